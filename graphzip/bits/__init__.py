@@ -1,0 +1,1 @@
+"""The kernel runner, bit streams, integer codes and succinct structures."""

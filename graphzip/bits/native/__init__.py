@@ -1,0 +1,1 @@
+"""The compiled side of kernels. Only this package imports numba."""
