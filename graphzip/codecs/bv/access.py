@@ -1,0 +1,62 @@
+"""Random access to a `bv` segment: find a list in the index, and follow its references."""
+
+from __future__ import annotations
+
+from graphzip.bits.codes import read_gamma
+from graphzip.bits.elias_fano import EliasFano, locate, value_at
+from graphzip.bits.kernel import Bytes, Ints, inline, kernel
+from graphzip.codecs.base import Stored
+from graphzip.codecs.bv.decode import Layout, read_body, read_head
+from graphzip.errors import DamagedError
+
+FIRST, LONGEST, WINDOW, INTERVAL, ZETA, INDEX = range(6)
+STATE_SIZE = INDEX + len(EliasFano._fields)
+
+
+def fill_state(state: Ints, stored: Stored, layout: Layout, chain: int) -> int:
+    """Describe a segment in the first STATE_SIZE items of `state`; return the work it needs."""
+    index = locate(stored.data, 8 * stored.index_at, stored.rows)
+    fields = stored.first, stored.longest, layout.window, layout.interval, layout.zeta, *index
+    for slot, value in enumerate(fields):
+        state[slot] = value
+    return 4 * stored.longest + 3 * (min(chain, stored.rows) + 1)
+
+
+@inline
+def _list_start(data: Bytes, state: Ints, node: int) -> int:
+    fields = state[INDEX:STATE_SIZE]
+    index = EliasFano(fields[0], fields[1], fields[2], fields[3], fields[4])
+    return value_at(data, index, node - state[FIRST])
+
+
+@kernel
+def read_degree(data: Bytes, state: Ints, work: Ints, node: int) -> int:
+    """Read the outdegree that starts a list."""
+    return read_gamma(data, _list_start(data, state, node))[0]
+
+
+@kernel
+def read_list(data: Bytes, state: Ints, work: Ints, node: int) -> tuple[int, int]:
+    """Stack the heads along the chain of references, then decode back up it.
+
+    `work` holds two lists, which take turns as model and result, scratch space, and the stack.
+    """
+    layout = Layout(state[WINDOW], state[INTERVAL], state[ZETA], 0)
+    longest = state[LONGEST]
+    scratch, stack = work[2 * longest : 4 * longest], work[4 * longest :]
+    depth, reference = 0, 1
+    while reference:
+        degree, reference, at = read_head(data, _list_start(data, state, node), layout)
+        if degree > longest or node - reference < state[FIRST] or (depth and not degree):
+            raise DamagedError("a list does not fit its segment")
+        stack[depth], stack[depth + 1], stack[depth + 2] = node, degree, at
+        depth += 3
+        node -= reference
+    start = degree = 0
+    while depth:
+        depth -= 3
+        model = work[start : start + degree]
+        start, degree = longest - start, stack[depth + 1]
+        out = work[start : start + degree]
+        read_body(data, stack[depth + 2], layout, stack[depth], model, out, scratch)
+    return start, degree

@@ -1,0 +1,126 @@
+"""Query kernels, written once for all codecs.
+
+They reach a codec through `invoke`, so each is compiled once. A batch kernel starts at item `done`
+and returns how far it came; it stops early where `Reader.serve` must open a segment or fetch.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from graphzip.bits.kernel import Bytes, Ints, inline, kernel, unchecked
+from graphzip.bits.primitives import invoke, invoke_pair, pinned_bytes, pinned_ints
+from graphzip.bits.sorting import contains, count_below
+from graphzip.codecs.base import MISS
+from graphzip.errors import DamagedError
+
+
+class View(NamedTuple):
+    """One thread's access to all segments."""
+
+    #: The node after each segment.
+    ends: Ints
+    #: For segment i, its data in slot 2i and its state in slot 2i + 1; empty until it is opened.
+    pins: Ints
+    work: Ints
+    nodes: int
+    #: Handles of the codec's kernels, or 0 for those it lacks.
+    read_list: int
+    read_degree: int
+    has_edge: int
+
+
+@unchecked
+def is_increasing(values: Ints, bound: int) -> bool:
+    """Tell whether the values increase strictly, from 0 up and below `bound`."""
+    count = len(values)
+    sound = count == 0 or (values[0] >= 0 and values[count - 1] < bound)
+    for i in range(1, count):
+        sound &= values[i - 1] < values[i]
+    return sound
+
+
+@inline
+def _segment_of(view: View, node: int) -> tuple[Bytes, Ints]:
+    slot = 2 * count_below(view.ends, node + 1)
+    return pinned_bytes(view.pins, slot), pinned_ints(view.pins, slot + 1)
+
+
+@inline
+def find_list(view: View, node: int) -> tuple[int, int]:
+    """Return where in `view.work` the checked list of `node` starts, and its length or MISS."""
+    data, state = _segment_of(view, node)
+    if len(data) == 0:
+        return 0, MISS
+    start, count = invoke_pair(view.read_list, (data, state, view.work, node))
+    if count != MISS and not (
+        0 <= start <= start + count <= len(view.work)
+        and is_increasing(view.work[start : start + count], view.nodes)
+    ):
+        raise DamagedError("a list is out of order or points outside the graph")
+    return start, count
+
+
+@inline
+def find_degree(view: View, node: int) -> int:
+    """Return the outdegree, or MISS."""
+    data, state = _segment_of(view, node)
+    if view.read_degree and len(data):
+        return invoke(view.read_degree, (data, state, view.work, node))
+    return find_list(view, node)[1]
+
+
+@inline
+def find_arc(view: View, node: int, target: int) -> int:
+    """Return 1 if the arc exists, 0 if not, or MISS."""
+    data, state = _segment_of(view, node)
+    if view.has_edge and len(data):
+        return invoke(view.has_edge, (data, state, view.work, node, target))
+    start, count = find_list(view, node)
+    if count == MISS:
+        return MISS
+    return 1 if contains(view.work[start : start + count], target) else 0
+
+
+@unchecked
+def gather_lists(view: View, nodes: Ints, done: int, indptr: Ints, out: Ints) -> tuple[int, int]:
+    """Append the lists of `nodes` to `out`. Also return MISS, or the length that did not fit."""
+    at = indptr[done]
+    for i in range(done, len(nodes)):
+        start, count = find_list(view, nodes[i])
+        if count == MISS or at + count > len(out):
+            return i, count
+        for j in range(count):
+            out[at + j] = view.work[start + j]
+        at += count
+        indptr[i + 1] = at
+    return len(nodes), 0
+
+
+@kernel
+def gather_degrees(view: View, nodes: Ints, done: int, out: Ints) -> int:
+    """Put the outdegree of each node in `out`."""
+    for i in range(done, len(nodes)):
+        out[i] = find_degree(view, nodes[i])
+        if out[i] == MISS:
+            return i
+    return len(nodes)
+
+
+@kernel
+def gather_arcs(view: View, nodes: Ints, targets: Ints, done: int, out: Ints) -> int:
+    """Put 1 in `out` for each arc that exists, and 0 for the others."""
+    for i in range(done, len(nodes)):
+        out[i] = find_arc(view, nodes[i], targets[i])
+        if out[i] == MISS:
+            return i
+    return len(nodes)
+
+
+@kernel
+def lists_are_sound(indptr: Ints, indices: Ints, nodes: int) -> bool:
+    """Tell whether every list increases strictly and stays within the graph."""
+    for row in range(len(indptr) - 1):
+        if not is_increasing(indices[indptr[row] : indptr[row + 1]], nodes):
+            return False
+    return True

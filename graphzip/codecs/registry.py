@@ -1,0 +1,46 @@
+"""Find a codec by name: built in, or from an entry point in the group `graphzip.codecs`."""
+
+from __future__ import annotations
+
+import importlib
+from typing import Any
+
+from graphzip.codecs.base import Codec
+from graphzip.errors import OptionError, UnsupportedError
+
+DEFAULT_CODEC = "bv"
+
+#: The class of each codec, in the module `graphzip.codecs.<name>`.
+BUILT_IN = {
+    "bv": "BV",
+}
+
+
+def _entry_points() -> dict[str, Any]:
+    # Scanning takes longer than a whole one-off query, so built-in codecs never wait for it.
+    from importlib.metadata import entry_points
+
+    return {point.name: point for point in entry_points(group="graphzip.codecs")}
+
+
+def codec_names() -> list[str]:
+    """Return the names of the built-in codecs, then of the installed ones."""
+    return [*BUILT_IN, *sorted(_entry_points().keys() - BUILT_IN.keys())]
+
+
+def find_codec(name: str) -> type[Codec]:
+    """Return the codec of that name."""
+    if name in BUILT_IN:
+        found = getattr(importlib.import_module(f"graphzip.codecs.{name}"), BUILT_IN[name])
+    elif point := _entry_points().get(name):
+        try:
+            found = point.load()
+        except Exception as error:
+            raise UnsupportedError(
+                f"codec {name} ({point.value}) does not load: {error}"
+            ) from error
+    else:
+        raise OptionError(f"there is no codec {name!r}; the codecs are {', '.join(codec_names())}")
+    if not (isinstance(found, type) and issubclass(found, Codec) and found.name == name):
+        raise UnsupportedError(f"the entry point {name} is not a Codec class of that name")
+    return found
