@@ -1,0 +1,1 @@
+"""The `.grz` container: sections of checksummed blocks, and atomic writes."""

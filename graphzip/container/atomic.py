@@ -1,0 +1,153 @@
+"""Output files that appear whole or not at all.
+
+A file is written as `.NAME.RANDOM.part` beside its place and locked while it is. The lock tells a
+later run whether such a file is in use or was left by a killed process, and so may be removed.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import errno
+import fcntl
+import os
+import re
+import stat
+from typing import IO, Self
+
+from graphzip.errors import GraphzipError
+
+#: Temporary files and folders that a signal handler must remove before the process ends.
+unfinished: set[str] = set()
+
+_NO_HARD_LINKS = (errno.EPERM, errno.ENOTSUP, errno.ENOSYS, errno.EMLINK)
+_WRITE_FAULTS = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
+
+
+def _exists_error(path: str) -> GraphzipError:
+    return GraphzipError(f"{path} exists; use --force to replace it")
+
+
+def _is_special(path: str) -> bool:
+    return os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
+
+
+def check_free(path: str, force: bool) -> None:
+    """Refuse a path that cannot be written, or must not be."""
+    if os.path.isdir(path):
+        raise GraphzipError(f"{path} is a folder; name the file to write")
+    if os.path.isfile(path) and not force:
+        raise _exists_error(path)
+
+
+def _part_prefix(path: str) -> str:
+    return "." + os.fsdecode(os.fsencode(os.path.basename(path))[:200]) + "."
+
+
+def is_abandoned(path: str) -> bool:
+    """Tell whether no live process holds the lock on a file."""
+    with contextlib.suppress(OSError), open(path, "r+b") as stream:
+        fcntl.flock(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        return True
+    return False
+
+
+def lock(stream: IO[bytes]) -> None:
+    """Mark a file as in use until it is closed, where the file system has locks."""
+    with contextlib.suppress(OSError):
+        fcntl.flock(stream, fcntl.LOCK_EX)
+
+
+def sweep(path: str) -> None:
+    """Remove what killed runs left of this output."""
+    folder = os.path.dirname(os.path.realpath(path))
+    pattern = re.compile(re.escape(_part_prefix(os.path.realpath(path))) + r"[0-9a-f]{12}\.part")
+    with contextlib.suppress(OSError):
+        for name in filter(pattern.fullmatch, os.listdir(folder)):
+            # Holding the lock while removing lets a run that has only just made the file notice.
+            with contextlib.suppress(OSError), open(os.path.join(folder, name), "r+b") as stream:
+                fcntl.flock(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                os.unlink(stream.name)
+
+
+class _Draft:
+    """One file being written under its temporary name."""
+
+    def __init__(self, path: str) -> None:
+        self.path, self.place = path, os.path.realpath(path)
+        sweep(path)
+        while True:
+            name = f"{_part_prefix(self.place)}{os.urandom(6).hex()}.part"
+            self.temporary = os.path.join(os.path.dirname(self.place), name)
+            unfinished.add(self.temporary)
+            try:
+                self.stream = open(self.temporary, "x+b")  # noqa: SIM115
+            except OSError as error:
+                raise OSError(error.errno, error.strerror, path) from None
+            lock(self.stream)
+            if os.path.exists(self.temporary):
+                return
+            self.discard()
+
+    def flush(self) -> None:
+        self.stream.flush()
+        if os.path.exists(self.place):
+            os.fchmod(self.stream.fileno(), stat.S_IMODE(os.stat(self.place).st_mode))
+        os.fsync(self.stream.fileno())
+
+    def publish(self, force: bool) -> None:
+        if not force:
+            try:
+                return os.link(self.temporary, self.place)
+            except OSError as error:
+                if os.path.exists(self.place):
+                    raise _exists_error(self.path) from None
+                if error.errno not in _NO_HARD_LINKS:
+                    raise
+        return os.replace(self.temporary, self.place)
+
+    def discard(self) -> None:
+        with contextlib.suppress(OSError):
+            os.unlink(self.temporary)
+        with contextlib.suppress(OSError):
+            self.stream.close()
+        unfinished.discard(self.temporary)
+
+
+class Outputs:
+    """Files that get their names together, when the `with` block ends without an error."""
+
+    def __init__(self, force: bool, inputs: tuple[str, ...] = ()) -> None:
+        self._force, self._inputs = force, inputs
+        self._drafts: list[_Draft] = []
+        self._devices = contextlib.ExitStack()
+
+    def open(self, path: str) -> IO[bytes]:
+        """Start a file. A device or a named pipe is written directly."""
+        if _is_special(path):
+            return self._devices.enter_context(open(path, "wb"))
+        taken = [*self._inputs, *(draft.path for draft in self._drafts)]
+        if os.path.realpath(path) in map(os.path.realpath, taken):
+            raise GraphzipError(f"{path} is also an input or another output; choose another name")
+        check_free(path, self._force)
+        self._drafts.append(_Draft(path))
+        return self._drafts[-1].stream
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, _kind: object, error: BaseException | None, _trace: object) -> None:
+        try:
+            self._devices.close()
+            if error is None:
+                for draft in self._drafts:
+                    draft.flush()
+                for draft in self._drafts:
+                    draft.publish(self._force)
+        except OSError as failure:
+            error = failure
+            raise
+        finally:
+            for draft in self._drafts:
+                draft.discard()
+            if isinstance(error, OSError) and error.filename is None and self._drafts:
+                error.filename = self._drafts[0].path if error.errno in _WRITE_FAULTS else None

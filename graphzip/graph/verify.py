@@ -1,0 +1,25 @@
+"""Check a whole file: every checksum, then that every part decodes."""
+
+from __future__ import annotations
+
+from graphzip.graph import schema
+from graphzip.graph.file import GraphFile
+from graphzip.graph.ranked import Patience, Ranked
+from graphzip.parallel import Pool
+
+
+def verify_file(file: GraphFile, pool: Pool) -> None:
+    """Raise DamagedError, naming the section, unless the file is sound."""
+    for section in file.container.sections.values():
+        for number in range(len(section)):
+            section.block(number).read()
+    head = schema.read_description(file.container.section(schema.HEAD))
+    if head != file.about._replace(**schema.Description._field_defaults):
+        raise file.container.section(schema.HEAD).damage("it disagrees with the meta section")
+    for segments in dict.fromkeys(filter(None, [file.successors, file.predecessors])):
+        lists = Ranked(file, segments, Patience(0))
+        if sum(lists.scan(lambda part: len(part.indices), pool)) != file.about.arcs:
+            raise segments.section.damage("it does not have the declared number of arcs")
+    file.ids.check()
+    if file.order:
+        file.order.check()
