@@ -1,0 +1,5 @@
+"""`python -m graphzip`."""
+
+from graphzip.cli.main import main
+
+main()

@@ -1,0 +1,1 @@
+"""Arcs in, file out: sort, number, order, cut, encode, write. And the way back out."""

@@ -1,0 +1,83 @@
+"""Share out the memory that a job may use."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import re
+from pathlib import Path
+
+from graphzip.errors import GraphzipError, OptionError
+from graphzip.parallel import usable_cores
+
+MIB = 1 << 20
+#: The interpreter, numpy, numba and the loaded kernels.
+RUNTIME = 128 * MIB
+#: What an arc takes while its run is sorted: both ends twice, a key, and the coded run.
+SORT_BYTES_PER_ARC = 48
+
+
+def parse_size(size: int | str) -> int:
+    """Return the bytes in a size such as `512M` or `1.5GiB`. Units are powers of 1024."""
+    found = re.fullmatch(r"(\d{1,20}(?:\.\d+)?) ?(?:([KMGT])I?)?B?", str(size).strip().upper())
+    if not found:
+        raise OptionError(f"{size!r} is not a size; write it like 512M or 4G")
+    return int(float(found[1]) * 1024 ** ("_KMGT".index(found[2] or "_")))
+
+
+def show_size(size: int) -> str:
+    """Return a size as `--memory` takes it, rounded up."""
+    return f"{-(-size // MIB)}M"
+
+
+def machine_memory(proc: Path = Path("/proc/self"), mount: Path = Path("/sys/fs/cgroup")) -> int:
+    """Return the least of the machine's memory and the limits of this process's control groups."""
+    limits = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
+    with contextlib.suppress(OSError):
+        for line in (proc / "cgroup").read_text().splitlines():
+            _, controllers, group = line.split(":", 2)
+            name = "memory.limit_in_bytes" if controllers else "memory.max"
+            for folder in (Path(group), *Path(group).parents):
+                with contextlib.suppress(OSError, ValueError):
+                    limits.append(int(Path(f"{mount}/{controllers}{folder}", name).read_text()))
+    return min(limits)
+
+
+class Budget:
+    """Divides the memory between working space, which scales with threads, and what is held.
+
+    `job_bytes` is what one thread needs to code one segment.
+    """
+
+    def __init__(self, memory: int | str | None, threads: int | None, job_bytes: int) -> None:
+        if threads is not None and threads < 1:
+            raise OptionError(f"--threads {threads} is not valid; use 1 or more")
+        least = RUNTIME + job_bytes + 16 * MIB
+        self.total = max(machine_memory() // 2, least) if memory is None else parse_size(memory)
+        if self.total < least:
+            raise GraphzipError(f"--memory {memory} is too little; this needs {show_size(least)}")
+        spare = self.total - RUNTIME
+        self.threads = max(min(threads or usable_cores(), spare // 2 // job_bytes - 1), 1)
+        jobs = self.threads + 1 if self.threads > 1 else 1
+        working = max(min(spare // 2, (jobs + 1) * 1024 * MIB), jobs * job_bytes)
+        #: The bytes of text to parse, the most arcs to sort, and the arcs to merge in one job.
+        self.chunk_bytes = min(4 * MIB, working // jobs // 64)
+        self.run_arcs = working * 3 // 4 // (jobs + 1) // SORT_BYTES_PER_ARC
+        self.merge_arcs = min(MIB // 2, self.run_arcs // 2)
+        self._free = spare - working
+        self._tables: dict[str, int] = {}
+
+    @property
+    def free(self) -> int:
+        """The bytes left for coded runs."""
+        return self._free - sum(self._tables.values())
+
+    def claim(self, what: str, size: int) -> None:
+        """Set the size of a table that must be in memory, or refuse if it cannot be."""
+        self._tables[what] = size
+        if self.free < 0:
+            needed = RUNTIME + 2 * sum(self._tables.values())
+            raise GraphzipError(
+                f"{what} needs {show_size(size)}, more than --memory {show_size(self.total)} "
+                f"leaves; use --memory {show_size(max(needed, self.total - self.free))} or more"
+            )

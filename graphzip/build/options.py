@@ -1,0 +1,39 @@
+"""The settings of one compression."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from graphzip.codecs import Codec
+from graphzip.errors import OptionError
+from graphzip.formats.events import MAX_NODES, ReadOptions
+from graphzip.orders import ORDERS
+
+
+@dataclass(frozen=True)
+class BuildOptions:
+    """Each field is the command-line option of that name."""
+
+    codec: Codec
+    read: ReadOptions = field(default_factory=ReadOptions)
+    order: str | None = None
+    renumber: str | None = None
+    threads: int | None = None
+    memory: int | str | None = None
+    force: bool = False
+
+    def __post_init__(self) -> None:
+        if self.order not in (None, *ORDERS):
+            raise OptionError(f"there is no order {self.order!r}; use {' or '.join(ORDERS)}")
+        if self.codec.order and self.order not in (None, self.codec.order):
+            raise OptionError(
+                f"codec {self.codec.name} fixes its own order; "
+                f"leave out --order, or use --order {self.codec.order}"
+            )
+        if self.read.nodes is not None and not 0 <= self.read.nodes <= MAX_NODES:
+            raise OptionError(f"--nodes {self.read.nodes} is not from 0 to {MAX_NODES}")
+
+    @property
+    def ordering(self) -> str:
+        """The ordering to apply."""
+        return self.codec.order or self.order or "none"

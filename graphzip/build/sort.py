@@ -1,0 +1,78 @@
+"""Sort arcs in memory and drop the repeated ones."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from graphzip.bits.arrays import IntArray, zero_ints
+from graphzip.bits.kernel import Ints, compiled, kernel, unchecked
+from graphzip.bits.lists import Lists
+
+
+@unchecked
+def _in_order(sources: Ints, targets: Ints) -> bool:
+    """Tell whether the arcs increase strictly, looking at a thousand between early exits."""
+    for start in range(1, len(sources), 1024):
+        ordered = True
+        for i in range(start, min(start + 1024, len(sources))):
+            same = sources[i - 1] == sources[i]
+            ordered &= (sources[i - 1] < sources[i]) | (same & (targets[i - 1] < targets[i]))
+        if not ordered:
+            return False
+    return True
+
+
+@unchecked
+def _pack(sources: Ints, targets: Ints, source_low: int, target_low: int, shift: int) -> None:
+    for i in range(len(sources)):
+        targets[i] = (sources[i] - source_low) << shift | (targets[i] - target_low)
+
+
+@unchecked
+def _unpack(sources: Ints, targets: Ints, source_low: int, target_low: int, shift: int) -> int:
+    """Undo `_pack` on sorted keys, keeping one of each; return how many there are."""
+    kept, previous = 0, -1
+    for i in range(len(targets)):
+        key = targets[i]
+        sources[kept] = (key >> shift) + source_low
+        targets[kept] = (key & ~(-1 << shift)) + target_low
+        kept += key != previous
+        previous = key
+    return kept
+
+
+def _sort_wide(sources: IntArray, targets: IntArray) -> tuple[IntArray, IntArray]:
+    """Sort arcs whose two ends do not fit in one word, by way of their ranks."""
+    source_ids, sources = np.unique(sources, return_inverse=True)
+    target_ids, targets = np.unique(targets, return_inverse=True)
+    sources, targets = sort_arcs(sources, targets)
+    return source_ids[sources], target_ids[targets]
+
+
+def sort_arcs(sources: IntArray, targets: IntArray) -> tuple[IntArray, IntArray]:
+    """Return the distinct arcs in order. The arrays, of one length, are overwritten."""
+    if compiled(_in_order)(sources, targets):
+        return sources, targets
+    source_low, target_low = int(sources.min()), int(targets.min())
+    shift = (int(targets.max()) - target_low).bit_length()
+    if (int(sources.max()) - source_low).bit_length() + shift > 63:
+        return _sort_wide(sources, targets)
+    compiled(_pack)(sources, targets, source_low, target_low, shift)
+    targets.sort()
+    kept = compiled(_unpack)(sources, targets, source_low, target_low, shift)
+    return sources[:kept], targets[:kept]
+
+
+@kernel
+def _mark_ends(sources: Ints, first: int, indptr: Ints) -> None:
+    for i in range(len(sources)):
+        indptr[sources[i] - first + 1] = i + 1
+    for row in range(1, len(indptr)):
+        indptr[row] = max(indptr[row], indptr[row - 1])
+
+
+def to_lists(sources: IntArray, targets: IntArray, nodes: range) -> Lists:
+    """Return sorted arcs as the lists of `nodes`, which cover their sources."""
+    indptr = zero_ints(len(nodes) + 1)
+    compiled(_mark_ends)(sources, nodes.start, indptr)
+    return Lists(nodes.start, indptr, targets)

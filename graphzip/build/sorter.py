@@ -1,0 +1,164 @@
+"""Sort any number of arcs: into runs first, then merged a range of sources at a time.
+
+Ranges are independent, so merging is as parallel as making the runs.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from functools import partial
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from graphzip.bits.arrays import ByteArray, IntArray, empty_ints, join_ints
+from graphzip.bits.kernel import compiled
+from graphzip.bits.lists import Lists
+from graphzip.bits.primitives import PADDING
+from graphzip.build.nodeset import Bitmap, NodeSet, Ranking, bitmap_of
+from graphzip.build.runs import BLOCK, RunIndex, encode_run, read_blocks
+from graphzip.build.sort import sort_arcs, to_lists
+from graphzip.build.spill import Blob, Store
+from graphzip.formats.events import Arcs
+from graphzip.parallel import Pool
+
+_LEAST_RUN = 1 << 19
+
+
+class Run(NamedTuple):
+    """A run and where its blocks are."""
+
+    layout: RunIndex
+    blocks: Blob
+
+
+class SortedBatch(NamedTuple):
+    """What a sorting job gives."""
+
+    layout: RunIndex
+    data: ByteArray
+    ids: Bitmap | None
+    #: The arcs that went in, repeated ones included.
+    given: int
+
+
+class _Slice(NamedTuple):
+    blocks: Blob
+    start: int
+    stop: int
+    arcs: int
+
+
+class _Range(NamedTuple):
+    ranks: range
+    lowest_id: int
+    highest_id: int
+    slices: list[_Slice]
+
+
+def sort_batches(find_ids: bool, batches: list[Arcs]) -> SortedBatch:
+    """Make one run of the batches, and empty the list to free them."""
+    sources = np.concatenate([batch.sources for batch in batches])
+    targets = np.concatenate([batch.targets for batch in batches])
+    given = len(sources)
+    batches.clear()
+    sources, targets = sort_arcs(sources, targets)
+    ids = bitmap_of(sources, targets) if find_ids else None
+    return SortedBatch(*encode_run(sources, targets), ids, given)
+
+
+def group_batches(batches: Iterable[Arcs], most: int) -> Iterator[list[Arcs]]:
+    """Group arcs into runs: small at first, to start every thread, and larger to keep them few."""
+    group: list[Arcs] = []
+    size = total = 0
+    for sources, targets in batches:
+        start = 0
+        while start < len(sources):
+            goal = min(max(total // 16, _LEAST_RUN), most)
+            part = slice(start, min(start + goal - size, len(sources)))
+            group.append(Arcs(sources[part], targets[part]))
+            size, start = size + part.stop - start, part.stop
+            if size == goal:
+                yield group
+                group, size, total = [], 0, total + size
+    if group:
+        yield group
+
+
+def merge_range(ranking: Ranking, job: _Range) -> Lists:
+    """Return the lists of one range, in ranks."""
+    room = sum(each.arcs for each in job.slices)
+    sources, targets, found = empty_ints(room), empty_ints(room), 0
+    for blocks, start, stop, arcs in job.slices:
+        data = blocks.read(start, stop + PADDING)
+        found += compiled(read_blocks)(
+            data, arcs, job.lowest_id, job.highest_id, sources[found:], targets[found:]
+        )
+    ranks = ranking.to_ranks(sources[:found]), ranking.to_ranks(targets[:found])
+    return to_lists(*sort_arcs(*ranks), job.ranks)
+
+
+class Sorter:
+    """Takes arcs in any order, and gives lists. It also gathers their ids, given a `nodes`."""
+
+    def __init__(self, store: Store, pool: Pool, nodes: NodeSet | None = None) -> None:
+        self.store, self.pool, self.nodes = store, pool, nodes
+        self.runs: list[Run] = []
+        #: The arcs taken, repeated ones included.
+        self.given = 0
+
+    def sort(self, batches: Iterable[Arcs]) -> Iterator[SortedBatch]:
+        """Turn arcs into runs, and count them and their ids; the caller must `keep` each."""
+        groups = group_batches(batches, self.store.budget.run_arcs)
+        for batch in self.pool.map(partial(sort_batches, self.nodes is not None), groups):
+            self.given += batch.given
+            if self.nodes and batch.ids:
+                self.add_ids(batch.ids)
+            yield batch
+
+    def add_ids(self, ids: Bitmap) -> None:
+        """Take more nodes."""
+        assert self.nodes
+        self.nodes.add(ids)
+        self.store.claim("the set of ids", self.nodes.size)
+
+    def keep(self, batch: SortedBatch) -> None:
+        """Store a run."""
+        self.runs.append(Run(batch.layout, self.store.keep(batch.data)))
+
+    def add(self, batches: Iterable[Arcs]) -> None:
+        """Take arcs."""
+        for batch in self.sort(batches):
+            self.keep(batch)
+
+    def ranges(self, ranking: Ranking, stop: int | None = None) -> Iterator[_Range]:
+        """Plan the merge of the ranks before `stop`: ranges of about `merge_arcs` arcs or nodes."""
+        size, stop = self.store.budget.merge_arcs, ranking.size if stop is None else stop
+        starts = np.sort(join_ints([run.layout.sources for run in self.runs]))
+        cuts = ranking.to_ranks(starts[:: max(size // BLOCK, 1)].copy())
+        lowest, highest = (
+            np.array([arc[0] for arc in arcs], np.int64)
+            for arcs in (
+                [run.layout.first_arc for run in self.runs],
+                [run.layout.last_arc for run in self.runs],
+            )
+        )
+        for start, end in pairwise(np.union1d(cuts[cuts < stop], [0, stop]).tolist()):
+            for first in range(start, end, size):
+                ranks = range(first, min(first + size, end))
+                low, high = (int(ranking.ids_between(r, r + 1)[0]) for r in (first, ranks[-1]))
+                touched = np.flatnonzero((lowest <= high) & (highest >= low))
+                yield _Range(ranks, low, high, [_slice(self.runs[i], low, high) for i in touched])
+
+    def lists(self, ranking: Ranking) -> Iterator[Lists]:
+        """Yield the lists of all the nodes, in ranks."""
+        return self.pool.map(partial(merge_range, ranking), self.ranges(ranking))
+
+
+def _slice(run: Run, low: int, high: int) -> _Slice:
+    sources: IntArray = run.layout.sources
+    start = max(int(sources.searchsorted(low)) - 1, 0)
+    stop = int(sources.searchsorted(high, "right"))
+    arcs = min(stop * BLOCK, run.layout.arcs) - start * BLOCK
+    return _Slice(run.blocks, int(run.layout.offsets[start]), int(run.layout.offsets[stop]), arcs)

@@ -1,0 +1,136 @@
+"""`graphzip compress`."""
+
+from __future__ import annotations
+
+import os
+import sys
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import click
+
+from graphzip.cli import messages, options
+from graphzip.errors import OptionError
+from graphzip.formats.catalog import COMPRESSION_SUFFIXES, FORMAT_SUFFIXES
+from graphzip.orders import ORDERS
+
+if TYPE_CHECKING:
+    from graphzip.build.options import BuildOptions
+
+
+class _Job(NamedTuple):
+    inputs: list[str]
+    #: None for standard output.
+    output: str | None
+
+
+def output_name(path: str, folder: str | None) -> str:
+    """Return the file that an input gets: `crawl.tsv.gz` becomes `crawl.grz`."""
+    for suffixes in (COMPRESSION_SUFFIXES, FORMAT_SUFFIXES):
+        stem, suffix = os.path.splitext(path)
+        path = stem if suffix.lower() in suffixes else path
+    return (path if folder is None else os.path.join(folder, os.path.basename(path))) + ".grz"
+
+
+def _plan(inputs: list[str], output: str | None, to_stdout: bool, folder: str | None) -> list[_Job]:
+    if (output is not None) + to_stdout + (folder is not None) > 1:
+        raise OptionError("use only one of -o, -c and --output-dir")
+    if inputs.count("-") > 1:
+        raise OptionError("standard input can be read only once")
+    if output not in (None, "-"):
+        return [_Job(inputs, output)]
+    if to_stdout or output == "-" or (inputs == ["-"] and folder is None):
+        if sys.stdout.isatty():
+            raise OptionError("compressed data is not written to a terminal; use -o FILE")
+        return [_Job(inputs, None)]
+    if "-" in inputs:
+        raise OptionError("standard input has no name to give its output; use -o FILE or -c")
+    jobs: dict[str, _Job] = {}
+    for path in inputs:
+        job = _Job([path], output_name(path, folder))
+        if (other := jobs.setdefault(os.path.realpath(str(job.output)), job)) is not job:
+            raise OptionError(f"{other.inputs[0]} and {path} would both become {job.output}")
+    return list(jobs.values())
+
+
+def _run(job: _Job, settings: BuildOptions, quiet: bool, many: bool) -> dict[str, Any]:
+    from graphzip.build.compress import compress
+    from graphzip.cli.running import TerminalReporter
+
+    reporter = TerminalReporter(quiet, f"{job.inputs[0]}: " if many else "")
+    result = compress(job.inputs, job.output or sys.stdout.buffer, settings, reporter)
+    if not quiet and sys.stderr.isatty():
+        rate = f", {result['bits_per_link']:.2f} bits per link" if result["arcs"] else ""
+        counts = "{nodes:,} nodes, {arcs:,} arcs, {file_bytes:,} bytes".format_map(result)
+        messages.say(f"{job.output or 'standard output'}: {counts}{rate}")
+    return {"status": "compressed", **result}
+
+
+@click.command("compress", short_help="Compress graphs into .grz files.")
+@click.argument("inputs", nargs=-1, metavar="[INPUT]...", type=click.Path(readable=False))
+@click.option("-o", "--output", metavar="FILE", help="Write all inputs as one graph to FILE.")
+@click.option("-c", "--stdout", "to_stdout", is_flag=True, help="The same, to standard output.")
+@click.option("--output-dir", metavar="DIR", help="Write each input's file in DIR.")
+@click.option("--codec", metavar="NAME", help="See `graphzip codecs`.  [default: ans]")
+@click.option("-p", "--param", multiple=True, metavar="KEY=VALUE", help="A codec parameter.")
+@click.option("--order", type=click.Choice(ORDERS), help="Reorder the nodes inside the file.")
+@click.option("--renumber", metavar="MAPFILE", help="Keep the new numbers; write old TAB new here.")
+@options.reading
+@options.resources
+@options.force
+@options.quiet
+@options.as_json
+def command(
+    inputs: tuple[str, ...],
+    output: str | None,
+    to_stdout: bool,
+    output_dir: str | None,
+    codec: str | None,
+    param: tuple[str, ...],
+    quiet: bool,
+    as_json: bool,
+    **rest: Any,
+) -> None:
+    """Compress each INPUT to a file of its own, or all of them as parts of one graph.
+
+    No INPUT, or -, is standard input. Inputs are never changed.
+
+    \b
+    Example:
+      graphzip compress links.tsv
+      cat links.tsv | graphzip compress --codec bv -p window=16 -o small.grz
+    """
+    import json
+
+    from graphzip.build.options import BuildOptions
+    from graphzip.cli.running import clean_up_on_signals
+    from graphzip.codecs import DEFAULT_CODEC, find_codec
+    from graphzip.formats.events import ReadOptions
+
+    read = ReadOptions(**{key: rest.pop(key) for key in (*options.READING, "tmp_dir")})
+    chosen = find_codec(codec or DEFAULT_CODEC)(options.parse_params(param))
+    settings = BuildOptions(codec=chosen, read=read, **rest)
+    jobs = _plan(list(inputs or ["-"]), output, to_stdout, output_dir)
+    if settings.renumber and len(jobs) > 1:
+        raise OptionError("--renumber writes one map, so it takes one graph at a time")
+    if as_json and jobs[0].output is None:
+        raise OptionError("--json and the compressed graph cannot share standard output; use -o")
+    clean_up_on_signals()
+    if output_dir:
+        os.makedirs(output_dir, exist_ok=True)
+    failed = False
+    for job in jobs:
+        try:
+            result = _run(job, settings, quiet, many=len(jobs) > 1)
+        except messages.FAILURES as error:
+            if isinstance(error, BrokenPipeError) or (
+                isinstance(error, OptionError) and len(jobs) == 1
+            ):
+                raise
+            text, failed = messages.describe(error), True
+            named = len(jobs) == 1 or job.inputs[0] in text
+            messages.say(f"error: {text}" if named else f"error: {job.inputs[0]}: {text}")
+            result = {"status": "failed", "error": text}
+        if as_json:
+            print(json.dumps({"inputs": job.inputs, "output": job.output, **result}), flush=True)
+    if failed:
+        raise SystemExit(1)

@@ -1,0 +1,78 @@
+"""What the commands that write files share: progress, notes, and leaving nothing behind."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import shutil
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from functools import cache
+
+from graphzip.build.report import Reporter
+from graphzip.cli import messages
+from graphzip.container.atomic import unfinished
+
+
+class TerminalReporter(Reporter):
+    """Notes go to standard error, and so do progress bars when it is a terminal."""
+
+    def __init__(self, quiet: bool, prefix: str = "") -> None:
+        super().__init__()
+        self._quiet, self._prefix = quiet, prefix
+        if not quiet:
+            messages.explain_compiling()
+
+    def note(self, text: str) -> None:
+        """Print a note, unless asked to be quiet."""
+        super().note(text)
+        if not self._quiet:
+            if sys.stderr.isatty():
+                sys.stderr.write("\r\x1b[K")
+            messages.say(text if text.startswith(self._prefix[:-2]) else self._prefix + text)
+
+    @contextlib.contextmanager
+    def phase(self, label: str, total: int | None, unit: str) -> Iterator[Callable[[int], object]]:
+        """Show a bar for a phase that takes more than half a second."""
+        if self._quiet or not sys.stderr.isatty():
+            yield lambda amount: None
+            return
+        from tqdm import tqdm
+
+        with tqdm(
+            desc=label, total=total, unit=unit, unit_scale=True, delay=0.5, leave=False
+        ) as bar:
+            yield bar.update
+
+
+def _end_on_signal(wakeups: int) -> None:
+    while (number := os.read(wakeups, 1)[0]) not in _ENDING:
+        pass
+    for path in list(unfinished):
+        shutil.rmtree(path, ignore_errors=True)
+        with contextlib.suppress(OSError):
+            os.unlink(path)
+    os._exit(128 + number)
+
+
+_ENDING = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
+
+@cache
+def clean_up_on_signals() -> None:
+    """End at once on a signal, removing unfinished files.
+
+    Python runs handlers only between the main thread's bytecodes, which a kernel or the compiler
+    may put off for seconds. So a thread of its own waits on the wakeup pipe instead.
+    """
+    if threading.current_thread() is not threading.main_thread():
+        return
+    wakeups, sender = os.pipe()
+    os.set_blocking(sender, False)
+    signal.set_wakeup_fd(sender)
+    for number in _ENDING:
+        if signal.getsignal(number) is signal.SIG_DFL:
+            signal.signal(number, lambda *_: None)
+    threading.Thread(target=_end_on_signal, args=(wakeups,), daemon=True).start()

@@ -1,0 +1,42 @@
+"""`graphzip verify`."""
+
+from __future__ import annotations
+
+import click
+
+from graphzip.cli import messages, options
+
+
+@click.command("verify", short_help="Check that files are whole and decode.")
+@click.argument(
+    "files", nargs=-1, required=True, metavar="FILE...", type=click.Path(readable=False)
+)
+@options.threads
+@options.quiet
+def command(files: tuple[str, ...], threads: int | None, quiet: bool) -> None:
+    """Check every checksum of each FILE, and decode all of it. Exit with 1 if any is damaged.
+
+    \b
+    Example:
+      graphzip verify links.grz
+    """
+    from graphzip.graph.file import GraphFile
+    from graphzip.graph.verify import verify_file
+    from graphzip.parallel import Pool, usable_cores
+
+    if not quiet:
+        messages.explain_compiling()
+    failed = False
+    with Pool(threads or usable_cores()) as pool:
+        for path in files:
+            try:
+                file = GraphFile.open(path)
+                verify_file(file, pool)
+            except messages.FAILURES as error:
+                messages.error(error)
+                failed = True
+            else:
+                if not quiet:
+                    click.echo(f"{messages.printable(file.name)}: ok")
+    if failed:
+        raise SystemExit(1)

@@ -1,0 +1,81 @@
+"""What a reader is told, and what it yields.
+
+A reader yields events in any order and in batches of bounded size. It gives both arcs of an
+undirected edge, leaves repeated arcs in, and raises InputError for anything it cannot read.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
+
+from graphzip.bits.arrays import IntArray
+from graphzip.nodes.texts import Texts
+
+#: The most nodes that a graph may have.
+MAX_NODES = 1 << 40
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """The user's word on how to read an input; None leaves a matter to detection."""
+
+    format: str | None = None
+    columns: tuple[str, str] | None = None
+    delimiter: str | None = None
+    encoding: str | None = None
+    header: bool | None = None
+    node_type: str | None = None
+    #: Ids from this one up are errors, which a reader reports with their line.
+    nodes: int | None = None
+    #: About how many bytes of text to parse at a time.
+    chunk_bytes: int = 4 << 20
+    tmp_dir: str | None = None
+
+
+class Arcs(NamedTuple):
+    """Arcs between ids, which are from 0 to 2^63 - 1."""
+
+    sources: IntArray
+    targets: IntArray
+
+
+class NamedArcs(NamedTuple):
+    """Arcs between names."""
+
+    sources: Texts
+    targets: Texts
+
+
+class Nodes(NamedTuple):
+    """Ids that are nodes even if no arc touches them."""
+
+    ids: range | IntArray
+
+
+class NamedNodes(NamedTuple):
+    """Names that are nodes even if no arc touches them."""
+
+    names: Texts
+
+
+class Labels(NamedTuple):
+    """Names for ids. They declare those nodes, and then every node needs a name of its own."""
+
+    ids: IntArray
+    names: Texts
+
+
+class Note(NamedTuple):
+    """Something the user should know, such as what was left out. It names the input."""
+
+    text: str
+
+
+class Progress(NamedTuple):
+    """This many more bytes of the input, as it lies on disk, have been read."""
+
+    size: int
+
+
+Event: TypeAlias = Arcs | NamedArcs | Nodes | NamedNodes | Labels | Note | Progress

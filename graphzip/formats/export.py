@@ -1,0 +1,56 @@
+"""What a writer is given."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import IO, Protocol, TypeVar
+
+from graphzip.bits.lists import Lists
+from graphzip.container.atomic import Outputs
+from graphzip.errors import OptionError
+from graphzip.nodes.ids import Ids
+from graphzip.nodes.texts import Texts
+
+R = TypeVar("R")
+
+
+class Scan(Protocol):
+    """A pass over a graph."""
+
+    def __call__(self, job: Callable[[Lists], R], /) -> Iterator[R]:
+        """Run `job` on threads over batches that cover every rank; yield its results in order."""
+
+
+@dataclass(frozen=True)
+class Export:
+    """A graph to write. Its lists are in ranks."""
+
+    nodes: int
+    arcs: int
+    ids: Ids
+    #: The name of each rank, or None when ids are to be written.
+    names: Texts | None
+    scan: Scan
+    #: The parameters of `bv`, if that is the graph's codec, for the WebGraph writer to keep.
+    bv_params: dict[str, object]
+
+
+class Destination:
+    """Where a writer's files go: `path` and files beside it, or a stream that takes just one."""
+
+    def __init__(self, target: str | IO[bytes], outputs: Outputs) -> None:
+        self._target, self._outputs = target, outputs
+        self.path = target if isinstance(target, str) else None
+        #: What the user should know about the output.
+        self.notes: list[str] = []
+
+    def open(self) -> IO[bytes]:
+        """Return the stream for the main output."""
+        return self._outputs.open(self._target) if isinstance(self._target, str) else self._target
+
+    def open_beside(self, suffix: str, why: str) -> IO[bytes]:
+        """Return the stream for `path + suffix`; `why` explains the need when there is no path."""
+        if self.path is None:
+            raise OptionError(f"{why}, so it cannot go to standard output; use -o")
+        return self._outputs.open(self.path + suffix)

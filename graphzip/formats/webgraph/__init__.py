@@ -1,0 +1,1 @@
+"""WebGraph's files: NAME.graph, NAME.properties and NAME.offsets."""
