@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from graphzip.bits.arrays import ByteArray, IntArray, as_ints, empty_bytes, offsets_of
 from graphzip.bits.kernel import Bytes, compiled, inline, kernel
-from graphzip.bits.primitives import PADDING, copy_span
+from graphzip.bits.primitives import PADDING, copy_span, prefetch
 
 
 class Texts(NamedTuple):
@@ -52,6 +53,23 @@ class Texts(NamedTuple):
         compiled(_pack)(self, data)
         return Texts(data, offsets[:-1], offsets[1:])
 
+    def holding(self, characters: bytes) -> NDArray[np.bool_]:
+        """Tell for each string whether it has any of these bytes."""
+        table, found = np.zeros(256, np.uint8), np.empty(self.size, np.uint8)
+        table[list(characters)] = 1
+        compiled(_find_any)(self, table, found)
+        return found.view(np.bool_)
+
+    def rewritten(self, chosen: NDArray[np.bool_], change: Callable[[bytes], bytes]) -> Texts:
+        """Return the strings with `change` applied to the chosen ones."""
+        numbers = np.flatnonzero(chosen)
+        if not len(numbers):
+            return self
+        new = Texts.of(map(change, self.take(numbers).tolist()))
+        starts, stops = self.starts.copy(), self.stops.copy()
+        starts[numbers], stops[numbers] = new.starts + len(self.data), new.stops + len(self.data)
+        return Texts(np.concatenate([self.data, new.data]), starts, stops)
+
 
 @inline
 def text_at(texts: Texts, number: int) -> Bytes:
@@ -63,6 +81,29 @@ def text_at(texts: Texts, number: int) -> Bytes:
 def _pack(texts: Texts, out: Bytes) -> None:
     at = 0
     for number in range(len(texts.starts)):
+        prefetch(texts.data, texts.starts[min(number + 8, len(texts.starts) - 1)])
         text = text_at(texts, number)
         copy_span(out[at:], text)
         at += len(text)
+
+
+@kernel
+def _find_any(texts: Texts, table: Bytes, out: Bytes) -> None:
+    for number in range(len(texts.starts)):
+        prefetch(texts.data, texts.starts[min(number + 8, len(texts.starts) - 1)])
+        text, found = text_at(texts, number), 0
+        for i in range(len(text)):
+            found |= table[text[i]]
+        out[number] = found
+
+
+@kernel
+def in_order(texts: Texts) -> bool:
+    """Tell whether the strings increase strictly."""
+    for number in range(1, len(texts.starts)):
+        left, right, i = text_at(texts, number - 1), text_at(texts, number), 0
+        while i < min(len(left), len(right)) and left[i] == right[i]:
+            i += 1
+        if i == len(right) or (i < len(left) and left[i] > right[i]):
+            return False
+    return True
