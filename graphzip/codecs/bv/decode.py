@@ -89,7 +89,7 @@ def _read_copy_blocks(
 
 
 @inline
-def _make_room(out: Ints, unmoved: int, free: int, value: int) -> tuple[int, int]:
+def make_room(out: Ints, unmoved: int, free: int, value: int) -> tuple[int, int]:
     """Move the entries above `value` from before `unmoved` to before `free`: a backward merge."""
     while unmoved and out[unmoved - 1] > value:
         unmoved -= 1
@@ -117,7 +117,7 @@ def _read_intervals(
     free = total
     for i in range(intervals - 1, -1, -1):
         start, length = scratch[2 * i], scratch[2 * i + 1]
-        known, free = _make_room(out, known, free, start)
+        known, free = make_room(out, known, free, start)
         free -= length
         for j in range(length):
             out[free + j] = start + j
@@ -155,7 +155,7 @@ def read_body(
     if known:
         free = len(out)
         for i in range(len(residuals) - 1, -1, -1):
-            known, free = _make_room(out, known, free, residuals[i])
+            known, free = make_room(out, known, free, residuals[i])
             free -= 1
             out[free] = residuals[i]
     return at
