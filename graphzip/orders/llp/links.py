@@ -1,0 +1,127 @@
+"""The undirected graph on which labels propagate, and its contraction by clusters."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from graphzip.bits.arrays import empty_bytes, zero_ints
+from graphzip.bits.kernel import Bytes, Int32s, Ints, kernel
+from graphzip.bits.lists import Lists
+from graphzip.orders.llp.sweep import LINKS, NodeArray, Sweeper, zero_nodes
+
+#: A link that stands for more arcs than this takes several entries.
+MAX_WEIGHT = 255
+
+
+class Links(NamedTuple):
+    """Weighted links in compressed sparse row form, each stored at both of its ends."""
+
+    offsets: Ints
+    ends: Int32s
+    weights: Bytes
+    #: How many nodes of the input each node stands for.
+    sizes: Int32s
+
+
+def _room_for(nodes: int, entries: int) -> Links:
+    ends = np.empty(entries, np.int32)
+    return Links(zero_ints(nodes + 1), ends, empty_bytes(entries), zero_nodes(nodes))
+
+
+@kernel
+def _count_predecessors(start: int, stop: int, targets: Ints, offsets: Ints) -> int:
+    for arc in range(start, stop):
+        offsets[targets[arc]] += 1
+    return stop
+
+
+@kernel
+def _place_rows(start: int, stop: int, indptr: Ints, links: Links) -> int:
+    """Turn each indegree into the end of the node's row."""
+    for node in range(start, stop):
+        before = links.offsets[node - 1] if node else 0
+        links.offsets[node] += before + indptr[node + 1] - indptr[node]
+        links.sizes[node] = 1
+    return stop
+
+
+@kernel
+def _add_arcs(start: int, stop: int, graph: Lists, backward: bool, links: Links) -> int:
+    """Fill the rows from their ends, which leaves each offset at the start of its row."""
+    last, work = len(links.sizes) - 1, 0
+    for done in range(start, stop):
+        source = last - done
+        for arc in range(graph.indptr[source + 1] - 1, graph.indptr[source] - 1, -1):
+            target = graph.indices[arc]
+            row = target if backward else source
+            links.offsets[row] -= 1
+            links.ends[links.offsets[row]] = source if backward else target
+            links.weights[links.offsets[row]] = 1
+            work += 1
+        if work > LINKS:
+            return done + 1
+    return stop
+
+
+def both_ways(sweep: Sweeper, graph: Lists) -> Links:
+    """Return links in which each node has its successors and then its predecessors, both sorted."""
+    arcs = len(graph.indices)
+    links = _room_for(graph.rows, 2 * arcs)
+    sweep(_count_predecessors, arcs, graph.indices, links.offsets)
+    sweep(_place_rows, graph.rows, graph.indptr, links)
+    links.offsets[graph.rows] = 2 * arcs
+    for backward in (True, False):
+        sweep(_add_arcs, graph.rows, graph, backward, links)
+    return links
+
+
+@kernel
+def _number_clusters(start: int, stop: int, members: Int32s, labels: Int32s, out: Int32s) -> int:
+    for i in range(max(start, 1), stop):
+        node, before = members[i], members[i - 1]
+        out[node] = out[before] + (labels[node] != labels[before])
+    return stop
+
+
+@kernel
+def _merge_rows(
+    start: int, stop: int, links: Links, members: Int32s, clusters: Int32s, latest: Ints, out: Links
+) -> int:
+    """Add each member's links to its cluster's. `latest` is the place after the last link to each."""
+    work = 0
+    for i in range(start, stop):
+        node = members[i]
+        cluster = clusters[node]
+        first = out.offsets[cluster]
+        at = max(out.offsets[cluster + 1], first)
+        for link in range(links.offsets[node], links.offsets[node + 1]):
+            other, weight = clusters[links.ends[link]], links.weights[link]
+            known = latest[other] - 1
+            if known >= first and out.weights[known] + weight <= MAX_WEIGHT:
+                out.weights[known] += weight
+            elif other != cluster:
+                out.ends[at], out.weights[at] = other, weight
+                at = latest[other] = at + 1
+            work += 1
+        out.offsets[cluster + 1] = at
+        out.sizes[cluster] += links.sizes[node]
+        if work > LINKS:
+            return i + 1
+    return stop
+
+
+def contract(
+    sweep: Sweeper, links: Links, members: NodeArray, labels: NodeArray
+) -> tuple[Links, NodeArray]:
+    """Merge the nodes of each label, dropping loops; also return what each node became.
+
+    `members` is all nodes with those of one label together. It gives the order of the new nodes.
+    """
+    clusters = zero_nodes(len(members))
+    sweep(_number_clusters, len(members), members, labels, clusters)
+    count = int(clusters[members[-1]]) + 1
+    out = _room_for(count, links.offsets[len(members)])
+    sweep(_merge_rows, len(members), links, members, clusters, zero_ints(count), out)
+    return out, clusters
