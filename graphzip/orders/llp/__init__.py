@@ -6,7 +6,7 @@ Applying it to an order brings each cluster together and keeps the order inside 
 what finer layers have joined stays close under coarser ones. The steps are:
 
 1. A breadth-first walk gives the first order, in which siblings are adjacent (`walk`).
-2. Five independent layers are applied, from fine to coarse. They run on as many threads.
+2. Three independent layers are applied, from fine to coarse. They run on as many threads.
 3. Nodes that move one at a time seldom merge two clusters. So the remaining layers are nested: each
    propagates labels on the clusters of the one before, contracted to single nodes (`links`), at a
    lower resolution, until no links are left.
@@ -33,15 +33,12 @@ from graphzip.orders.llp.sweep import NodeArray, Sweeper
 from graphzip.orders.llp.walk import walk
 from graphzip.parallel import Pool
 
-#: Five layers at once, and two sets of links with up to two entries of five bytes for each arc.
-BYTES_PER_NODE, BYTES_PER_ARC = 112, 20
+#: Three layers at once, and two sets of links with up to two entries of five bytes for each arc.
+BYTES_PER_NODE, BYTES_PER_ARC = 76, 20
 MAX_NODES = 2**31 - 1
 
 #: The resolution of a layer is 2^-shift.
-FLAT_SHIFTS = (2, 4, 6, 8, 10)
-NESTED_SHIFTS = (*range(1, 10), *range(10, 64, 2))
-#: The first nested layers are only contracted: applying them would undo the flat ones.
-FIRST_APPLIED_SHIFT = 4
+FLAT_SHIFTS, NESTED_SHIFTS = (3, 5, 7), range(2, 64, 2)
 
 
 def _flat_layers(sweep: Sweeper, links: Links, pool: Pool) -> NodeArray:
@@ -64,8 +61,7 @@ def _layered(sweep: Sweeper, graph: Lists, pool: Pool) -> NodeArray:
         members = group(sweep, sweep.identity(len(labels)), labels)
         links, merged = contract(sweep, links, members, labels)
         look_up(sweep, clusters, merged)
-        if shift >= FIRST_APPLIED_SHIFT:
-            order = group(sweep, order, clusters)
+        order = group(sweep, order, clusters)
     look_up(sweep, order, start)
     return order
 
@@ -73,7 +69,7 @@ def _layered(sweep: Sweeper, graph: Lists, pool: Pool) -> NodeArray:
 def compute(graph: Lists, pool: Pool) -> IntArray:
     """Return the old number of each new number."""
     if graph.rows > MAX_NODES:
-        raise GraphzipError(f"--order llp takes at most {MAX_NODES:,} nodes; use --order bfs")
+        raise GraphzipError(f"--order llp takes at most {MAX_NODES:,} nodes; use another order")
     with Sweeper() as sweep:
         order = _layered(sweep, graph, pool)
         pair_alike(sweep, graph, both_ways(sweep, graph), order)

@@ -17,7 +17,7 @@ def _count_members(start: int, stop: int, labels: Int32s, sizes: Int32s) -> int:
 def _place_clusters(
     start: int, stop: int, order: Int32s, labels: Int32s, sizes: Int32s, met: Int32s, places: Int32s
 ) -> int:
-    """Give a cluster its place on meeting its middle member. The last place is the next free one."""
+    """Give a cluster its place on meeting its middle member. `places` ends in the next free one."""
     free = len(places) - 1
     for i in range(start, stop):
         label = labels[order[i]]

@@ -34,7 +34,7 @@ class Layer(NamedTuple):
     labels: Int32s
     #: The total size of the nodes of each label.
     volumes: Int32s
-    #: 1 for a node whose neighbours have not moved away or elsewhere since its last turn.
+    #: 1 for a node that needs no turn: since its last, no neighbour has moved to another label.
     resting: Bytes
     #: The weight of one node's links to each label; all 0 between turns.
     pull: Ints
@@ -97,7 +97,7 @@ def _take_turns(start: int, stop: int, links: Links, layer: Layer, seed: int) ->
 
 
 def propagate(sweep: Sweeper, links: Links, shift: int) -> NodeArray:
-    """Return the label of each node at resolution 2^-shift."""
+    """Return the label of each node at resolution 2^-shift. The links must have no loops."""
     count = len(links.sizes)
     labels, resting = zero_nodes(count), np.zeros(count, np.uint8)
     layer = Layer(shift, labels, zero_nodes(count), resting, zero_ints(count), zero_ints(1))

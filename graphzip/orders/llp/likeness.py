@@ -60,14 +60,14 @@ def _likeness(graph: Neighbours, node: int) -> int:
 
 
 @kernel
-def _fill_places(start: int, stop: int, graph: Neighbours, order: Int32s, waited: Ints) -> int:
-    """Fill each place from the window after it. `waited` has the window's former places."""
+def _fill_places(start: int, stop: int, graph: Neighbours, order: Int32s, former: Ints) -> int:
+    """Fill each place from the window after it. `former` is where the window's nodes stood."""
     for place in range(max(start, 1), stop):
         size = min(WINDOW, len(order) - place)
         _toggle_marks(graph, order[place - 1])
         best, most = 0, -len(order)
         for i in range(size):
-            score = JUMP * _likeness(graph, order[place + i]) - waited[i]
+            score = JUMP * _likeness(graph, order[place + i]) - former[i]
             if score > most:
                 best, most = i, score
         _toggle_marks(graph, order[place - 1])
@@ -76,8 +76,8 @@ def _fill_places(start: int, stop: int, graph: Neighbours, order: Int32s, waited
             order[place + i] = order[place + i - 1]
         order[place] = chosen
         for i in range(best, WINDOW - 1):
-            waited[i] = waited[i + 1]
-        waited[WINDOW - 1] = place + WINDOW
+            former[i] = former[i + 1]
+        former[WINDOW - 1] = place + WINDOW
     return stop
 
 

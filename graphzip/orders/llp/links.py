@@ -89,7 +89,7 @@ def _number_clusters(start: int, stop: int, members: Int32s, labels: Int32s, out
 def _merge_rows(
     start: int, stop: int, links: Links, members: Int32s, clusters: Int32s, latest: Ints, out: Links
 ) -> int:
-    """Add each member's links to its cluster's. `latest` is the place after the last link to each."""
+    """Add each member's links to its cluster's. `latest` is just past the last link to each."""
     work = 0
     for i in range(start, stop):
         node = members[i]

@@ -1,4 +1,4 @@
-"""The first order: breadth first along the arcs, going against one only when there is no other way."""
+"""The first order: breadth first along the arcs, and against one only when stuck."""
 
 from __future__ import annotations
 
@@ -69,5 +69,7 @@ def _visit(start: int, stop: int, graph: Lists, links: Links, state: Walk) -> in
 def walk(sweep: Sweeper, graph: Lists, links: Links) -> NodeArray:
     """Return all nodes in the order in which the walk reaches them."""
     queue = zero_nodes(graph.rows)
-    sweep(_visit, graph.rows, graph, links, Walk(queue, np.zeros(graph.rows, np.uint8), zero_ints(4)))
+    sweep(
+        _visit, graph.rows, graph, links, Walk(queue, np.zeros(graph.rows, np.uint8), zero_ints(4))
+    )
     return queue
