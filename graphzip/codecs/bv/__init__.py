@@ -6,7 +6,7 @@ index is the Elias-Fano sequence of the bit at which each list starts.
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 from graphzip.bits import elias_fano
 from graphzip.bits.kernel import Runner, new_ints
@@ -26,7 +26,7 @@ class BV(IndexedCodec):
 
     name = "bv"
     summary = "WebGraph's format: fast random access, and the figure that papers compare with"
-    parameters = (
+    parameters: ClassVar[tuple[Parameter, ...]] = (
         Parameter("window", 7, "how many earlier lists may serve as a reference", range(1025)),
         Parameter("chain", 3, "longest chain of references", range(UNBOUNDED + 1), ("unbounded",)),
         Parameter("interval", 4, "shortest run kept as an interval; 0 for none", range(1025)),

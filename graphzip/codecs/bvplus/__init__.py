@@ -37,7 +37,7 @@ class BVPlus(BV):
     )
     # Large, because every segment has its own patterns and its own search.
     segment_weight = 1 << 22
-    memory_per_weight = 56
+    memory_per_weight = 52
 
     def encode(self, lists: Lists) -> Encoded:
         """Code a segment, searching for whichever of k and b is not set."""

@@ -12,7 +12,7 @@ from graphzip.bits.primitives import as_bytes, copy_span
 from graphzip.codecs.base import MISS, Opened, Stored
 from graphzip.codecs.gzip.lines import NEWLINE, inflate, most_text, read_line
 
-#: The state: the lines in a block, where in `work` the list and the text start, and the text's room.
+#: The state: the lines in a block, where in `work` the list and text start, and the text's room.
 LINES, LIST, TEXT, LIMIT = range(4)
 LOW, HIGH, STARTS = range(3)
 
