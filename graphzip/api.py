@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import logging
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import IO, Any
 
 from graphzip.build import compress as compression
-from graphzip.build import decompress as decompression
+from graphzip.build.decompress import ExportOptions
+from graphzip.build.inputs import paths_of
 from graphzip.build.options import BuildOptions
 from graphzip.build.report import Reporter
+from graphzip.build.salvage import export
 from graphzip.codecs import DEFAULT_CODEC, find_codec
 from graphzip.formats.events import ReadOptions
 from graphzip.graph.api import Batch, Graph
@@ -50,7 +52,10 @@ def compress(
     params: Mapping[str, object] | None = None,
     order: str | None = None,
     renumber: StrPath | None = None,
+    predecessors: bool = False,
+    symmetrize: bool = False,
     nodes: int | None = None,
+    names: StrPath | Sequence[StrPath] = (),
     format: str | None = None,
     columns: tuple[str | int, str | int] | None = None,
     delimiter: str | None = None,
@@ -60,13 +65,19 @@ def compress(
     threads: int | None = None,
     memory: int | str | None = None,
     tmp_dir: StrPath | None = None,
+    scheduler: str | None = None,
+    update: bool = False,
+    verify: bool = False,
     force: bool = False,
 ) -> dict[str, Any]:
     """Compress a graph, and return what `graphzip compress --json` prints about it.
 
     `source` is a path, a list of paths that are parts of one graph, a tuple `(sources, targets)`
-    or a SciPy sparse matrix. Whatever is not stored is logged as a warning to `graphzip`.
+    of ids or names, a SciPy sparse matrix or a NetworkX graph. Whatever is not stored is logged as
+    a warning to `graphzip`.
     """
+    if names and not paths_of(names):
+        raise TypeError("names must be paths of files with lines `id TAB name`")
     read = ReadOptions(
         format=format,
         columns=columns and (str(columns[0]), str(columns[1])),
@@ -82,8 +93,14 @@ def compress(
         read=read,
         order=order,
         renumber=_path(renumber),
+        predecessors=predecessors,
+        symmetrize=symmetrize,
+        names=tuple(paths_of(names) or ()),
         threads=threads,
         memory=memory,
+        scheduler=scheduler,
+        update=update,
+        verify=verify,
         force=force,
     )
     return compression.compress(source, _target(output), options, _LoggingReporter())
@@ -95,14 +112,18 @@ def decompress(
     *,
     format: str = "edges",
     ids: bool = False,
+    salvage: bool = False,
     threads: int | None = None,
     memory: int | str | None = None,
     tmp_dir: StrPath | None = None,
     force: bool = False,
 ) -> None:
-    """Write a compressed graph in another format."""
-    options = decompression.ExportOptions(format, ids, threads, memory, _path(tmp_dir), force)
-    decompression.decompress(GraphFile.open(path), _target(output), options, _LoggingReporter())
+    """Write a compressed graph in another format.
+
+    With `salvage`, what a damaged file still holds is written before DamagedError is raised.
+    """
+    options = ExportOptions(format, ids, threads, memory, _path(tmp_dir), force)
+    export(os.fspath(path), _target(output), options, _LoggingReporter(), salvage)
 
 
 def verify(path: StrPath, *, threads: int | None = None) -> None:

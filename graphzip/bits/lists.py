@@ -28,6 +28,11 @@ class Lists(NamedTuple):
         return len(self.indptr) - 1
 
     @property
+    def weight(self) -> int:
+        """The number of nodes and arcs together."""
+        return self.rows + len(self.indices)
+
+    @property
     def longest(self) -> int:
         """The largest outdegree."""
         return int(np.diff(self.indptr).max(initial=0))

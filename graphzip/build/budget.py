@@ -64,8 +64,12 @@ class Budget:
         self.chunk_bytes = min(4 * MIB, working // jobs // 64)
         self.run_arcs = working * 3 // 4 // (jobs + 1) // SORT_BYTES_PER_ARC
         self.merge_arcs = min(MIB // 2, self.run_arcs // 2)
-        self._free = spare - working
+        self._free, self._job_bytes = spare - working, job_bytes
         self._tables: dict[str, int] = {}
+
+    def for_one_thread(self) -> Budget:
+        """Return the same total for a task on a cluster's worker."""
+        return Budget(self.total, 1, self._job_bytes)
 
     @property
     def free(self) -> int:

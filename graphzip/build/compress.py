@@ -4,137 +4,189 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
+import io
 import os
+import shutil
+import tempfile
 from collections.abc import Iterator
+from functools import partial
 from typing import IO, Any
 
-import numpy as np
-
-from graphzip.bits.arrays import IntArray
-from graphzip.bits.lists import Lists
-from graphzip.build import reorder
+from graphzip.build import checking, freshness
+from graphzip.build.assemble import assemble, renumbered, size_with_order
 from graphzip.build.budget import Budget
-from graphzip.build.gather import Gatherer
-from graphzip.build.inputs import paths_of, read_events
-from graphzip.build.nodeset import NodeSet, Ranking
+from graphzip.build.inputs import path_events, paths_of, title_of
+from graphzip.build.intake import Intake, Part
+from graphzip.build.objects import object_events
 from graphzip.build.options import BuildOptions
+from graphzip.build.reorder import claim_memory, in_memory, reordered
 from graphzip.build.report import Reporter
-from graphzip.build.segments import Totals, encode_all
-from graphzip.build.sorter import Sorter
-from graphzip.build.spill import Store
-from graphzip.codecs import Codec
+from graphzip.build.segments import job_bytes
+from graphzip.build.sorted_graph import SortedGraph, symmetrized
+from graphzip.build.spill import SpillFile
+from graphzip.build.streaming import Streamer
+from graphzip.build.workshop import Workshop, open_workshop
 from graphzip.container.atomic import Outputs
-from graphzip.container.writer import ContainerWriter
-from graphzip.formats.decimal import arc_lines
-from graphzip.formats.readers import files_of
-from graphzip.graph import schema
-from graphzip.nodes.ids import BLOCK, encode_ids
-from graphzip.nodes.permutation import encode_permutation, invert
-from graphzip.parallel import Pool
+from graphzip.errors import InputError, OptionError
+from graphzip.formats.events import Nodes
+from graphzip.formats.readers import files_of, read_names
+from graphzip.graph.schema import Description
 
 
-def job_bytes(codec: Codec) -> int:
-    """Return the memory that one thread needs for one segment."""
-    return codec.segment_weight * (24 + codec.memory_per_weight)
+class _Sink(io.BytesIO):
+    """Forgets what is written."""
 
-
-def _write_map(stream: IO[bytes], ranking: Ranking, order: IntArray | None) -> None:
-    new = np.arange(ranking.size) if order is None else invert(order)
-    for start in range(0, ranking.size, BLOCK):
-        old = ranking.ids_between(start, min(start + BLOCK, ranking.size))
-        stream.write(arc_lines(old, np.arange(len(old) + 1), new[start : start + BLOCK]).data)
+    def write(self, data: Any, /) -> int:
+        return len(data)
 
 
 class _Build:
-    def __init__(self, options: BuildOptions, store: Store, pool: Pool, reporter: Reporter) -> None:
-        self.options, self.store, self.pool, self.reporter = options, store, pool, reporter
-        self.sorter = Sorter(store, pool, NodeSet())
+    def __init__(self, options: BuildOptions, shop: Workshop, draft: SpillFile) -> None:
+        self.options, self.shop, self.draft = options, shop, draft
+        self.reading = dataclasses.replace(options.read, chunk_bytes=shop.store.budget.chunk_bytes)
+        #: The arcs that were read, and how many of them are distinct if that is known yet.
+        self.given = 0
+        self.distinct: int | None = None
 
-    def read(self, source: Any, files: list[str]) -> Ranking:
-        read = dataclasses.replace(self.options.read, chunk_bytes=self.store.budget.chunk_bytes)
-        gatherer = Gatherer(self.sorter, self.reporter, read.nodes)
-        with self.reporter.phase("reading", sum(map(os.path.getsize, files)) or None, "B") as step:
-            self.sorter.add(gatherer.arcs(read_events(source, read, self.pool), step))
-        assert self.sorter.nodes
-        ranking = self.sorter.nodes.ranking()
-        gatherer.check_declared(ranking.size)
-        return ranking
+    def _parts(self, source: Any, here: list[str], alone: bool) -> Iterator[Part]:
+        if self.reading.nodes is not None:
+            yield "--nodes", [Nodes(range(self.reading.nodes))]
+        for path in self.options.names:
+            yield f"--names {path}", read_names(path, self.reading, self.shop.pool)
+        if paths_of(source) is None:
+            yield "the graph", object_events(source)
+        for path in here:
+            yield title_of(path), path_events(path, self.reading, self.shop.pool, alone)
 
-    def arrange(self, ranking: Ranking) -> tuple[Iterator[Lists], IntArray | None]:
-        name, pieces = self.options.ordering, self.sorter.lists(ranking)
-        if name == "none" or not ranking.size:
-            return pieces, None
-        reorder.claim_memory(self.store, name, ranking.size, self.sorter.given)
-        graph = reorder.load(pieces, ranking.size, self.sorter.given)
-        with self.reporter.phase("ordering", None, "step"):
-            order = reorder.compute_order(name, graph, self.pool)
-        return reorder.reordered(graph, order, self.pool), order
+    def read(self, source: Any, files: list[str]) -> SortedGraph:
+        shop, paths, intake = self.shop, paths_of(source) or [], Intake(self.shop)
+        streamer, alone = Streamer(intake.sorter, self.options.codec, self.draft), len(paths) == 1
+        away = [path for path in paths if self.options.scheduler and _are_files(path)]
+        here = [path for path in paths if path not in away]
+        with shop.reporter.phase("reading", _size_of(files) or None, "B") as advance:
+            for batch in intake.sort(self._parts(source, here, alone), advance):
+                (intake.sorter if intake.named or self.options.scheduler else streamer).keep(batch)
+                if self.options.ordering != "none":
+                    claim_memory(shop, self.options.ordering, 0, intake.sorter.given)
+            if away:
+                from graphzip.build.cluster import harvest_part
+
+                job = partial(harvest_part, self.reading, shop.store.budget, shop.store.park, alone)
+                harvests = shop.workers.map(job, map(os.path.abspath, away))
+                for path, harvest in zip(away, harvests, strict=True):
+                    intake.absorb(harvest)
+                    advance(_size_of(files_of(path)))
+        self.given, graph = intake.sorter.given, streamer.finish(intake.finish())
+        if self.reading.nodes is not None and graph.ranking.size > self.reading.nodes:
+            raise InputError(f"the input has an id of {self.reading.nodes} or more, beyond --nodes")
+        if self.options.symmetrize:
+            graph, self.distinct = symmetrized(graph, shop)
+        return graph
 
     def write(
-        self, stream: IO[bytes], ranking: Ranking, pieces: Iterator[Lists], order: IntArray | None
-    ) -> tuple[schema.Description, int]:
-        codec, writer, totals = self.options.codec, ContainerWriter(stream), Totals()
-        about = schema.Description(
-            codec=codec.name,
-            codec_version=codec.version,
-            params=codec.params,
-            nodes=ranking.size,
-            first_id=ranking.first if ranking.contiguous else -1,
-            named=False,
-            name_map=False,
-            order="none" if order is None else self.options.ordering,
-        )
-        writer.section(schema.HEAD, [(0, about.pack())])
-        if not ranking.contiguous:
-            writer.section(schema.IDS, encode_ids(ranking.size, ranking.ids_between))
-        if order is not None:
-            writer.section(schema.ORDER, encode_permutation(order))
-        with self.reporter.phase("encoding", self.sorter.given, "arc") as step:
-            segments = encode_all(pieces, codec, self.pool)
-            writer.section(schema.SUCCESSORS, totals.blocks(segments, step))
-        about = about._replace(
-            arcs=totals.arcs,
-            lists_bytes=totals.lists_bytes,
-            index_bytes=totals.index_bytes,
-            chosen=totals.chosen or {},
-            counts=dict(totals.counts),
-        )
-        writer.section(schema.META, [(0, about.pack())])
-        writer.finish()
+        self, graph: SortedGraph, stream: IO[bytes], map_stream: IO[bytes] | None
+    ) -> tuple[Description, int]:
+        options, shop, plain = self.options, self.shop, graph
+        digest = checking.digest_arcs(graph) if options.verify else 0
+        if options.ordering != "none" and graph.ranking.size:
+            plain, lists = in_memory(graph, options.ordering, shop)
+            graph = reordered(plain, lists, options.ordering, shop)
+        order = graph.order
+        if map_stream:
+            graph = renumbered(graph, map_stream, shop)
+        about, writer = assemble(stream, graph, options, shop)
+        if options.verify:
+            with shop.reporter.phase("verifying", None, "step"):
+                checking.check_result(stream, graph, order, digest, shop.pool)
+        if graph.order is not None and not options.codec.order:
+            self._weigh_order(plain, size_with_order(writer))
         return about, writer.size
+
+    def _weigh_order(self, plain: SortedGraph, size: int) -> None:
+        unordered = assemble(_Sink(), plain._replace(naming=None), self.options, self.shop)[1]
+        if (excess := size - size_with_order(unordered)) > 0:
+            self.shop.reporter.note(
+                f"with its permutation, --order {self.options.ordering} makes the file "
+                f"{excess:,} bytes larger than no ordering; leave it out, or add --renumber MAPFILE"
+            )
+
+
+def _are_files(path: str) -> bool:
+    return path != "-" and all(map(os.path.isfile, files_of(path)))
+
+
+def _size_of(files: list[str]) -> int:
+    return sum(map(os.path.getsize, files))
+
+
+@contextlib.contextmanager
+def _readable(stream: IO[bytes], needed: bool, tmp_dir: str | None) -> Iterator[IO[bytes]]:
+    """Hold back what is written to a pipe or a device until it has been read and approved."""
+    if not needed:
+        yield stream
+        return
+    with tempfile.TemporaryFile(dir=tmp_dir) as held:
+        yield held
+        held.seek(0)
+        shutil.copyfileobj(held, stream)
+
+
+def _result(status: str, about: Description, size: int, **more: object) -> dict[str, Any]:
+    rate = 8 * size / about.arcs if about.arcs else None
+    facts = {"nodes": about.nodes, "arcs": about.arcs, "codec": about.codec, "file_bytes": size}
+    nothing = {"duplicates": 0, "spilled_bytes": 0, "notes": []}
+    return {"status": status, **facts, "bits_per_link": rate, **nothing, **more}
+
+
+def _compress(
+    source: Any,
+    files: list[str],
+    output: str | IO[bytes],
+    options: BuildOptions,
+    reporter: Reporter,
+) -> dict[str, Any]:
+    budget, tmp_dir = (
+        Budget(options.memory, options.threads, job_bytes(options.codec)),
+        options.read.tmp_dir,
+    )
+    with contextlib.ExitStack() as stack:
+        outputs = stack.enter_context(Outputs(options.force or options.update, tuple(files)))
+        map_stream = outputs.open(options.renumber) if options.renumber else None
+        stream = outputs.open(output) if isinstance(output, str) else output
+        folder = outputs.folder_of(stream)
+        stream = stack.enter_context(_readable(stream, options.verify and not folder, tmp_dir))
+        shop = stack.enter_context(open_workshop(budget, tmp_dir, reporter))
+        if options.scheduler:
+            from graphzip.build.cluster import on_cluster
+
+            shop = stack.enter_context(on_cluster(shop, options.scheduler, tmp_dir or folder))
+        draft = SpillFile(folder, "") if folder else SpillFile(tmp_dir)
+        build = _Build(options, shop, stack.enter_context(contextlib.closing(draft)))
+        about, size = build.write(build.read(source, files), stream, map_stream)
+    duplicates = build.given - (about.arcs if build.distinct is None else build.distinct)
+    if duplicates:
+        reporter.note(f"{duplicates:,} duplicate arc{'s' * (duplicates > 1)} dropped")
+    more = {"duplicates": duplicates, "spilled_bytes": shop.store.file.size}
+    return _result("compressed", about, size, **more, notes=reporter.notes)
 
 
 def compress(
     source: Any, output: str | IO[bytes], options: BuildOptions, reporter: Reporter
 ) -> dict[str, Any]:
     """Compress a graph to a path or a stream, and return the main facts about the result."""
-    files = [file for path in paths_of(source) or [] for file in files_of(path)]
-    budget = Budget(options.memory, options.threads, job_bytes(options.codec))
-    store = Store(budget, options.read.tmp_dir)
-    with (
-        Outputs(options.force, tuple(files)) as outputs,
-        contextlib.closing(store.file),
-        Pool(budget.threads) as pool,
-    ):
-        map_stream = outputs.open(options.renumber) if options.renumber else None
-        stream = outputs.open(output) if isinstance(output, str) else output
-        build = _Build(options, store, pool, reporter)
-        ranking = build.read(source, files)
-        pieces, order = build.arrange(ranking)
-        if map_stream:
-            _write_map(map_stream, ranking, order)
-            ranking, order = Ranking.dense(ranking.size), None
-        about, size = build.write(stream, ranking, pieces, order)
-    duplicates = build.sorter.given - about.arcs
-    if duplicates:
-        reporter.note(f"{duplicates:,} duplicate arc{'s' * (duplicates > 1)} dropped")
-    return {
-        "nodes": about.nodes,
-        "arcs": about.arcs,
-        "codec": about.codec,
-        "file_bytes": size,
-        "bits_per_link": 8 * size / about.arcs if about.arcs else None,
-        "duplicates": duplicates,
-        "spilled_bytes": store.file.size,
-        "notes": reporter.notes,
-    }
+    paths = paths_of(source)
+    files = [file for path in [*(paths or []), *options.names] for file in files_of(path)]
+    if options.update:
+        if not isinstance(output, str) or not paths or "-" in (*paths, *options.names):
+            raise OptionError("--update compares times, so the inputs and output must be files")
+        if file := freshness.current_output(output, files, options):
+            return _result("skipped", file.about, len(file.container.data))
+    regular = list(filter(os.path.isfile, files))
+    changed = freshness.last_change(regular)
+    result = _compress(source, files, output, options, reporter)
+    with contextlib.suppress(OSError):
+        if freshness.last_change(regular) != changed:
+            reporter.note("an input changed while it was read, so the output is out of date")
+            if isinstance(output, str) and os.path.isfile(output):
+                os.utime(output, ns=(changed, changed))
+    return result

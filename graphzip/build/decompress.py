@@ -3,26 +3,32 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import IO, TypeVar
+
+import numpy as np
 
 from graphzip.bits.lists import Lists
 from graphzip.build.budget import Budget
-from graphzip.build.compress import job_bytes
 from graphzip.build.nodeset import Ranking
 from graphzip.build.report import Reporter
+from graphzip.build.segments import cut, job_bytes
+from graphzip.build.sorted_graph import mapped_arcs
 from graphzip.build.sorter import Sorter
-from graphzip.build.spill import Store
+from graphzip.build.workshop import Workshop, open_workshop
 from graphzip.container.atomic import Outputs
-from graphzip.formats.events import Arcs
 from graphzip.formats.export import Destination, Export
-from graphzip.formats.writers import write_graph
+from graphzip.formats.out.writers import write_graph
 from graphzip.graph.file import GraphFile
-from graphzip.graph.ranked import Patience, Ranked
-from graphzip.parallel import Pool
+from graphzip.graph.ranked import Ranked
+from graphzip.nodes.texts import Texts
 
 R = TypeVar("R")
+
+#: The nodes and arcs that become text at a time, by id and by name. Both keep it in the cache.
+_ID_BATCH, _NAME_BATCH = 1 << 17, 1 << 14
 
 
 @dataclass(frozen=True)
@@ -37,51 +43,75 @@ class ExportOptions:
     force: bool = False
 
 
-class _Scanner:
-    """Passes over the lists in rank order."""
+def scan_in_batches(
+    pieces: Callable[[], Iterable[Lists]],
+    graph: tuple[int, bool],
+    shop: Workshop,
+    job: Callable[[Lists], R],
+    /,
+) -> Iterator[R]:
+    """Run `job` on lists, given the number of arcs in the `graph` and whether it has names."""
+    arcs, named = graph
+    groups = cut(pieces(), _NAME_BATCH if named else _ID_BATCH)
+    batches = (batch for group in groups for batch in group)
+    return shop.pool.map(job, shop.tracked("writing", batches, arcs))
 
-    def __init__(self, forward: Ranked, store: Store, pool: Pool, reporter: Reporter) -> None:
-        self._forward, self._pool, self._reporter = forward, pool, reporter
-        self._store = store
-        self._sorter: Sorter | None = None
 
-    def _arcs(self, lists: Lists) -> Arcs:
-        return Arcs(self._forward.outer(lists.sources()), self._forward.outer(lists.indices))
+@contextlib.contextmanager
+def exporting(
+    file: GraphFile, output: str | IO[bytes], options: ExportOptions, reporter: Reporter
+) -> Iterator[tuple[Workshop, Destination]]:
+    """Give the means to write a graph, whose files get their names if all goes well."""
+    budget = Budget(options.memory, options.threads, job_bytes(file.codec))
+    with (
+        Outputs(options.force, (file.name,)) as outputs,
+        open_workshop(budget, options.tmp_dir, reporter) as shop,
+    ):
+        destination = Destination(output, outputs)
+        yield shop, destination
+    for note in destination.notes:
+        reporter.note(note)
 
-    def _results(self, job: Callable[[Lists], R]) -> Iterator[R]:
-        if not self._forward.order:
-            return self._forward.scan(job, self._pool)
-        if not self._sorter:
-            self._forward.order.check()
-            self._sorter = Sorter(self._store, self._pool)
-            self._sorter.add(self._forward.scan(self._arcs, self._pool))
-        return self._pool.map(job, self._sorter.lists(Ranking.dense(self._forward.file.nodes)))
 
-    def __call__(self, job: Callable[[Lists], R], /) -> Iterator[R]:
-        with self._reporter.phase("writing", self._forward.file.about.arcs, "arc") as step:
-            for arcs, result in self._results(lambda lists: (len(lists.indices), job(lists))):
-                yield result
-                step(arcs)
+def _all_names(file: GraphFile, shop: Workshop) -> Texts | None:
+    if file.names is None:
+        return None
+    tables = (64 if file.about.name_map else 32) * file.nodes
+
+    def claim(size: int) -> None:
+        shop.store.claim("the table of names", tables + size + size // 8)
+
+    claim(0)
+    names = file.names.dictionary.many(np.arange(file.nodes), claim)
+    return names.take(file.names.permutation.positions) if file.names.permutation else names
 
 
 def decompress(
     file: GraphFile, output: str | IO[bytes], options: ExportOptions, reporter: Reporter
 ) -> None:
     """Write a graph to a path or a stream."""
-    budget = Budget(options.memory, options.threads, job_bytes(file.codec))
-    store = Store(budget, options.tmp_dir)
-    store.claim("the table of ids", 0 if file.ids.contiguous else 8 * file.nodes)
-    store.claim("the permutation", 16 * file.nodes if file.order else 0)
-    file.ids.check()
-    with (
-        Outputs(options.force, (file.name,)) as outputs,
-        contextlib.closing(store.file),
-        Pool(budget.threads) as pool,
-    ):
-        scan = _Scanner(Ranked(file, file.successors, Patience(0)), store, pool, reporter)
+    forward, arcs = Ranked(file, file.successors), file.about.arcs
+    with exporting(file, output, options, reporter) as (shop, destination):
+        shop.store.claim("the table of ids", 0 if file.ids.contiguous else 8 * file.nodes)
+        shop.store.claim("the permutation", 16 * file.nodes if file.order else 0)
+        names, sorter = (
+            None if options.ids else _all_names(file, shop),
+            Sorter(shop.store, shop.pool),
+        )
+        file.ids.check()
+
+        def pieces() -> Iterator[Lists]:
+            stored = forward.scan(lambda lists: lists, shop.pool)
+            if not file.order:
+                return stored
+            batches = (
+                each for group in cut(stored, shop.store.budget.merge_arcs) for each in group
+            )
+            convert = partial(mapped_arcs, file.order.values)
+            sorter.add_lists(shop.tracked("sorting", batches, arcs), convert)
+            return sorter.lists(Ranking.dense(file.nodes))
+
+        scan = partial(scan_in_batches, pieces, (arcs, names is not None), shop)
         bv_params = file.about.params if file.about.codec == "bv" else {}
-        graph = Export(file.nodes, file.about.arcs, file.ids, None, scan, bv_params)
-        destination = Destination(output, outputs)
+        graph = Export(file.nodes, arcs, file.ids, names, scan, bv_params)
         write_graph(graph, options.format, destination)
-    for note in destination.notes:
-        reporter.note(note)

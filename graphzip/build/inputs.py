@@ -1,4 +1,4 @@
-"""Turn whatever is to be compressed into events."""
+"""Turn a path into events, whether it holds another program's format or a `.grz`."""
 
 from __future__ import annotations
 
@@ -8,12 +8,26 @@ from typing import Any
 
 import numpy as np
 
-from graphzip.bits.arrays import IntArray, as_ints
-from graphzip.errors import InputError
-from graphzip.formats.events import Arcs, Event, Nodes, ReadOptions
+from graphzip.bits.lists import Lists
+from graphzip.container.reader import Container, map_stream, starts_with_magic
+from graphzip.formats.events import (
+    Arcs,
+    Event,
+    GrzInput,
+    Labels,
+    NamedArcs,
+    NamedNodes,
+    Nodes,
+    Progress,
+    ReadOptions,
+)
 from graphzip.formats.readers import read_graph
-from graphzip.nodes.ids import MAX_ID
+from graphzip.graph import schema
+from graphzip.graph.file import GraphFile
+from graphzip.graph.ranked import Ranked
 from graphzip.parallel import Pool
+
+_BATCH = 1 << 16
 
 
 def paths_of(source: Any) -> list[str] | None:
@@ -24,33 +38,43 @@ def paths_of(source: Any) -> list[str] | None:
     return None
 
 
-def _id_column(values: Any, what: str) -> IntArray:
-    column = np.asarray(values)
-    if column.ndim != 1 or (column.size and column.dtype.kind not in "iu"):
-        raise InputError(f"the {what} must be a flat sequence of integers from 0 to 2^63-1")
-    if column.size and not 0 <= int(column.min()) <= int(column.max()) <= MAX_ID:
-        raise InputError(f"the {what} have an id that is not from 0 to 2^63-1")
-    return as_ints(column)
+def title_of(path: str) -> str:
+    """Return what messages call an input."""
+    return "standard input" if path == "-" else path
 
 
-def _object_events(source: Any) -> Iterator[Event]:
-    if hasattr(source, "tocoo"):
-        matrix = source.tocoo()
-        yield Nodes(range(max(matrix.shape)))
-        yield Arcs(as_ints(matrix.row), as_ints(matrix.col))
-    elif isinstance(source, tuple) and len(source) == 2:
-        arcs = Arcs(_id_column(source[0], "sources"), _id_column(source[1], "targets"))
-        if len(arcs.sources) != len(arcs.targets):
-            raise InputError(f"there are {len(arcs[0])} sources but {len(arcs[1])} targets")
-        yield arcs
+def _stored_events(file: GraphFile, by_name: bool, keep_names: bool) -> Iterator[Event]:
+    """Ids that only count one file's names mean nothing in another, so parts go `by_name`."""
+    forward, ids, names = (
+        Ranked(file, file.successors),
+        file.ids,
+        file.names if keep_names else None,
+    )
+    by_name = by_name and not file.about.name_map and file.about.first_id == 0
+    table = names.many(np.arange(file.nodes)) if names and by_name else None
+    if table:
+        yield NamedNodes(table)
+    for start in range(0, 0 if table else file.nodes, _BATCH):
+        ranks = np.arange(start, min(start + _BATCH, file.nodes))
+        yield Labels(ids.ids(ranks), names.many(ranks)) if names else Nodes(ids.ids(ranks))
+
+    def arcs(lists: Lists) -> Event:
+        ends = forward.outer(lists.sources()), forward.outer(lists.indices)
+        return NamedArcs(*map(table.take, ends)) if table else Arcs(*map(ids.ids, ends))
+
+    yield from forward.scan(arcs)
+    yield Progress(len(file.container.data))
+
+
+def path_events(path: str, options: ReadOptions, pool: Pool, alone: bool) -> Iterator[Event]:
+    """Yield the events of a path, which is the whole graph if `alone` and else a part of it."""
+    if starts_with_magic(path):
+        file = GraphFile.open(path)
     else:
-        raise TypeError("expected paths, a tuple (sources, targets) or a SciPy matrix")
-
-
-def read_events(source: Any, options: ReadOptions, pool: Pool) -> Iterator[Event]:
-    """Yield the events of paths, of `(sources, targets)`, or of a sparse matrix."""
-    paths = paths_of(source)
-    if paths is None:
-        yield from _object_events(source)
-    for path in paths or []:
-        yield from read_graph(path, options, pool)
+        try:
+            yield from read_graph(path, options, pool)
+            return
+        except GrzInput as found:
+            data = map_stream(found.stream, options.tmp_dir)
+            file = GraphFile(Container(data, title_of(path), schema.TITLES))
+    yield from _stored_events(file, not alone, options.node_type != "int")

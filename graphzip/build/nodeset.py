@@ -5,6 +5,7 @@ It takes 3 bits a node where ids are dense and at most 24 bytes where they are f
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -68,6 +69,12 @@ def union(parts: Sequence[Bitmap]) -> Bitmap:
     return _fold(keys[order], join_ints([part.words for part in parts])[order])
 
 
+def _bounds(bitmap: Bitmap) -> tuple[int, int]:
+    keys, words = bitmap
+    first = 64 * int(keys[0]) + trailing_zeros(int(words[0]))
+    return first, 64 * int(keys[-1]) + (int(words[-1]) % 2**64).bit_length() - 1
+
+
 class Ranking(NamedTuple):
     """A set with the tables that give ranks. It is empty where ids are contiguous."""
 
@@ -90,8 +97,7 @@ class Ranking(NamedTuple):
         counts = empty_ints(len(words))
         compiled(_count_ones)(words, counts)
         before = offsets_of(counts)
-        first = 64 * int(keys[0]) + trailing_zeros(int(words[0]))
-        last = 64 * int(keys[-1]) + (int(words[-1]) % 2**64).bit_length() - 1
+        first, last = _bounds(bitmap)
         if last - first + 1 == before[-1]:
             return cls.dense(int(before[-1]), first)
         shift = (int(keys[-1] - keys[0]) // len(keys) >> 1).bit_length()
@@ -116,6 +122,14 @@ class Ranking(NamedTuple):
         elif self.first:
             ids -= self.first
         return ids
+
+    def count_below(self, bound: int) -> int:
+        """Return how many ids are less than `bound`."""
+        return bisect_left(range(self.size), bound, key=self.id)
+
+    def id(self, rank: int) -> int:
+        """Return the id of one rank."""
+        return int(self.ids_between(rank, rank + 1)[0])
 
     def ids_between(self, start: int, stop: int) -> IntArray:
         """Return the ids of a range of ranks."""
@@ -173,7 +187,16 @@ class NodeSet:
         if sum(len(part.keys) for part in self._parts[1:]) > len(self._parts[0].keys) + (1 << 16):
             self._parts = [union(self._parts)]
 
+    def joined(self) -> Bitmap:
+        """Return the ids so far."""
+        self._parts = [union(self._parts)]
+        return self._parts[0]
+
+    def bounds(self) -> tuple[int, int]:
+        """Return the least and the greatest id, of which there must be one."""
+        found = [_bounds(part) for part in self._parts if len(part.keys)]
+        return min(low for low, _ in found), max(high for _, high in found)
+
     def ranking(self) -> Ranking:
         """Rank the ids so far."""
-        self._parts = [union(self._parts)]
-        return Ranking.of(self._parts[0])
+        return Ranking.of(self.joined())

@@ -18,8 +18,14 @@ class BuildOptions:
     read: ReadOptions = field(default_factory=ReadOptions)
     order: str | None = None
     renumber: str | None = None
+    predecessors: bool = False
+    symmetrize: bool = False
+    names: tuple[str, ...] = ()
     threads: int | None = None
     memory: int | str | None = None
+    scheduler: str | None = None
+    update: bool = False
+    verify: bool = False
     force: bool = False
 
     def __post_init__(self) -> None:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import importlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import partial
-from itertools import pairwise
+from itertools import pairwise, starmap
+from typing import Any
 
 import numpy as np
 
@@ -13,36 +14,44 @@ from graphzip.bits.arrays import IntArray, empty_ints, zero_ints
 from graphzip.bits.kernel import compiled
 from graphzip.bits.lists import Lists, take_rows
 from graphzip.bits.sorting import sort_rows
-from graphzip.build.spill import Store
+from graphzip.build.sorted_graph import SortedGraph
+from graphzip.build.workshop import Workshop
 from graphzip.nodes.permutation import invert
-from graphzip.parallel import Pool
 
 #: The graph, the permutation, its inverse, and its shortcuts while it is written.
 BYTES_PER_NODE, BYTES_PER_ARC = 40, 8
 _PIECE = 1 << 19
 
 
-def claim_memory(store: Store, name: str, nodes: int, arcs: int) -> None:
-    """Refuse unless the budget can hold the graph and the ordering's own tables."""
-    ordering = importlib.import_module(f"graphzip.orders.{name}")
+def _ordering(name: str) -> Any:
+    return importlib.import_module(f"graphzip.orders.{name}")
+
+
+def _pieces(graph: Lists, order: IntArray | slice) -> Iterator[tuple[int, int]]:
+    weights = np.cumsum(np.diff(graph.indptr)[order] + 1)
+    cuts = weights.searchsorted(np.arange(0, graph.weight, _PIECE))
+    return pairwise(np.union1d(cuts, [graph.rows]).tolist())
+
+
+def claim_memory(shop: Workshop, name: str, nodes: int, arcs: int) -> None:
+    """Refuse unless the budget can hold a graph of this size and the tables of the ordering."""
+    ordering = _ordering(name)
     size = nodes * (BYTES_PER_NODE + ordering.BYTES_PER_NODE)
-    store.claim(f"the {name} order", size + arcs * (BYTES_PER_ARC + ordering.BYTES_PER_ARC))
+    shop.store.claim(f"the {name} order", size + arcs * (BYTES_PER_ARC + ordering.BYTES_PER_ARC))
 
 
-def load(pieces: Iterable[Lists], nodes: int, most_arcs: int) -> Lists:
-    """Join all lists without holding them twice."""
-    indptr, indices = zero_ints(nodes + 1), empty_ints(most_arcs)
-    for piece in pieces:
+def in_memory(graph: SortedGraph, name: str, shop: Workshop) -> tuple[SortedGraph, Lists]:
+    """Load a graph for the ordering `name`."""
+    nodes, arcs = graph.ranking.size, graph.most_arcs
+    claim_memory(shop, name, nodes, arcs)
+    indptr, indices = zero_ints(nodes + 1), empty_ints(arcs)
+    for piece in shop.tracked("loading", graph.lists(), arcs):
         at = indptr[piece.first]
         indptr[piece.first : piece.first + piece.rows + 1] = piece.indptr + at
-        indices[at : at + len(piece.indices)] = piece.indices
-    return Lists(0, indptr, indices[: indptr[-1]])
-
-
-def compute_order(name: str, graph: Lists, pool: Pool) -> IntArray:
-    """Return the rank of each new number."""
-    order: IntArray = importlib.import_module(f"graphzip.orders.{name}").compute(graph, pool)
-    return order
+        indices[at : at + len(piece.indices)] = np.asarray(piece.indices)
+    graph.release()
+    whole = Lists(0, indptr, indices[: indptr[-1]])
+    return graph._replace(lists=lambda: starmap(whole.part, _pieces(whole, slice(None)))), whole
 
 
 def _renumbered(graph: Lists, order: IntArray, new: IntArray, rows: tuple[int, int]) -> Lists:
@@ -52,9 +61,11 @@ def _renumbered(graph: Lists, order: IntArray, new: IntArray, rows: tuple[int, i
     return Lists(rows[0], indptr, indices)
 
 
-def reordered(graph: Lists, order: IntArray, pool: Pool) -> Iterator[Lists]:
-    """Yield the lists in the new numbering."""
-    weights = np.cumsum(np.diff(graph.indptr)[order] + 1)
-    cuts = weights.searchsorted(np.arange(0, graph.rows + len(graph.indices), _PIECE))
-    pieces = pairwise(np.union1d(cuts, [graph.rows]).tolist())
-    return pool.map(partial(_renumbered, graph, order, invert(order)), pieces)
+def reordered(graph: SortedGraph, whole: Lists, name: str, shop: Workshop) -> SortedGraph:
+    """Return the graph whose lists are `whole`, with its nodes in the ordering `name`."""
+    with shop.reporter.phase("ordering", None, "step"):
+        order = _ordering(name).compute(whole, shop.pool)
+    job = partial(_renumbered, whole, order, invert(order))
+    return graph._replace(
+        lists=lambda: shop.pool.map(job, _pieces(whole, order)), order=order, segments=None
+    )

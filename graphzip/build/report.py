@@ -16,6 +16,10 @@ class Reporter:
         """Take something that the user should know."""
         self.notes.append(text)
 
+    def loss(self, text: str) -> None:
+        """Take a line that says what a damaged file has lost."""
+        self.note(text)
+
     @contextlib.contextmanager
     def phase(self, label: str, total: int | None, unit: str) -> Iterator[Callable[[int], object]]:
         """Give a function to call with each amount of work done."""

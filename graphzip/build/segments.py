@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphzip.bits.arrays import as_ints
 from graphzip.bits.lists import Lists, join_lists
 from graphzip.codecs import Codec
 from graphzip.container.writer import KeyedPayload
@@ -26,6 +27,16 @@ class Segment(NamedTuple):
     index_bytes: int
     chosen: Mapping[str, int]
     counts: Mapping[str, int]
+
+
+def segment_weight(codec: Codec) -> int:
+    """Return the nodes and arcs at which a segment ends."""
+    return min(codec.segment_weight, schema.MAX_SEGMENT_WEIGHT)
+
+
+def job_bytes(codec: Codec) -> int:
+    """Return the memory that one thread needs for one segment."""
+    return segment_weight(codec) * (24 + codec.memory_per_weight)
 
 
 def cut(pieces: Iterable[Lists], weight: int) -> Iterator[list[Lists]]:
@@ -51,6 +62,7 @@ def cut(pieces: Iterable[Lists], weight: int) -> Iterator[list[Lists]]:
 def encode_segment(codec: Codec, parts: list[Lists]) -> Segment:
     """Code one group, and empty the list to free it."""
     lists = join_lists(parts)
+    lists = lists._replace(indices=as_ints(lists.indices))
     parts.clear()
     coded, arcs = codec.encode(lists), len(lists.indices)
     payload = schema.pack_segment(lists.first, arcs, lists.longest, coded)
@@ -60,8 +72,7 @@ def encode_segment(codec: Codec, parts: list[Lists]) -> Segment:
 
 def encode_all(pieces: Iterable[Lists], codec: Codec, pool: Pool) -> Iterator[Segment]:
     """Yield the coded segments of a run of lists."""
-    weight = min(codec.segment_weight, schema.MAX_SEGMENT_WEIGHT)
-    return pool.map(partial(encode_segment, codec), cut(pieces, weight))
+    return pool.map(partial(encode_segment, codec), cut(pieces, segment_weight(codec)))
 
 
 class Totals:

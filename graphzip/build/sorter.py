@@ -5,14 +5,14 @@ Ranges are independent, so merging is as parallel as making the runs.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from itertools import pairwise
-from typing import NamedTuple
+from itertools import compress, pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from graphzip.bits.arrays import ByteArray, IntArray, empty_ints, join_ints
+from graphzip.bits.arrays import ByteArray, IntArray, as_ints, empty_ints, join_ints
 from graphzip.bits.kernel import compiled
 from graphzip.bits.lists import Lists
 from graphzip.bits.primitives import PADDING
@@ -24,6 +24,10 @@ from graphzip.formats.events import Arcs
 from graphzip.parallel import Pool
 
 _LEAST_RUN = 1 << 19
+
+Park = Callable[[Any], Any]
+#: Makes arcs of lists. On a cluster it must be picklable.
+Convert = Callable[[Lists], Arcs]
 
 
 class Run(NamedTuple):
@@ -37,7 +41,7 @@ class SortedBatch(NamedTuple):
     """What a sorting job gives."""
 
     layout: RunIndex
-    data: ByteArray
+    data: ByteArray | Blob
     ids: Bitmap | None
     #: The arcs that went in, repeated ones included.
     given: int
@@ -57,7 +61,7 @@ class _Range(NamedTuple):
     slices: list[_Slice]
 
 
-def sort_batches(find_ids: bool, batches: list[Arcs]) -> SortedBatch:
+def sort_batches(park: Park, find_ids: bool, batches: list[Arcs]) -> SortedBatch:
     """Make one run of the batches, and empty the list to free them."""
     sources = np.concatenate([batch.sources for batch in batches])
     targets = np.concatenate([batch.targets for batch in batches])
@@ -65,17 +69,43 @@ def sort_batches(find_ids: bool, batches: list[Arcs]) -> SortedBatch:
     batches.clear()
     sources, targets = sort_arcs(sources, targets)
     ids = bitmap_of(sources, targets) if find_ids else None
-    return SortedBatch(*encode_run(sources, targets), ids, given)
+    layout, data = encode_run(sources, targets)
+    return SortedBatch(layout, park(data), ids, given)
+
+
+def _sort_lists(park: Park, convert: Convert, pieces: list[Lists]) -> SortedBatch:
+    batches = [convert(each._replace(indices=as_ints(each.indices))) for each in pieces]
+    pieces.clear()
+    return sort_batches(park, False, batches)
+
+
+def _run_size(total: int, most: int) -> int:
+    """Runs are small at first, to start every thread, and larger later, to keep them few."""
+    return min(max(total // 16, _LEAST_RUN), most)
+
+
+def _group_lists(pieces: Iterable[Lists], most: int) -> Iterator[list[Lists]]:
+    group: list[Lists] = []
+    size = total = 0
+    for piece in pieces:
+        if group and size + piece.weight > _run_size(total, most):
+            yield group
+            group, size, total = [], 0, total + size
+        if len(piece.indices):
+            group.append(piece)
+            size += piece.weight
+    if group:
+        yield group
 
 
 def group_batches(batches: Iterable[Arcs], most: int) -> Iterator[list[Arcs]]:
-    """Group arcs into runs: small at first, to start every thread, and larger to keep them few."""
+    """Group arcs into runs."""
     group: list[Arcs] = []
     size = total = 0
     for sources, targets in batches:
         start = 0
         while start < len(sources):
-            goal = min(max(total // 16, _LEAST_RUN), most)
+            goal = _run_size(total, most)
             part = slice(start, min(start + goal - size, len(sources)))
             group.append(Arcs(sources[part], targets[part]))
             size, start = size + part.stop - start, part.stop
@@ -86,7 +116,7 @@ def group_batches(batches: Iterable[Arcs], most: int) -> Iterator[list[Arcs]]:
         yield group
 
 
-def merge_range(ranking: Ranking, job: _Range) -> Lists:
+def merge_range(park: Park, ranking: Ranking, job: _Range) -> Lists:
     """Return the lists of one range, in ranks."""
     room = sum(each.arcs for each in job.slices)
     sources, targets, found = empty_ints(room), empty_ints(room), 0
@@ -96,7 +126,8 @@ def merge_range(ranking: Ranking, job: _Range) -> Lists:
             data, arcs, job.lowest_id, job.highest_id, sources[found:], targets[found:]
         )
     ranks = ranking.to_ranks(sources[:found]), ranking.to_ranks(targets[:found])
-    return to_lists(*sort_arcs(*ranks), job.ranks)
+    lists = to_lists(*sort_arcs(*ranks), job.ranks)
+    return lists._replace(indices=park(lists.indices))
 
 
 class Sorter:
@@ -111,7 +142,8 @@ class Sorter:
     def sort(self, batches: Iterable[Arcs]) -> Iterator[SortedBatch]:
         """Turn arcs into runs, and count them and their ids; the caller must `keep` each."""
         groups = group_batches(batches, self.store.budget.run_arcs)
-        for batch in self.pool.map(partial(sort_batches, self.nodes is not None), groups):
+        job = partial(sort_batches, self.store.park, self.nodes is not None)
+        for batch in self.pool.map(job, groups):
             self.given += batch.given
             if self.nodes and batch.ids:
                 self.add_ids(batch.ids)
@@ -132,28 +164,40 @@ class Sorter:
         for batch in self.sort(batches):
             self.keep(batch)
 
-    def ranges(self, ranking: Ranking, stop: int | None = None) -> Iterator[_Range]:
-        """Plan the merge of the ranks before `stop`: ranges of about `merge_arcs` arcs or nodes."""
-        size, stop = self.store.budget.merge_arcs, ranking.size if stop is None else stop
+    def add_lists(self, pieces: Iterable[Lists], convert: Convert) -> None:
+        """Take the arcs that `convert` makes of lists."""
+        groups = _group_lists(pieces, self.store.budget.run_arcs)
+        for batch in self.pool.map(partial(_sort_lists, self.store.park, convert), groups):
+            self.given += batch.given
+            self.keep(batch)
+
+    def drop(self, before: int | None = None) -> None:
+        """Free all the runs, or those whose sources are all below an id."""
+        wanted = [before is not None and run.layout.last_arc[0] >= before for run in self.runs]
+        self.store.release(
+            run.blocks for run, kept in zip(self.runs, wanted, strict=True) if not kept
+        )
+        self.runs = list(compress(self.runs, wanted))
+
+    def _ranges(self, ranking: Ranking, start: int) -> Iterator[_Range]:
+        """Plan a merge: ranges of about `merge_arcs` arcs or nodes."""
+        size, stop = self.store.budget.merge_arcs, ranking.size
         starts = np.sort(join_ints([run.layout.sources for run in self.runs]))
         cuts = ranking.to_ranks(starts[:: max(size // BLOCK, 1)].copy())
-        lowest, highest = (
-            np.array([arc[0] for arc in arcs], np.int64)
-            for arcs in (
-                [run.layout.first_arc for run in self.runs],
-                [run.layout.last_arc for run in self.runs],
-            )
-        )
-        for start, end in pairwise(np.union1d(cuts[cuts < stop], [0, stop]).tolist()):
-            for first in range(start, end, size):
+        cuts = np.union1d(cuts[(start < cuts) & (cuts < stop)], [start, stop])
+        lowest = as_ints([run.layout.first_arc[0] for run in self.runs])
+        highest = as_ints([run.layout.last_arc[0] for run in self.runs])
+        for begin, end in pairwise(cuts.tolist()):
+            for first in range(begin, end, size):
                 ranks = range(first, min(first + size, end))
-                low, high = (int(ranking.ids_between(r, r + 1)[0]) for r in (first, ranks[-1]))
+                low, high = ranking.id(first), ranking.id(ranks[-1])
                 touched = np.flatnonzero((lowest <= high) & (highest >= low))
                 yield _Range(ranks, low, high, [_slice(self.runs[i], low, high) for i in touched])
 
-    def lists(self, ranking: Ranking) -> Iterator[Lists]:
-        """Yield the lists of all the nodes, in ranks."""
-        return self.pool.map(partial(merge_range, ranking), self.ranges(ranking))
+    def lists(self, ranking: Ranking, start: int = 0) -> Iterator[Lists]:
+        """Yield the lists of the nodes from rank `start` on, in ranks."""
+        job = partial(merge_range, self.store.park, ranking)
+        return self.pool.map(job, self._ranges(ranking, start))
 
 
 def _slice(run: Run, low: int, high: int) -> _Slice:

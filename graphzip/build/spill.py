@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import os
 import tempfile
-from typing import IO, Protocol
+from collections.abc import Callable, Iterable
+from typing import IO, Any, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from graphzip.bits.arrays import ByteArray
 from graphzip.build.budget import Budget
@@ -23,8 +25,8 @@ class Blob(Protocol):
 class SpillFile:
     """A file with no name, so that it vanishes however the process ends; made on first use."""
 
-    def __init__(self, folder: str | None) -> None:
-        self._folder = folder
+    def __init__(self, folder: str | None, cure: str = ", or use --tmp-dir") -> None:
+        self._folder, self._cure = folder, cure
         self._file: IO[bytes] | None = None
         self.size = 0
 
@@ -38,7 +40,7 @@ class SpillFile:
             folder = self._folder or tempfile.gettempdir()
             raise GraphzipError(
                 f"cannot write a temporary file in {folder}: {error.strerror}; "
-                "free some space, or use --tmp-dir"
+                f"free some space{self._cure}"
             ) from error
         self.size += len(data)
         return self.size - len(data)
@@ -61,11 +63,10 @@ class _Kept:
         self._data: ByteArray | None = data
         self._file, self._offset = file, 0
 
-    def spill(self) -> int:
+    def spill(self) -> None:
         assert self._data is not None
-        self._offset, size = self._file.append(self._data), len(self._data)
+        self._offset = self._file.append(self._data)
         self._data = None
-        return size
 
     def read(self, start: int, stop: int) -> ByteArray:
         data = self._data
@@ -74,25 +75,37 @@ class _Kept:
         return self._file.read(self._offset + start, self._offset + stop)
 
 
+def _stay(values: NDArray[Any]) -> NDArray[Any]:
+    return values
+
+
 class Store:
     """The temporary data of one job."""
 
     def __init__(self, budget: Budget, folder: str | None) -> None:
         self.budget, self.file = budget, SpillFile(folder)
-        self._in_memory: list[_Kept] = []
+        #: What a job does with a large array before returning it; on a cluster it stays in a file.
+        self.park: Callable[[NDArray[Any]], Any] = _stay
+        self._in_memory: dict[Any, int] = {}
         self._held = 0
 
     def fits(self, size: int) -> bool:
         """Tell whether that many more bytes would stay in memory."""
         return self._held + size <= self.budget.free
 
-    def keep(self, data: ByteArray) -> Blob:
-        """Take bytes."""
+    def keep(self, data: ByteArray | Blob) -> Blob:
+        """Take bytes, unless they are parked."""
+        if not isinstance(data, np.ndarray):
+            return data
         kept = _Kept(data, self.file)
-        self._in_memory.append(kept)
+        self._in_memory[kept] = len(data)
         self._held += len(data)
         self._make_room()
         return kept
+
+    def release(self, blobs: Iterable[Blob]) -> None:
+        """Stop counting bytes that their owner is about to drop."""
+        self._held -= sum(self._in_memory.pop(blob, 0) for blob in blobs)
 
     def claim(self, what: str, size: int) -> None:
         """Make room for a table that must be in memory, or refuse."""
@@ -101,4 +114,6 @@ class Store:
 
     def _make_room(self) -> None:
         while self._in_memory and not self.fits(0):
-            self._held -= self._in_memory.pop().spill()
+            kept, size = self._in_memory.popitem()
+            kept.spill()
+            self._held -= size

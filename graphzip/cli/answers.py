@@ -1,140 +1,202 @@
-"""Answer queries as text: a few in the interpreter, and many as compiled batches."""
+"""What each kind of query prints, for one node without numpy and for a batch with it."""
 
 from __future__ import annotations
 
 import json
-from typing import IO, TYPE_CHECKING, Any
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
 
-from graphzip.cli import messages
-from graphzip.cli.spelling import IdSpelling
-from graphzip.errors import InputError
-from graphzip.graph.file import GraphFile
-from graphzip.graph.ranked import Patience, Ranked
+from graphzip.bits.kernel import Runner
+from graphzip.cli.spelling import IdSpelling, NameSpelling, Spelling, as_text
+from graphzip.graph.ranked import Ranked
 from graphzip.nodes.ids import ABSENT
 
 if TYPE_CHECKING:
     from graphzip.bits.arrays import IntArray
+    from graphzip.graph.backlinks import ScannedPredecessors
 
-#: Starting numba takes about as long as this many queries, or this many seconds, interpreted.
-FEW, PATIENCE_SECONDS = 200, 0.4
-_READ_BYTES = 1 << 20
+Text = bytes | memoryview
+
+#: The most arcs that become text at a time.
+_BATCH_ARCS = 1 << 19
+
+
+def _record(**fields: object) -> bytes:
+    return json.dumps(fields).encode() + b"\n"
+
+
+def _pair_lines(left: Any, right: Any) -> Text:
+    from graphzip.formats.out.lines import pair_lines
+
+    return pair_lines(left, right).data
 
 
 class Answers:
-    """Writes the answers to one kind of query."""
+    """One kind of query. A question is `width` words, whose ranks may be ABSENT."""
+
+    width = 1
+    #: Whether `one` exists, and is cheaper than a batch when the questions are few.
+    singly = True
+
+    def __init__(self, spelling: Spelling, as_json: bool) -> None:
+        self.spelling, self.as_json = spelling, as_json
+
+    def one(self, words: list[bytes], ranks: list[int], run: Runner) -> bytes:
+        """Answer one question."""
+        return b"" if ABSENT in ranks else self.one_node(ranks[0], run)
+
+    def many(self, words: list[bytes], ranks: IntArray) -> Iterator[Text]:
+        """Answer a batch."""
+        return self.many_nodes(ranks[ranks != ABSENT])
+
+    def one_node(self, rank: int, run: Runner) -> bytes:
+        """Answer for a node that exists."""
+        raise NotImplementedError
+
+    def many_nodes(self, ranks: IntArray) -> Iterator[Text]:
+        """Answer for nodes that exist."""
+        raise NotImplementedError
+
+
+class Neighbours(Answers):
+    """`successors` and `predecessors`."""
 
     def __init__(
-        self, file: GraphFile, kind: str, ids: bool, as_json: bool, out: IO[bytes]
+        self, spelling: Spelling, as_json: bool, graph: Ranked | ScannedPredecessors, key: str
     ) -> None:
-        self._file, self._kind, self._as_json, self._out = file, kind, as_json, out
-        self._patience = Patience(PATIENCE_SECONDS)
-        self._graph = Ranked(file, file.successors, self._patience)
-        self._spelling = IdSpelling(file.ids)
-        self._width = 2 if kind == "has-edge" else 1
-        self.failed = False
+        super().__init__(spelling, as_json)
+        self._graph, self._key, self.singly = graph, key, isinstance(graph, Ranked)
 
-    def follow(self, stream: Any) -> None:
-        """Answer lines as they arrive, taking at once all that are there."""
-        rest, line = b"", 1
-        while True:
-            more = stream.read1(_READ_BYTES)
-            text, _, rest = (rest + (more or b"\n")).rpartition(b"\n")
-            if len(rest) > 4 * _READ_BYTES:
-                raise InputError(f"standard input, line {line}: too long to be a node")
-            if line == 1:
-                text = text.removeprefix(b"\xef\xbb\xbf")
-            self.answer(self._spelling.split(text, self._width))
-            line += text.count(b"\n") + bool(text)
-            self._out.flush()
-            if not more:
-                return
+    def one_node(self, rank: int, run: Runner) -> bytes:
+        ranks = [rank, *self._graph.successors(rank, run)]
+        if self.as_json:
+            node, *found = self.spelling.few_values(ranks, run)
+            return _record(node=node, **{self._key: found})
+        node, *found = self.spelling.few_words(ranks, run)
+        return b"".join([b"%s\t%s\n" % (node, each) for each in found])
 
-    def answer(self, words: list[bytes]) -> None:
-        """Answer for each node, or each pair of nodes."""
-        done = 0
-        while done < len(words) <= FEW and self._patience:
-            self._answer_one(words[done : done + self._width])
-            done += self._width
-        if done < len(words):
-            self._answer_batch(words[done:])
+    def many_nodes(self, ranks: IntArray) -> Iterator[Text]:
+        from graphzip.bits.lists import Lists
 
-    def _unknown(self, word: bytes) -> None:
-        self.failed = True
-        self._out.flush()
-        messages.say(
-            f"error: {self._file.name} has no node '{word.decode(errors='surrogateescape')}'"
-        )
-
-    def _record(self, **fields: object) -> None:
-        self._out.write(json.dumps(fields).encode() + b"\n")
-
-    def _write_arc(self, words: list[bytes], ranks: list[int], found: bool) -> None:
-        if self._as_json:
-            source, target = (
-                word.decode(errors="surrogateescape")
-                if rank == ABSENT
-                else self._spelling.value(rank)
-                for word, rank in zip(words, ranks, strict=True)
+        lists, start = Lists(0, *self._graph.lists(ranks)), 0
+        while start < lists.rows:
+            stop = min(
+                int(lists.indptr.searchsorted(lists.indptr[start] + _BATCH_ARCS)), lists.rows
             )
-            self._record(source=source, target=target, has_edge=found)
-        else:
-            self._out.write(b"true\n" if found else b"false\n")
-
-    def _answer_one(self, words: list[bytes]) -> None:
-        spelling = self._spelling
-        ranks = list(map(spelling.rank, words))
-        if ABSENT in ranks:
-            self._unknown(words[ranks.index(ABSENT)])
-        if self._kind == "has-edge":
-            self._write_arc(words, ranks, ABSENT not in ranks and self._graph.has_edge(*ranks))
-        elif ABSENT in ranks:
-            return
-        elif self._kind == "degree":
-            degree = self._graph.degree(ranks[0])
-            if self._as_json:
-                self._record(node=spelling.value(ranks[0]), degree=degree)
+            _, indptr, indices = lists.part(start, stop)
+            if self.as_json:
+                found, bounds = self.spelling.values(indices), indptr.tolist()
+                for i, node in enumerate(self.spelling.values(ranks[start:stop])):
+                    yield _record(node=node, **{self._key: found[bounds[i] : bounds[i + 1]]})
             else:
-                self._out.write(b"%s\t%d\n" % (spelling.word(ranks[0]), degree))
-        elif self._as_json:
-            found = list(map(spelling.value, self._graph.successors(ranks[0])))
-            self._record(node=spelling.value(ranks[0]), **{self._kind: found})
-        else:
-            start, found = spelling.word(ranks[0]) + b"\t", self._graph.successors(ranks[0])
-            self._out.write(b"".join([start + spelling.word(each) + b"\n" for each in found]))
+                yield self.spelling.arc_lines(ranks[start:stop], indptr, indices).data
+            start = stop
 
-    def _answer_batch(self, words: list[bytes]) -> None:
-        ranks = self._spelling.ranks(words)
-        for position in (ranks == ABSENT).nonzero()[0]:
-            self._unknown(words[position])
-        if self._kind == "has-edge":
-            self._arcs_batch(words, ranks.reshape(-1, 2))
-        elif self._kind == "degree":
-            self._degrees_batch(ranks[ranks != ABSENT])
-        else:
-            self._lists_batch(ranks[ranks != ABSENT])
 
-    def _arcs_batch(self, words: list[bytes], pairs: IntArray) -> None:
+class Degrees(Answers):
+    """`degree`."""
+
+    def __init__(self, spelling: Spelling, as_json: bool, graph: Ranked) -> None:
+        super().__init__(spelling, as_json)
+        self._graph = graph
+
+    def one_node(self, rank: int, run: Runner) -> bytes:
+        degree = self._graph.degree(rank, run)
+        if self.as_json:
+            return _record(node=self.spelling.few_values([rank], run)[0], degree=degree)
+        return b"%s\t%d\n" % (self.spelling.few_words([rank], run)[0], degree)
+
+    def many_nodes(self, ranks: IntArray) -> Iterator[Text]:
+        return _numbered(self, ranks, "degree", self._graph.degrees(ranks))
+
+
+def _numbered(answers: Answers, ranks: IntArray, key: str, numbers: IntArray) -> Iterator[Text]:
+    if answers.as_json:
+        for node, number in zip(answers.spelling.values(ranks), numbers.tolist(), strict=True):
+            yield _record(node=node, **{key: number})
+    else:
+        yield _pair_lines(answers.spelling.column(ranks), numbers)
+
+
+class EdgeTests(Answers):
+    """`has-edge`. A pair with an unknown node still gets its line, to keep lines in step."""
+
+    width = 2
+
+    def __init__(self, spelling: Spelling, as_json: bool, graph: Ranked) -> None:
+        super().__init__(spelling, as_json)
+        self._graph = graph
+
+    def one(self, words: list[bytes], ranks: list[int], run: Runner) -> bytes:
+        found = ABSENT not in ranks and self._graph.has_edge(ranks[0], ranks[1], run)
+        if not self.as_json:
+            return b"true\n" if found else b"false\n"
+        source, target = (
+            as_text(word) if rank == ABSENT else self.spelling.few_values([rank], run)[0]
+            for word, rank in zip(words, ranks, strict=True)
+        )
+        return _record(source=source, target=target, has_edge=found)
+
+    def many(self, words: list[bytes], ranks: IntArray) -> Iterator[Text]:
+        pairs = ranks.reshape(-1, 2)
         found = (pairs != ABSENT).all(axis=1)
         found[found] = self._graph.has_edges(pairs[found, 0], pairs[found, 1])
-        if self._as_json:
-            for i, (ranks, each) in enumerate(zip(pairs.tolist(), found.tolist(), strict=True)):
-                self._write_arc(words[2 * i : 2 * i + 2], ranks, each)
-        else:
-            self._out.write(found.tobytes().replace(b"\1", b"true\n").replace(b"\0", b"false\n"))
+        if not self.as_json:
+            yield found.tobytes().replace(b"\1", b"true\n").replace(b"\0", b"false\n")
+            return
+        known = iter(self.spelling.values(ranks[ranks != ABSENT]))
+        nodes = [
+            as_text(word) if rank == ABSENT else next(known)
+            for word, rank in zip(words, ranks.tolist(), strict=True)
+        ]
+        for source, target, each in zip(nodes[::2], nodes[1::2], found.tolist(), strict=True):
+            yield _record(source=source, target=target, has_edge=each)
 
-    def _degrees_batch(self, ranks: IntArray) -> None:
-        degrees = self._graph.degrees(ranks)
-        if self._as_json:
-            for node, degree in zip(self._spelling.values(ranks), degrees.tolist(), strict=True):
-                self._record(node=node, degree=degree)
-        else:
-            self._out.write(self._spelling.number_lines(ranks, degrees).data)
 
-    def _lists_batch(self, ranks: IntArray) -> None:
-        indptr, indices = self._graph.lists(ranks)
-        if self._as_json:
-            found, bounds = self._spelling.values(indices), indptr.tolist()
-            for i, node in enumerate(self._spelling.values(ranks)):
-                self._record(node=node, **{self._kind: found[bounds[i] : bounds[i + 1]]})
+class Visits(Answers):
+    """`bfs` and `dfs`, afresh from each node."""
+
+    singly = False
+
+    def __init__(
+        self, spelling: Spelling, as_json: bool, graph: Ranked, deep: bool, depth: int | None
+    ) -> None:
+        super().__init__(spelling, as_json)
+        self._graph, self._deep, self._depth = graph, deep, depth
+
+    def many_nodes(self, ranks: IntArray) -> Iterator[Text]:
+        from graphzip.graph.visits import visit_from
+
+        for root in ranks.tolist():
+            for found, depths in visit_from(
+                self._graph, range(root, root + 1), self._deep, self._depth
+            ):
+                yield from _numbered(self, found, "depth", depths)
+
+
+class Entries(Answers):
+    """`id`, `name` and `prefix`."""
+
+    def __init__(
+        self, asked: Spelling, as_json: bool, ids: IdSpelling, names: NameSpelling
+    ) -> None:
+        super().__init__(asked, as_json)
+        self._ids, self._names = ids, names
+
+    def few_nodes(self, ranks: list[int], run: Runner) -> bytes:
+        """Answer for some nodes without numpy."""
+        if self.as_json:
+            pairs = self._ids.few_values(ranks, run), self._names.few_values(ranks, run)
+            return b"".join(_record(id=node, name=name) for node, name in zip(*pairs, strict=True))
+        words = self._ids.few_words(ranks, run), self._names.few_words(ranks, run)
+        return b"".join(b"%s\t%s\n" % pair for pair in zip(*words, strict=True))
+
+    def one_node(self, rank: int, run: Runner) -> bytes:
+        return self.few_nodes([rank], run)
+
+    def many_nodes(self, ranks: IntArray) -> Iterator[Text]:
+        if self.as_json:
+            for node, name in zip(self._ids.values(ranks), self._names.values(ranks), strict=True):
+                yield _record(id=node, name=name)
         else:
-            self._out.write(self._spelling.arc_lines(ranks, indptr, indices).data)
+            yield _pair_lines(self._ids.column(ranks), self._names.column(ranks))

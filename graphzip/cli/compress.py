@@ -52,17 +52,19 @@ def _plan(inputs: list[str], output: str | None, to_stdout: bool, folder: str | 
     return list(jobs.values())
 
 
-def _run(job: _Job, settings: BuildOptions, quiet: bool, many: bool) -> dict[str, Any]:
+def _run(job: _Job, settings: BuildOptions, many: bool) -> dict[str, Any]:
     from graphzip.build.compress import compress
     from graphzip.cli.running import TerminalReporter
 
-    reporter = TerminalReporter(quiet, f"{job.inputs[0]}: " if many else "")
+    reporter = TerminalReporter(f"{job.inputs[0]}: " if many else "")
     result = compress(job.inputs, job.output or sys.stdout.buffer, settings, reporter)
-    if not quiet and sys.stderr.isatty():
+    if result["status"] == "skipped":
+        messages.note(f"{job.output} is up to date")
+    elif messages.is_watched():
         rate = f", {result['bits_per_link']:.2f} bits per link" if result["arcs"] else ""
         counts = "{nodes:,} nodes, {arcs:,} arcs, {file_bytes:,} bytes".format_map(result)
         messages.say(f"{job.output or 'standard output'}: {counts}{rate}")
-    return {"status": "compressed", **result}
+    return result
 
 
 @click.command("compress", short_help="Compress graphs into .grz files.")
@@ -74,8 +76,14 @@ def _run(job: _Job, settings: BuildOptions, quiet: bool, many: bool) -> dict[str
 @click.option("-p", "--param", multiple=True, metavar="KEY=VALUE", help="A codec parameter.")
 @click.option("--order", type=click.Choice(ORDERS), help="Reorder the nodes inside the file.")
 @click.option("--renumber", metavar="MAPFILE", help="Keep the new numbers; write old TAB new here.")
+@click.option("--predecessors", is_flag=True, help="Store the transpose too, for backlinks.")
+@click.option("--symmetrize", is_flag=True, help="Add the reverse of every arc.")
+@click.option("--names", multiple=True, metavar="FILE", help="Lines id TAB name; repeatable.")
 @options.reading
 @options.resources
+@click.option("--scheduler", metavar="ADDRESS", help="Run on Dask, sharing --tmp-dir.")
+@click.option("--update", is_flag=True, help="Skip outputs that are up to date; replace others.")
+@click.option("--verify", is_flag=True, help="Decode the result and compare it before keeping it.")
 @options.force
 @options.quiet
 @options.as_json
@@ -86,7 +94,6 @@ def command(
     output_dir: str | None,
     codec: str | None,
     param: tuple[str, ...],
-    quiet: bool,
     as_json: bool,
     **rest: Any,
 ) -> None:
@@ -112,6 +119,8 @@ def command(
     jobs = _plan(list(inputs or ["-"]), output, to_stdout, output_dir)
     if settings.renumber and len(jobs) > 1:
         raise OptionError("--renumber writes one map, so it takes one graph at a time")
+    if "-" in settings.names and (len(jobs) > 1 or "-" in jobs[0].inputs):
+        raise OptionError("standard input can be read only once")
     if as_json and jobs[0].output is None:
         raise OptionError("--json and the compressed graph cannot share standard output; use -o")
     clean_up_on_signals()
@@ -120,7 +129,7 @@ def command(
     failed = False
     for job in jobs:
         try:
-            result = _run(job, settings, quiet, many=len(jobs) > 1)
+            result = _run(job, settings, many=len(jobs) > 1)
         except messages.FAILURES as error:
             if isinstance(error, BrokenPipeError) or (
                 isinstance(error, OptionError) and len(jobs) == 1

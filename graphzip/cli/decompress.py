@@ -7,8 +7,9 @@ from typing import Any
 
 import click
 
-from graphzip.cli import options
-from graphzip.formats.catalog import OUTPUT_FORMATS
+from graphzip.cli import messages, options
+from graphzip.errors import OptionError
+from graphzip.formats.out import OUTPUT_FORMATS
 
 
 @click.command("decompress", short_help="Write a graph out as text or in another format.")
@@ -22,10 +23,11 @@ from graphzip.formats.catalog import OUTPUT_FORMATS
     help=f"{', '.join(OUTPUT_FORMATS)}.  [default: edges]",
 )
 @options.ids
+@click.option("--salvage", is_flag=True, help="Write what a damaged file still holds; exit with 1.")
 @options.resources
 @options.force
 @options.quiet
-def command(file: str, output: str | None, quiet: bool, **rest: Any) -> None:
+def command(file: str, output: str | None, salvage: bool, **rest: Any) -> None:
     """Write the graph in FILE, sorted by node. For WebGraph output, PATH is the base name.
 
     \b
@@ -33,11 +35,12 @@ def command(file: str, output: str | None, quiet: bool, **rest: Any) -> None:
       graphzip decompress links.grz | head
       graphzip decompress links.grz --format webgraph -o links
     """
-    from graphzip.build.decompress import ExportOptions, decompress
+    from graphzip.build.decompress import ExportOptions
+    from graphzip.build.salvage import export
     from graphzip.cli.running import TerminalReporter, clean_up_on_signals
-    from graphzip.graph.file import GraphFile
 
+    settings, target = ExportOptions(**rest), output if output != "-" else None
+    if not target and settings.format in ("npz", "parquet") and sys.stdout.isatty():
+        raise OptionError(f"{settings.format} data is not written to a terminal; use -o FILE")
     clean_up_on_signals()
-    settings = ExportOptions(**rest)
-    target = sys.stdout.buffer if output is None or output == "-" else output
-    decompress(GraphFile.open(file, settings.tmp_dir), target, settings, TerminalReporter(quiet))
+    export(file, target or messages.text_output(), settings, TerminalReporter(), salvage)

@@ -1,14 +1,20 @@
-"""What goes to standard error."""
+"""What people read: messages, and data that goes to a terminal."""
 
 from __future__ import annotations
 
+import io
 import os
 import sys
+from typing import IO, Any, cast
 
+from graphzip.bits.kernel import compile_listeners
 from graphzip.errors import GraphzipError
 
 #: The errors that are reported in a line, without a traceback.
 FAILURES = (GraphzipError, OSError, MemoryError)
+
+
+_quiet = False
 
 
 def printable(text: str) -> str:
@@ -29,6 +35,42 @@ def say(text: str) -> None:
     sys.stderr.flush()
 
 
+def note(text: str) -> None:
+    """Print a line that is no error, unless asked to be quiet."""
+    if not _quiet:
+        if sys.stderr.isatty():
+            sys.stderr.write("\r\x1b[K")
+        say(text)
+
+
+def is_quiet() -> bool:
+    """Tell whether only errors are wanted."""
+    return _quiet
+
+
+def is_watched() -> bool:
+    """Tell whether someone wants to see progress."""
+    return not _quiet and sys.stderr.isatty()
+
+
+class _Screen(io.RawIOBase):
+    """Shows lines of tab-separated fields, each made printable."""
+
+    def write(self, data: Any, /) -> int:
+        lines = (
+            line.split("\t") for line in bytes(data).decode(errors="surrogateescape").split("\n")
+        )
+        shown = "\n".join("\t".join(map(printable, fields)) for fields in lines)
+        sys.stdout.buffer.write(shown.encode())
+        sys.stdout.buffer.flush()
+        return len(data)
+
+
+def text_output() -> IO[bytes]:
+    """Return standard output, which takes names exactly unless it is a terminal."""
+    return cast("IO[bytes]", _Screen()) if sys.stdout.isatty() else sys.stdout.buffer
+
+
 def describe(failure: BaseException) -> str:
     """Return the line that reports a failure."""
     if isinstance(failure, MemoryError):
@@ -43,12 +85,13 @@ def error(failure: BaseException) -> None:
     say(f"error: {describe(failure)}")
 
 
-def explain_compiling() -> None:
-    """On a terminal, say why the first run is slow, once."""
-    from graphzip.bits.kernel import compile_listeners
+def set_quiet(quiet: bool) -> None:
+    """Print only errors from now on; or else, on a terminal, say once why a first run is slow."""
+    global _quiet
+    _quiet = quiet
 
     def explain() -> None:
         compile_listeners.clear()
-        say("compiling kernels for this machine; they are cached, so later runs start at once")
+        note("compiling kernels for this machine; they are cached, so later runs start at once")
 
-    compile_listeners[:] = [explain] if sys.stderr.isatty() else []
+    compile_listeners[:] = [explain] if is_watched() else []

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 import click
 
+from graphzip.cli import messages
 from graphzip.errors import OptionError
 from graphzip.formats.catalog import INPUT_FORMATS
 
@@ -46,7 +47,14 @@ threads = click.option(
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 ids = click.option("--ids", is_flag=True, help="Use ids even if the graph has names.")
-quiet = click.option("-q", "--quiet", is_flag=True, help="Print nothing but errors.")
+quiet = click.option(
+    "-q",
+    "--quiet",
+    is_flag=True,
+    expose_value=False,
+    callback=lambda _context, _option, value: messages.set_quiet(value),
+    help="Print nothing but errors.",
+)
 force = click.option("-f", "--force", is_flag=True, help="Replace existing output.")
 
 resources = _together(

@@ -2,51 +2,131 @@
 
 from __future__ import annotations
 
+import os
 import sys
+from typing import IO, TYPE_CHECKING
 
 import click
 
 from graphzip.cli import messages, options
-from graphzip.errors import OptionError
+from graphzip.errors import GraphzipError, OptionError
 
-KINDS = ("successors", "degree", "has-edge")
+if TYPE_CHECKING:
+    from graphzip.cli.answers import Answers, Entries
+    from graphzip.graph.file import GraphFile
+
+KINDS = ("successors", "predecessors", "degree", "has-edge", "bfs", "dfs", "id", "name", "prefix")
+
+#: The most names that the interpreter lists, and the names in a batch beyond that.
+_FEW_NAMES, _NAME_BATCH = 2000, 1 << 16
+
+
+def _check_usage(file: str, kind: str, count: int, depth: int | None) -> None:
+    if kind == "has-edge" and count not in (0, 2):
+        raise OptionError("has-edge takes a source and a target, or pairs on standard input")
+    if kind == "prefix" and count != 1:
+        raise OptionError("prefix takes one TEXT")
+    if depth is not None and kind not in ("bfs", "dfs"):
+        raise OptionError("--depth is for bfs and dfs")
+    if file == "-" and not count:
+        raise OptionError("the graph and the nodes cannot both come from standard input")
+
+
+def _entries(file: GraphFile, kind: str, as_json: bool) -> Entries:
+    from graphzip.cli.answers import Entries
+    from graphzip.cli.spelling import IdSpelling, NameSpelling
+
+    if file.names is None:
+        raise GraphzipError(f"{file.name} has no names; its nodes are integers")
+    ids, names = IdSpelling(file.ids), NameSpelling(file.names)
+    return Entries(ids if kind == "name" else names, as_json, ids, names)
+
+
+def _answers(file: GraphFile, kind: str, ids: bool, as_json: bool, depth: int | None) -> Answers:
+    from graphzip.cli import answers
+    from graphzip.cli.spelling import IdSpelling, NameSpelling
+    from graphzip.graph.backlinks import SCAN_NOTE, backward
+    from graphzip.graph.ranked import Ranked
+
+    if kind in ("id", "name"):
+        return _entries(file, kind, as_json)
+    spelling = IdSpelling(file.ids) if ids or file.names is None else NameSpelling(file.names)
+    graph = Ranked(file, file.successors)
+    if kind == "successors":
+        return answers.Neighbours(spelling, as_json, graph, kind)
+    if kind == "predecessors":
+        if not file.predecessors:
+            messages.note(f"{file.name} {SCAN_NOTE}")
+        return answers.Neighbours(spelling, as_json, backward(graph), kind)
+    if kind == "degree":
+        return answers.Degrees(spelling, as_json, graph)
+    if kind == "has-edge":
+        return answers.EdgeTests(spelling, as_json, graph)
+    return answers.Visits(spelling, as_json, graph, kind == "dfs", depth)
+
+
+def _list_prefix(file: GraphFile, text: bytes, as_json: bool, out: IO[bytes]) -> None:
+    from graphzip.bits.kernel import interpreted
+    from graphzip.cli.spelling import NameSpelling
+
+    entries, names = _entries(file, "prefix", as_json), file.names
+    assert names
+    positions = names.dictionary.with_prefix(NameSpelling(names).meant(text), interpreted)
+    if len(positions) <= _FEW_NAMES:
+        ranks = [names.rank_at(position, interpreted) for position in positions]
+        out.write(entries.few_nodes(ranks, interpreted))
+        return
+    for start in range(0, len(positions), _NAME_BATCH):
+        out.writelines(entries.many_nodes(names.ranks_at(positions[start : start + _NAME_BATCH])))
 
 
 @click.command("query", short_help="Ask a compressed graph about some nodes.")
 @click.argument("file", type=click.Path(readable=False))
 @click.argument("kind", type=click.Choice(KINDS), metavar="KIND")
 @click.argument("nodes", nargs=-1, metavar="[NODE]...")
+@click.option("--depth", type=click.IntRange(0), metavar="N", help="Stop a visit at this depth.")
 @options.ids
 @options.as_json
-def command(file: str, kind: str, nodes: tuple[str, ...], ids: bool, as_json: bool) -> None:
+@options.quiet
+def command(
+    file: str, kind: str, nodes: tuple[str, ...], depth: int | None, ids: bool, as_json: bool
+) -> None:
     """Answer one KIND of query on FILE, a tab-separated record a line.
 
     \b
-      successors [NODE]...     node, successor
-      degree [NODE]...         node, outdegree
-      has-edge [SRC DST]       true or false
+      successors [NODE]...      node, successor
+      predecessors [NODE]...    node, predecessor
+      degree [NODE]...          node, outdegree
+      has-edge [SRC DST]        true or false
+      bfs NODE, dfs NODE        node, depth
+      id [NAME]...              id, name
+      name [ID]...              id, name
+      prefix TEXT               id, name
 
     With no NODE, nodes or pairs are read from standard input, one a line.
 
     \b
     Example:
       graphzip query links.grz successors 5
+      graphzip query links.grz bfs 5 --depth 2
       cut -f1 links.tsv | graphzip query links.grz degree
     """
-    import os
-
-    from graphzip.cli.answers import Answers
+    from graphzip.cli.dialogue import Dialogue
     from graphzip.graph.file import GraphFile
 
-    if kind == "has-edge" and len(nodes) not in (0, 2):
-        raise OptionError("has-edge takes a source and a target, or pairs on standard input")
-    if file == "-" and not nodes:
-        raise OptionError("the graph and the nodes cannot both come from standard input")
-    messages.explain_compiling()
-    answers = Answers(GraphFile.open(file), kind, ids, as_json, sys.stdout.buffer)
-    if nodes:
-        answers.answer(list(map(os.fsencode, nodes)))
+    _check_usage(file, kind, len(nodes), depth)
+    graph, words, out = GraphFile.open(file), list(map(os.fsencode, nodes)), messages.text_output()
+    if kind == "prefix":
+        _list_prefix(graph, words[0], as_json, out)
+        return
+    dialogue = Dialogue(_answers(graph, kind, ids, as_json, depth), graph.name, out)
+    if words:
+        dialogue.ask(words)
     else:
-        answers.follow(sys.stdin.buffer)
-    if answers.failed:
+        from graphzip.codecs import IndexedCodec
+
+        scans = kind == "predecessors" and not graph.predecessors
+        slow = kind not in ("id", "name") and not isinstance(graph.codec, IndexedCodec)
+        dialogue.follow(sys.stdin.buffer, greedy=scans or slow)
+    if dialogue.failed:
         raise SystemExit(1)

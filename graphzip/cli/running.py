@@ -4,39 +4,36 @@ from __future__ import annotations
 
 import contextlib
 import os
-import shutil
 import signal
-import sys
 import threading
 from collections.abc import Callable, Iterator
 from functools import cache
 
 from graphzip.build.report import Reporter
 from graphzip.cli import messages
-from graphzip.container.atomic import unfinished
+from graphzip.container.atomic import remove_tree, unfinished
 
 
 class TerminalReporter(Reporter):
     """Notes go to standard error, and so do progress bars when it is a terminal."""
 
-    def __init__(self, quiet: bool, prefix: str = "") -> None:
+    def __init__(self, prefix: str = "") -> None:
         super().__init__()
-        self._quiet, self._prefix = quiet, prefix
-        if not quiet:
-            messages.explain_compiling()
+        self._prefix = prefix
 
     def note(self, text: str) -> None:
         """Print a note, unless asked to be quiet."""
         super().note(text)
-        if not self._quiet:
-            if sys.stderr.isatty():
-                sys.stderr.write("\r\x1b[K")
-            messages.say(text if text.startswith(self._prefix[:-2]) else self._prefix + text)
+        messages.note(text if text.startswith(self._prefix[:-2]) else self._prefix + text)
+
+    def loss(self, text: str) -> None:
+        """Print what is lost, even when asked to be quiet."""
+        messages.say(text)
 
     @contextlib.contextmanager
     def phase(self, label: str, total: int | None, unit: str) -> Iterator[Callable[[int], object]]:
         """Show a bar for a phase that takes more than half a second."""
-        if self._quiet or not sys.stderr.isatty():
+        if not messages.is_watched():
             yield lambda amount: None
             return
         from tqdm import tqdm
@@ -51,7 +48,7 @@ def _end_on_signal(wakeups: int) -> None:
     while (number := os.read(wakeups, 1)[0]) not in _ENDING:
         pass
     for path in list(unfinished):
-        shutil.rmtree(path, ignore_errors=True)
+        remove_tree(path)
         with contextlib.suppress(OSError):
             os.unlink(path)
     os._exit(128 + number)

@@ -13,7 +13,7 @@ from graphzip.cli import messages, options
 )
 @options.threads
 @options.quiet
-def command(files: tuple[str, ...], threads: int | None, quiet: bool) -> None:
+def command(files: tuple[str, ...], threads: int | None) -> None:
     """Check every checksum of each FILE, and decode all of it. Exit with 1 if any is damaged.
 
     \b
@@ -24,8 +24,6 @@ def command(files: tuple[str, ...], threads: int | None, quiet: bool) -> None:
     from graphzip.graph.verify import verify_file
     from graphzip.parallel import Pool, usable_cores
 
-    if not quiet:
-        messages.explain_compiling()
     failed = False
     with Pool(threads or usable_cores()) as pool:
         for path in files:
@@ -36,7 +34,7 @@ def command(files: tuple[str, ...], threads: int | None, quiet: bool) -> None:
                 messages.error(error)
                 failed = True
             else:
-                if not quiet:
+                if not messages.is_quiet():
                     click.echo(f"{messages.printable(file.name)}: ok")
     if failed:
         raise SystemExit(1)

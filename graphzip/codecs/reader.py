@@ -197,7 +197,7 @@ def read_in_turn(codec: Codec, stored: Stored) -> Lists:
     return Lists(stored.first, *reader.lists_in_turn(nodes, stored.arcs))
 
 
-def decode_segment(codec: Codec, segments: Segments, number: int) -> Lists:
+def decode_segment(codec: Codec, segments: Segments, number: int, nodes: int) -> Lists:
     """Decode a whole segment, and check it against its counts and the size of the graph."""
     from graphzip.bits.arrays import as_ints
     from graphzip.bits.lists import Lists
@@ -209,7 +209,7 @@ def decode_segment(codec: Codec, segments: Segments, number: int) -> Lists:
         found = lists.rows, lists.indptr[0], lists.indptr[-1], len(lists.indices), lists.longest
         if found != (stored.rows, 0, stored.arcs, stored.arcs, stored.longest):
             raise DamagedError("its lists do not match its counts")
-        if not compiled(queries.lists_are_sound)(lists.indptr, lists.indices, segments.ends[-1]):
+        if not compiled(queries.lists_are_sound)(lists.indptr, lists.indices, nodes):
             raise DamagedError("a list is out of order or points outside the graph")
     except DECODING_FAULTS as cause:
         raise segments.damage(number, cause) from cause

@@ -11,6 +11,7 @@ import errno
 import fcntl
 import os
 import re
+import shutil
 import stat
 from typing import IO, Self
 
@@ -55,6 +56,13 @@ def lock(stream: IO[bytes]) -> None:
     """Mark a file as in use until it is closed, where the file system has locks."""
     with contextlib.suppress(OSError):
         fcntl.flock(stream, fcntl.LOCK_EX)
+
+
+def remove_tree(path: str) -> None:
+    """Remove a temporary folder, trying again if another process is still adding to it."""
+    for _ in range(10):
+        if os.path.isdir(path):
+            shutil.rmtree(path, ignore_errors=True)
 
 
 def sweep(path: str) -> None:
@@ -131,6 +139,11 @@ class Outputs:
         check_free(path, self._force)
         self._drafts.append(_Draft(path))
         return self._drafts[-1].stream
+
+    def folder_of(self, stream: IO[bytes]) -> str | None:
+        """Return the folder of a file that is being written, or None for any other stream."""
+        places = (draft.place for draft in self._drafts if draft.stream is stream)
+        return next(map(os.path.dirname, places), None)
 
     def __enter__(self) -> Self:
         return self

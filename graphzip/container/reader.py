@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+import io
 import mmap
 import os
 import stat
@@ -15,11 +17,12 @@ from graphzip.errors import DamagedError, InputError, UnsupportedError
 
 def map_stream(stream: IO[bytes], tmp_dir: str | None = None) -> memoryview:
     """Map a file. What comes from a pipe is first copied to a nameless temporary file."""
-    status = os.fstat(stream.fileno())
-    if stat.S_ISREG(status.st_mode) and stream.tell() == 0:
-        if status.st_size == 0:
-            return memoryview(b"")
-        return memoryview(mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ))
+    with contextlib.suppress(io.UnsupportedOperation):
+        status = os.fstat(stream.fileno())
+        if stat.S_ISREG(status.st_mode) and stream.tell() == 0:
+            if status.st_size == 0:
+                return memoryview(b"")
+            return memoryview(mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ))
     import shutil
     import tempfile
 
@@ -27,6 +30,14 @@ def map_stream(stream: IO[bytes], tmp_dir: str | None = None) -> memoryview:
         shutil.copyfileobj(stream, copy)
         copy.seek(0)
         return map_stream(copy)
+
+
+def starts_with_magic(path: str) -> bool:
+    """Tell whether a path is a regular file that starts as a `.grz` does."""
+    if not os.path.isfile(path):
+        return False
+    with open(path, "rb") as stream:
+        return stream.read(len(layout.MAGIC)) == layout.MAGIC
 
 
 def drop_pages(data: memoryview) -> None:

@@ -41,17 +41,21 @@ class ContainerWriter:
         self._put(payload)
         self._put(b"".join(sums))
 
-    def section(self, kind: bytes, blocks: Iterable[KeyedPayload], flags: int = 0) -> int:
-        """Write a section, unless it has no blocks; return the bytes in its payloads."""
-        entry, total = _Entry(kind, flags, [], [self.size]), 0
+    def section(self, kind: bytes, blocks: Iterable[KeyedPayload], flags: int = 0) -> None:
+        """Write a section, unless it has no blocks."""
+        entry = _Entry(kind, flags, [], [self.size])
         for key, payload in blocks:
             self._block(kind, flags, key, payload)
             entry.keys.append(key)
             entry.offsets.append(self.size)
-            total += len(payload)
         if entry.keys:
             self._entries.append(entry)
-        return total
+
+    def section_size(self, kind: bytes) -> int:
+        """Return the bytes that a section takes in the file, or 0 if it was not written."""
+        return sum(
+            each.offsets[-1] - each.offsets[0] for each in self._entries if each.kind == kind
+        )
 
     def finish(self) -> None:
         """Write the directory and the trailer."""

@@ -2,25 +2,35 @@
 
 from __future__ import annotations
 
+import logging
 import operator
 import os
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, NamedTuple, Self
-
-from graphzip.errors import UnknownNodeError
-from graphzip.graph.file import GraphFile
-from graphzip.graph.ranked import Patience, Ranked
-from graphzip.nodes.ids import ABSENT, MAX_ID
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike, NDArray
-
-    from graphzip.bits.arrays import IntArray
-    from graphzip.bits.lists import Lists
+from typing import Any, NamedTuple, Self, overload
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from graphzip.bits.arrays import IntArray, join_ints
+from graphzip.bits.kernel import Runner, compiled
+from graphzip.bits.lists import Lists
+from graphzip.errors import GraphzipError, OptionError, UnknownNodeError
+from graphzip.graph import convert
+from graphzip.graph.backlinks import SCAN_NOTE, ScannedPredecessors, backward
+from graphzip.graph.file import GraphFile
+from graphzip.graph.ranked import Patience, Ranked
+from graphzip.graph.visits import visit_from
+from graphzip.nodes.ids import ABSENT, MAX_ID
+from graphzip.nodes.names import Names, name_bytes
+
+#: An id, or a name as text or as bytes.
+Node = int | np.integer[Any] | str | bytes
 
 _PATIENCE_SECONDS = 0.02
+
+
+def _texts(names: list[bytes]) -> list[str]:
+    return [name.decode(errors="surrogateescape") for name in names]
 
 
 class Batch(NamedTuple):
@@ -32,24 +42,51 @@ class Batch(NamedTuple):
 
 
 class Graph:
-    """An open `.grz` file. Nodes are the ids that the input had, and lists come sorted by id."""
+    """An open `.grz` file. Threads may share it, and it can be pickled for worker processes.
+
+    A node is given by its id or, in a graph with names, by its name. Arrays always hold ids, and
+    lists come sorted by id. A node that the graph lacks raises UnknownNodeError.
+    """
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = os.path.abspath(path)
-        file = GraphFile.open(os.fspath(path) if path != "-" else self.path)
-        self._open: Ranked | None = Ranked(file, file.successors, Patience(_PATIENCE_SECONDS))
-        self._ids = file.ids
-        self.num_nodes, self.num_arcs = file.nodes, file.about.arcs
+        file = GraphFile.open(self.path)
+        forward = Ranked(file, file.successors)
+        self._directions: tuple[Ranked, Ranked | ScannedPredecessors] | None = (
+            forward,
+            backward(forward),
+        )
+        self._ids, self._patience, self._warned = file.ids, Patience(_PATIENCE_SECONDS), False
+        self.num_nodes, self.num_arcs, self.has_names = (
+            file.nodes,
+            file.about.arcs,
+            file.about.named,
+        )
+
+    def _direction(self, reverse: bool) -> Any:
+        if self._directions is None:
+            raise ValueError(f"{self.path} is closed")
+        found = self._directions[reverse]
+        if reverse and isinstance(found, ScannedPredecessors) and not self._warned:
+            self._warned = True
+            logging.getLogger("graphzip").warning("%s %s", self.path, SCAN_NOTE)
+        return found
 
     @property
     def _forward(self) -> Ranked:
-        if self._open is None:
-            raise ValueError(f"{self.path} is closed")
-        return self._open
+        forward: Ranked = self._direction(False)
+        return forward
+
+    @property
+    def _names(self) -> Names:
+        names = self._forward.file.names
+        if names is None:
+            raise UnknownNodeError(f"{self.path} has no names; its nodes are integers")
+        return names
 
     def close(self) -> None:
         """Let go of the file. Arrays that queries returned stay valid."""
-        self._open = None
+        self._directions = None
 
     def __enter__(self) -> Self:
         return self
@@ -57,36 +94,97 @@ class Graph:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _rank(self, node: int) -> int:
-        rank = self._ids.rank(operator.index(node))
+    def __repr__(self) -> str:
+        return f"<graphzip.Graph {self.path!r}: {self.num_nodes} nodes, {self.num_arcs} arcs>"
+
+    def __getstate__(self) -> tuple[str, bytes]:
+        return self.path, self._forward.file.fingerprint()
+
+    def __setstate__(self, state: tuple[str, bytes]) -> None:
+        Graph.__init__(self, state[0])
+        if self._forward.file.fingerprint() != state[1]:
+            raise GraphzipError(f"{self.path} has been replaced since it was opened")
+
+    def _find(self, node: Node, run: Runner) -> int:
+        if isinstance(node, str | bytes):
+            return self._names.rank(name_bytes(node), run)
+        return self._ids.rank(operator.index(node))
+
+    def _rank(self, node: Node, run: Runner) -> int:
+        rank = self._ids.rank(node) if type(node) is int else self._find(node, run)
         if rank == ABSENT:
-            raise UnknownNodeError(f"{self.path} has no node {node}")
+            raise UnknownNodeError(f"{self.path} has no node {node!r}")
         return rank
 
-    def _ranks(self, nodes: ArrayLike) -> IntArray:
-        given = np.asarray(nodes).ravel()
-        if given.dtype.kind not in "iu" or given.max(initial=0) > MAX_ID:
-            return np.array([self._rank(node) for node in given.tolist()], np.int64)
-        ranks = self._ids.ranks(given.astype(np.int64))
+    def _ranks(self, nodes: Any) -> IntArray:
+        if isinstance(nodes, str | bytes):
+            raise TypeError("expected a sequence of nodes, not one name")
+        given = nodes.ravel() if isinstance(nodes, np.ndarray) else list(nodes)
+        if len(given) and isinstance(given[0], str | bytes):
+            ranks = self._names.ranks(list(map(name_bytes, given)))
+        elif (ids := np.asarray(given)).dtype.kind in "iu" and ids.max(initial=0) <= MAX_ID:
+            ranks = self._ids.ranks(ids.astype(np.int64, copy=False))
+        else:
+            ranks = np.array([self._find(node, compiled) for node in given], np.int64)
         if ranks.min(initial=0) == ABSENT:
-            raise UnknownNodeError(f"{self.path} has no node {given[ranks.argmin()]}")
+            raise UnknownNodeError(f"{self.path} has no node {given[int(ranks.argmin())]}")
         return ranks
 
-    def successors(self, node: int) -> IntArray:
-        """Return the nodes that `node` points to."""
-        return self._ids.ids(np.array(self._forward.successors(self._rank(node)), np.int64))
+    def __contains__(self, node: Node) -> bool:
+        if isinstance(node, str | bytes) and not self.has_names:
+            return False
+        with self._patience as run:
+            return self._find(node, run) != ABSENT
 
-    def degree(self, node: int) -> int:
+    def _list(self, node: Node, reverse: bool) -> Any:
+        if self._patience.run is compiled and type(node) is int:
+            found = self._direction(reverse).successors(self._rank(node, compiled), compiled)
+            return self._ids.ids(np.array(found))
+        with self._patience as run:
+            found = self._direction(reverse).successors(self._rank(node, run), run)
+            if isinstance(node, str | bytes):
+                names = self._names.few(found, run)
+                return names if isinstance(node, bytes) else _texts(names)
+            return np.array([self._ids.id(rank) for rank in found], np.int64)
+
+    @overload
+    def successors(self, node: int | np.integer[Any]) -> IntArray: ...
+    @overload
+    def successors(self, node: str) -> list[str]: ...
+    @overload
+    def successors(self, node: bytes) -> list[bytes]: ...
+    def successors(self, node: Node) -> Any:
+        """Return the nodes that `node` points to: ids for an id, and names for a name."""
+        return self._list(int(node) if isinstance(node, np.integer) else node, False)
+
+    @overload
+    def predecessors(self, node: int | np.integer[Any]) -> IntArray: ...
+    @overload
+    def predecessors(self, node: str) -> list[str]: ...
+    @overload
+    def predecessors(self, node: bytes) -> list[bytes]: ...
+    def predecessors(self, node: Node) -> Any:
+        """Return the nodes that point to `node`. Without stored predecessors, this scans."""
+        return self._list(int(node) if isinstance(node, np.integer) else node, True)
+
+    def degree(self, node: Node) -> int:
         """Return the outdegree of `node`."""
-        return self._forward.degree(self._rank(node))
+        with self._patience as run:
+            return self._forward.degree(self._rank(node, run), run)
 
-    def has_edge(self, source: int, target: int) -> bool:
+    def has_edge(self, source: Node, target: Node) -> bool:
         """Tell whether there is an arc from `source` to `target`."""
-        return self._forward.has_edge(self._rank(source), self._rank(target))
+        with self._patience as run:
+            return self._forward.has_edge(self._rank(source, run), self._rank(target, run), run)
 
     def successors_many(self, nodes: ArrayLike) -> tuple[IntArray, IntArray]:
         """Return `indptr, indices`: `nodes[i]` points to `indices[indptr[i]:indptr[i + 1]]`."""
         indptr, ranks = self._forward.lists(self._ranks(nodes))
+        return indptr, self._ids.ids(ranks)
+
+    def predecessors_many(self, nodes: ArrayLike) -> tuple[IntArray, IntArray]:
+        """Do `successors_many` on the transpose, with at most one scan."""
+        indptr, ranks = self._direction(True).lists(self._ranks(nodes))
         return indptr, self._ids.ids(ranks)
 
     def degrees(self, nodes: ArrayLike) -> IntArray:
@@ -102,7 +200,41 @@ class Graph:
 
     def nodes(self) -> IntArray:
         """Return every id, in increasing order."""
-        return self._ids.ids(np.arange(self.num_nodes))
+        return self._ids.ids(np.arange(self.num_nodes)).copy()
+
+    def ids(self, names: Any) -> IntArray:
+        """Return the id of each name."""
+        return self._ids.ids(self._ranks(names))
+
+    def names(self, nodes: ArrayLike) -> list[str]:
+        """Return the name of each id. Bytes that are not UTF-8 become surrogate escapes."""
+        return _texts(self._names.many(self._ranks(nodes)).tolist())
+
+    def with_prefix(self, prefix: str | bytes) -> IntArray:
+        """Return the ids of the names that start with `prefix`, in the order of the names."""
+        with self._patience as run:
+            positions = self._names.dictionary.with_prefix(name_bytes(prefix), run)
+        return self._ids.ids(self._names.ranks_at(positions))
+
+    def _visit(self, root: Node | None, deep: bool, depth: int | None) -> tuple[IntArray, IntArray]:
+        if depth is not None and depth < 0:
+            raise OptionError(f"depth {depth} is negative")
+        first = 0 if root is None else self._rank(root, compiled)
+        roots = range(first, self.num_nodes if root is None else first + 1)
+        batches = list(visit_from(self._forward, roots, deep, depth))
+        ranks, depths = (join_ints([batch[column] for batch in batches]) for column in (0, 1))
+        return self._ids.ids(ranks), depths
+
+    def bfs(self, root: Node | None = None, depth: int | None = None) -> tuple[IntArray, IntArray]:
+        """Return the ids in breadth-first order from `root`, and their depths, up to `depth`.
+
+        With no root, visit the whole graph, starting again from the least id not yet visited.
+        """
+        return self._visit(root, False, depth)
+
+    def dfs(self, root: Node | None = None, depth: int | None = None) -> tuple[IntArray, IntArray]:
+        """Do as `bfs`, in depth-first preorder. A depth is that in the tree of the visit."""
+        return self._visit(root, True, depth)
 
     def scan(self) -> Iterator[Batch]:
         """Yield every list once, in batches, in the order stored: by id unless reordered."""
@@ -114,6 +246,16 @@ class Graph:
             return Batch(self._ids.ids(ranks), indptr, self._ids.ids(targets))
 
         return forward.scan(batch)
+
+    def to_scipy(self) -> Any:
+        """Return a boolean `scipy.sparse.csr_array`, whose row and column i are `nodes()[i]`."""
+        return convert.to_scipy(self._forward)
+
+    def to_networkx(self, ids: bool = False) -> Any:
+        """Return a `networkx.DiGraph`, of names if there are any and `ids` is false."""
+        nodes = self.nodes()
+        labels = self.names(nodes) if self.has_names and not ids else nodes.tolist()
+        return convert.to_networkx(self._forward, labels)
 
     def stat(self) -> dict[str, Any]:
         """Return what `graphzip stat --json` prints."""

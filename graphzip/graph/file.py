@@ -16,6 +16,7 @@ from graphzip.graph import schema
 from graphzip.nodes.ids import Ids, SparseIds
 
 if TYPE_CHECKING:
+    from graphzip.nodes.names import Names
     from graphzip.nodes.permutation import Permutation
 
 
@@ -24,18 +25,14 @@ class SegmentTable:
 
     def __init__(self, section: Section, nodes: int) -> None:
         self.section, self.ends, self._nodes = section, section.keys, nodes
-        self._starts = [0, *self.ends]
-        sizes = [end - start for start, end in zip(self._starts, self.ends, strict=False)]
-        limit = schema.MAX_SEGMENT_WEIGHT
-        if (
-            self._starts[-1] != nodes
-            or not 0 < min(sizes, default=1) <= max(sizes, default=1) <= limit
-        ):
+        starts, limit = [0, *self.ends], schema.MAX_SEGMENT_WEIGHT
+        sizes = [end - start for start, end in zip(starts, self.ends, strict=False)] or [1]
+        if starts[-1] != nodes or not 0 < min(sizes) <= max(sizes) <= limit:
             raise section.damage("its segments do not cover the nodes")
 
-    def nodes_of(self, number: int) -> range:
-        """Return the nodes in a segment."""
-        return range(self._starts[number], self.ends[number])
+    def first_node(self, number: int) -> int:
+        """Return the node with which a segment must start."""
+        return self.ends[number - 1] if number else 0
 
     def stored(self, number: int) -> Stored:
         """Return a segment whose bytes have passed their checksums and whose counts can be true."""
@@ -43,7 +40,7 @@ class SegmentTable:
         if len(payload) >= schema.SEGMENT.size + PADDING:
             found = schema.unpack_segment(payload, self.ends[number])
             if (
-                found.first == self._starts[number]
+                found.first == self.first_node(number)
                 and 0 <= found.index_at <= len(found.data) - PADDING
                 and 0 <= found.longest <= min(found.arcs, self._nodes)
                 and found.arcs <= found.rows * found.longest
@@ -123,11 +120,34 @@ class GraphFile:
     @cached_property
     def order(self) -> Permutation | None:
         """The rank of each node as the lists number it, or None if they are in rank order."""
-        if self.about.order == "none":
+        return None if self.about.order == "none" else self._permutation(schema.ORDER)
+
+    @cached_property
+    def names(self) -> Names | None:
+        """The name of each rank, if the graph has names."""
+        if not self.about.named:
             return None
+        from graphzip.nodes.names import Dictionary, Names
+
+        dictionary = Dictionary(self.nodes, self.container.section(schema.NAMES))
+        ranks = self._permutation(schema.NAME_MAP) if self.about.name_map else None
+        return Names(dictionary, ranks)
+
+    def _permutation(self, kind: bytes) -> Permutation:
         from graphzip.nodes.permutation import Permutation
 
-        return Permutation(self.nodes, self.container.section(schema.ORDER))
+        return Permutation(self.nodes, self.container.section(kind))
+
+    def fingerprint(self) -> bytes:
+        """Return a digest of the page checksums, which tells this file from a replacement."""
+        import hashlib
+
+        digest, data = hashlib.sha256(), self.container.data
+        for section in self.container.sections.values():
+            for start, stop in zip(section.starts, section.stops, strict=True):
+                size = layout.sealed_size(layout.HEAD) + layout.payload_size(stop - start)
+                digest.update(data[start + size : stop])
+        return digest.digest()
 
     def _payload_bytes(self, *kinds: bytes) -> int:
         sections = map(self.container.section, kinds)

@@ -21,28 +21,36 @@ R = TypeVar("R")
 
 
 class Patience:
-    """How much longer single queries may run in the interpreter before numba is worth starting."""
+    """Single queries run in the interpreter until numba has become worth starting."""
 
     def __init__(self, seconds: float) -> None:
-        self.seconds = seconds
+        self._seconds = seconds
+        self._since = 0.0
+        #: Once this is `compiled`, it stays so.
+        self.run: Runner = interpreted if seconds > 0 else compiled
 
-    def __bool__(self) -> bool:
-        return self.seconds > 0 and not anything_compiled()
+    def give_up(self) -> None:
+        """Run compiled from now on."""
+        self.run = compiled
 
-    def spend(self, query: Callable[..., R], *arguments: int) -> R:
-        """Run a query, and count its time."""
-        start = time.perf_counter()
-        answer = query(*arguments)
-        self.seconds -= time.perf_counter() - start
-        return answer
+    def __enter__(self) -> Runner:
+        """Start the clock on a query."""
+        if anything_compiled():
+            self.give_up()
+        self._since = time.perf_counter()
+        return self.run
+
+    def __exit__(self, *_: object) -> None:
+        self._seconds -= time.perf_counter() - self._since
+        if self._seconds <= 0:
+            self.give_up()
 
 
 class Ranked:
     """One direction of a graph. Ranks must be in range."""
 
-    def __init__(self, file: GraphFile, segments: SegmentTable, patience: Patience) -> None:
+    def __init__(self, file: GraphFile, segments: SegmentTable) -> None:
         self.file, self.segments, self.order = file, segments, file.order
-        self._patience = patience
         self._local = threading.local()
 
     def reader(self, run: Runner = compiled) -> Reader:
@@ -52,36 +60,27 @@ class Ranked:
             reader = self._local.reader = Reader(self.file.codec, self.segments, run)
         return reader
 
-    def _ask(self, query: Callable[..., R], *ranks: int) -> R:
-        if not self._patience:
-            self._patience.seconds = 0
-            if self.order:
-                ranks = tuple(int(self.order.positions[rank]) for rank in ranks)
-            return query(self.reader(), *ranks)
-        if self.order:
-            ranks = tuple(self._patience.spend(self.order.position, rank) for rank in ranks)
-        return self._patience.spend(query, self.reader(interpreted), *ranks)  # type: ignore[arg-type]
+    def _number(self, rank: int, run: Runner) -> int:
+        return self.order.position(rank, run) if self.order else rank
 
-    def successors(self, rank: int) -> Any:
+    def successors(self, rank: int, run: Runner) -> Any:
         """Return one list, as a sequence that the next query may overwrite."""
-        if not (self.order or self._patience.seconds):
-            return self.reader().successors(rank)
-        found = self._ask(Reader.successors, rank)
         if not self.order:
-            return found
-        if self._patience:
-            return sorted(map(self.order.value, found))
+            return self.reader(run).successors(rank)
+        found = self.reader(run).successors(self.order.position(rank, run))
+        if run is interpreted:
+            return sorted(self.order.value(node, run) for node in found)
         ranks = self.order.values[found]
         ranks.sort()
         return ranks.data
 
-    def degree(self, rank: int) -> int:
+    def degree(self, rank: int, run: Runner) -> int:
         """Return the length of one list."""
-        return self._ask(Reader.degree, rank)
+        return self.reader(run).degree(self._number(rank, run))
 
-    def has_edge(self, source: int, target: int) -> bool:
+    def has_edge(self, source: int, target: int, run: Runner) -> bool:
         """Test one arc."""
-        return self._ask(Reader.has_edge, source, target)
+        return self.reader(run).has_edge(self._number(source, run), self._number(target, run))
 
     def inner(self, ranks: IntArray) -> IntArray:
         """Return the numbers that the lists have for these ranks."""
@@ -114,7 +113,7 @@ class Ranked:
 
     def segment(self, number: int) -> Lists:
         """Decode a segment, in the numbering of the lists."""
-        lists = decode_segment(self.file.codec, self.segments, number)
+        lists = decode_segment(self.file.codec, self.segments, number, self.file.nodes)
         drop_pages(self.file.container.data)
         return lists
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from graphzip.graph import schema
 from graphzip.graph.file import GraphFile
-from graphzip.graph.ranked import Patience, Ranked
+from graphzip.graph.ranked import Ranked
 from graphzip.parallel import Pool
 
 
@@ -17,9 +17,9 @@ def verify_file(file: GraphFile, pool: Pool) -> None:
     if head != file.about._replace(**schema.Description._field_defaults):
         raise file.container.section(schema.HEAD).damage("it disagrees with the meta section")
     for segments in dict.fromkeys(filter(None, [file.successors, file.predecessors])):
-        lists = Ranked(file, segments, Patience(0))
+        lists = Ranked(file, segments)
         if sum(lists.scan(lambda part: len(part.indices), pool)) != file.about.arcs:
             raise segments.section.damage("it does not have the declared number of arcs")
-    file.ids.check()
-    if file.order:
-        file.order.check()
+    for part in (file.ids, file.order, file.names):
+        if part:
+            part.check()

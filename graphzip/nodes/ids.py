@@ -99,26 +99,30 @@ class SparseIds(Ids):
             rank = bisect_left(range(self.count), node, low, high, key=self.id)
         return rank if self.id(rank) == node else ABSENT
 
+    def read_block(self, block: int) -> IntArray:
+        """Return the ids in a block."""
+        import numpy as np
+
+        data, keys = self._section.block(block).read(), self._section.keys
+        ids = np.empty(self._size(block), np.int64)
+        try:
+            compiled(elias_fano.read_all)(data, 64, ids)
+            ids += np.arange(len(ids)) + load_word(data, 0)
+        except (IndexError, DamagedError) as cause:
+            raise self._section.damage(cause) from cause
+        previous = max(keys[block - 1], -1) if block else -1
+        if ids[0] <= previous or ids[-1] != keys[block] or (ids[1:] <= ids[:-1]).any():
+            raise self._section.damage("the ids are out of order")
+        return ids
+
     @cached_property
     def table(self) -> IntArray:
         """Every id, by rank."""
         import numpy as np
 
-        blocks = [self._section.block(block).read() for block in range(len(self._section))]
-        if 8 * sum(map(len, blocks)) < self.count:
-            raise self._section.damage("it does not match the number of nodes")
-        table, previous = np.empty(self.count, np.int64), -1
-        for block, data in enumerate(blocks):
-            ids = table[block * BLOCK : (block + 1) * BLOCK]
-            try:
-                compiled(elias_fano.read_all)(data, 64, ids)
-                ids += np.arange(len(ids)) + load_word(data, 0)
-            except (IndexError, DamagedError) as cause:
-                raise self._section.damage(cause) from cause
-            ordered = ids[0] > previous and (ids[1:] > ids[:-1]).all()
-            previous = self._section.keys[block]
-            if not ordered or ids[-1] != previous:
-                raise self._section.damage("the ids are out of order")
+        table = np.empty(self.count, np.int64)
+        for block in range(len(self._section)):
+            table[block * BLOCK : (block + 1) * BLOCK] = self.read_block(block)
         return table
 
     def ranks(self, nodes: IntArray) -> IntArray:

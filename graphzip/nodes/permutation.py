@@ -23,7 +23,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from graphzip.bits import codes, elias_fano
-from graphzip.bits.kernel import Bytes, Ints, compiled, kernel, new_ints
+from graphzip.bits.kernel import Bytes, Ints, Runner, compiled, kernel, new_ints
 from graphzip.bits.primitives import PADDING
 from graphzip.container.reader import Section
 from graphzip.errors import DamagedError
@@ -72,7 +72,7 @@ def _read_block(data: Bytes, width: int, out: Ints, back: Ints) -> None:
 
 
 class Permutation:
-    """Single lookups decode a few groups; batches expand a table, at 8 bytes a value."""
+    """Interpreted lookups decode a few groups; the others expand tables, at 16 bytes a value."""
 
     def __init__(self, count: int, section: Section) -> None:
         self._count, self._section = count, section
@@ -96,12 +96,16 @@ class Permutation:
             self._groups[start] = values, back
         return self._groups[start]
 
-    def value(self, position: int) -> int:
+    def value(self, position: int, run: Runner) -> int:
         """Return the value at a position."""
+        if run is compiled:
+            return int(self.values[position])
         return self._group(position)[0][position % GROUP]
 
-    def position(self, value: int) -> int:
+    def position(self, value: int, run: Runner) -> int:
         """Return the position of a value."""
+        if run is compiled:
+            return int(self.positions[value])
         at, jumped = value, False
         for _ in range(STRIDE + 2):
             values, back = self._group(at)
@@ -113,17 +117,27 @@ class Permutation:
                 at = values[at % GROUP]
         raise self._section.damage("it is not a permutation")
 
+    def read_block(self, block: int) -> IntArray:
+        """Return the values in a block."""
+        import numpy as np
+
+        data = self._section.block(block).read()
+        out = np.empty(min(BLOCK, self._count - block * BLOCK), np.int64)
+        try:
+            compiled(_read_block)(data, self._width, out, new_ints(GROUP))
+        except (IndexError, DamagedError) as cause:
+            raise self._section.damage(cause) from cause
+        if out.min() < 0 or out.max() >= self._count:
+            raise self._section.damage("a value is out of range")
+        return out
+
     @cached_property
     def _tables(self) -> tuple[IntArray, IntArray]:
         import numpy as np
 
-        values, unused = np.empty(self._count, np.int64), new_ints(GROUP)
+        values = np.empty(self._count, np.int64)
         for block in range(len(self._section)):
-            data, out = self._section.block(block).read(), values[block * BLOCK :][:BLOCK]
-            try:
-                compiled(_read_block)(data, self._width, out, unused)
-            except (IndexError, DamagedError) as cause:
-                raise self._section.damage(cause) from cause
+            values[block * BLOCK : (block + 1) * BLOCK] = self.read_block(block)
         try:
             return values, invert(values)
         except (IndexError, ValueError) as cause:

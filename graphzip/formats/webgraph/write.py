@@ -14,6 +14,7 @@ from graphzip.bits.primitives import PADDING
 from graphzip.codecs.bv import BV
 from graphzip.codecs.bv.encode import encode_lists
 from graphzip.formats.export import Destination, Export
+from graphzip.formats.out.mapping import write_mappings
 from graphzip.formats.webgraph.properties import Properties, format_properties
 
 
@@ -60,6 +61,7 @@ def write_webgraph(graph: Export, destination: Destination) -> None:
     lists_file, offsets_file, properties_file = (
         destination.open_beside(suffix, why) for suffix in (".graph", ".offsets", ".properties")
     )
+    write_mappings(graph, destination, "WebGraph", 0)
     codec, stream, offsets = BV(graph.bv_params), _BitSink(lists_file), _BitSink(offsets_file)
     _add_offsets(offsets, zero_ints(1))
     history, chains = Lists(0, zero_ints(1), empty_ints(0)), empty_ints(0)

@@ -1,0 +1,164 @@
+"""Take in the events of the inputs: arcs go to a sorter, and the rest says what the nodes are.
+
+Names get provisional numbers as they come. Their arcs are sorted under those, and sorted again once
+the names have ranks.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from typing import Any, NamedTuple
+
+from graphzip.bits.arrays import IntArray, join_ints
+from graphzip.build.name_table import NameTable
+from graphzip.build.naming import Naming, attach
+from graphzip.build.nodeset import Bitmap, NodeSet, Ranking, bitmap_of, bitmap_of_range
+from graphzip.build.sorted_graph import SortedGraph, mapped_arcs
+from graphzip.build.sorter import Run, SortedBatch, Sorter
+from graphzip.build.workshop import Workshop
+from graphzip.errors import InputError
+from graphzip.formats.events import (
+    Arcs,
+    Event,
+    Labels,
+    NamedArcs,
+    NamedNodes,
+    Nodes,
+    Note,
+    Progress,
+)
+from graphzip.nodes.permutation import invert
+from graphzip.nodes.texts import Texts
+
+#: What to call an input, and its events.
+Part = tuple[str, Iterable[Event]]
+
+
+class Harvest(NamedTuple):
+    """What a worker of a cluster took from one input."""
+
+    runs: list[Run]
+    given: int
+    ids: Bitmap
+    names: Texts
+    labels: list[tuple[IntArray, IntArray]]
+    origins: dict[bool, str]
+    notes: list[str]
+
+
+class Intake:
+    """All that has been read of one graph."""
+
+    def __init__(self, shop: Workshop) -> None:
+        self._shop, self._ids, self._table = shop, NodeSet(), NameTable(shop.store)
+        self.sorter = Sorter(shop.store, shop.workers, self._ids)
+        #: Ids, and the numbers of their names.
+        self._labels: list[tuple[IntArray, IntArray]] = []
+        self._labelled = 0
+        #: The first input whose nodes are names (True), and the first whose nodes are ids.
+        self._origins: dict[bool, str] = {}
+        #: Runs of named arcs from workers, and this table's number for each of a worker's.
+        self._foreign: list[tuple[list[Run], IntArray]] = []
+
+    @property
+    def named(self) -> bool:
+        """Whether the arcs are between names."""
+        return True in self._origins
+
+    def _note_origin(self, named: bool, origin: str) -> None:
+        self._origins.setdefault(named, origin)
+        if len(self._origins) > 1:
+            raise InputError(
+                f"{self._origins[True]} has names for nodes, but {self._origins[False]} has "
+                "integer ids; if all inputs are edge lists, use --node-type name or --node-type int"
+            )
+
+    def _add_labels(self, ids: IntArray, numbers: IntArray) -> None:
+        self._labelled += len(ids)
+        self._shop.store.claim("the ids of the names", 40 * self._labelled)
+        self._labels.append((ids.copy(), numbers))
+
+    def _add_nodes(self, ids: range | IntArray) -> None:
+        if isinstance(ids, range):
+            self._shop.store.claim("the set of ids", len(ids))
+        self.sorter.add_ids(bitmap_of_range(ids) if isinstance(ids, range) else bitmap_of(ids))
+
+    def _arcs(self, parts: Iterable[Part], advance: Callable[[int], object]) -> Iterator[Arcs]:
+        for origin, events in parts:
+            for event in events:
+                if isinstance(event, Note):
+                    self._shop.reporter.note(event.text)
+                    continue
+                if isinstance(event, Progress):
+                    advance(event.size)
+                    continue
+                if event[0].size if isinstance(event[0], Texts) else len(event[0]):
+                    self._note_origin(isinstance(event, NamedArcs | NamedNodes), origin)
+                if isinstance(event, Arcs):
+                    yield event
+                elif isinstance(event, NamedArcs):
+                    yield Arcs(self._table.add(event.sources), self._table.add(event.targets))
+                elif isinstance(event, NamedNodes):
+                    self._table.add(event.names)
+                elif isinstance(event, Nodes | Labels):
+                    self._add_nodes(event.ids)
+                if isinstance(event, Labels):
+                    self._add_labels(event.ids, self._table.add(event.names))
+
+    def sort(
+        self, parts: Iterable[Part], advance: Callable[[int], object]
+    ) -> Iterator[SortedBatch]:
+        """Read inputs, and yield their arcs as runs, each of which the caller must keep."""
+        return self.sorter.sort(self._arcs(parts, advance))
+
+    def harvest(self) -> Harvest:
+        """Return all that was read, for another process to `absorb`."""
+        found = self.sorter.runs, self.sorter.given, self._ids.joined(), self._table.names.packed()
+        return Harvest(*found, self._labels, self._origins, self._shop.reporter.notes)
+
+    def absorb(self, harvest: Harvest) -> None:
+        """Take what another process read."""
+        for note in harvest.notes:
+            self._shop.reporter.note(note)
+        for named, origin in harvest.origins.items():
+            self._note_origin(named, origin)
+        numbers = self._table.add(harvest.names)
+        self.sorter.given += harvest.given
+        if self.named:
+            self._foreign.append((harvest.runs, numbers))
+            size = sum(each.nbytes for _, each in self._foreign)
+            self._shop.store.claim("the workers' numbers for the names", size)
+            return
+        self.sorter.runs += harvest.runs
+        self.sorter.add_ids(harvest.ids)
+        for ids, theirs in harvest.labels:
+            self._add_labels(ids, numbers[theirs])
+
+    def _named_graph(self) -> SortedGraph:
+        order, store, workers = self._table.sort(), self._shop.store, self._shop.workers
+        ranks, final = invert(order), Sorter(store, workers)
+        sources: list[tuple[list[Run], Any]] = [(self.sorter.runs, slice(None)), *self._foreign]
+        for runs, numbers in sources:
+            self.sorter.runs, table = runs, ranks[numbers]
+            pieces = self.sorter.lists(Ranking.dense(len(table) if runs else 0))
+            arcs = sum(run.layout.arcs for run in runs)
+            final.add_lists(
+                self._shop.tracked("ranking", pieces, arcs), partial(mapped_arcs, table)
+            )
+            self.sorter.drop()
+        ranking, naming = Ranking.dense(len(order)), Naming(self._table.names.take(order))
+        return SortedGraph(ranking, naming, partial(final.lists, ranking), final.given, final.drop)
+
+    def finish(self) -> SortedGraph:
+        """Return the graph that has been read."""
+        if self.named:
+            return self._named_graph()
+        ranking, naming, sorter = self._ids.ranking(), None, self.sorter
+        if self._labelled:
+            ids, numbers = (join_ints(list(column)) for column in zip(*self._labels, strict=True))
+            self._labels.clear()
+            naming = attach(self._table, ids, numbers, ranking)
+        return SortedGraph(
+            ranking, naming, partial(sorter.lists, ranking), sorter.given, sorter.drop
+        )

@@ -1,0 +1,64 @@
+"""Sort distinct names by multikey quicksort (Bentley and Sedgewick), seven bytes at a time."""
+
+from __future__ import annotations
+
+from graphzip.bits.kernel import Ints, inline, kernel
+from graphzip.bits.primitives import peek, prefetch, shift_right
+from graphzip.nodes.texts import Texts
+
+_KEY_BYTES = 7
+
+
+@inline
+def _load_keys(names: Texts, order: Ints, keys: Ints, depth: int) -> None:
+    """A key is the next seven bytes of a name, padded with zeros, then how many there were."""
+    for i in range(len(order)):
+        if i + 16 < len(order):
+            prefetch(names.starts, order[i + 16])
+            prefetch(names.data, names.starts[order[i + 8]] + depth)
+        at = names.starts[order[i]] + depth
+        length = min(names.stops[order[i]] - at, _KEY_BYTES)
+        keys[i] = (peek(names.data, 8 * at) & (-1 << (8 * (_KEY_BYTES - length)))) << 3 | length
+
+
+@inline
+def _move_below(order: Ints, keys: Ints, bound: int) -> int:
+    """Bring the keys below `bound` to the front, without a branch; return how many they are."""
+    below = 0
+    for i in range(len(keys)):
+        key, number = keys[i], order[i]
+        keys[i], order[i] = keys[below], order[below]
+        keys[below], order[below] = key, number
+        below += key < bound
+    return below
+
+
+@inline
+def _push(stack: Ints, top: int, start: int, stop: int, depth: int) -> int:
+    stack[top], stack[top + 1], stack[top + 2] = start, stop, depth
+    return top + 3 if stop - start > 1 else top
+
+
+@kernel
+def sort_names(names: Texts, order: Ints, keys: Ints, stack: Ints) -> None:
+    """Sort the numbers in `order`. The largest part of a range waits longest, to bound `stack`."""
+    _load_keys(names, order, keys, 0)
+    top, random = _push(stack, 0, 0, len(order), 0), 1
+    while top:
+        top -= 3
+        start, stop, depth = stack[top], stack[top + 1], stack[top + 2]
+        random = random * 6364136223846793005 + 1442695040888963407
+        pivot = keys[start + shift_right(random, 20) % (stop - start)]
+        low = start + _move_below(order[start:stop], keys[start:stop], pivot)
+        high = low + _move_below(order[low:stop], keys[low:stop], pivot + 1)
+        if high - low > 1:
+            _load_keys(names, order[low:high], keys[low:high], depth + _KEY_BYTES)
+        if high - low >= max(low - start, stop - high):
+            top = _push(stack, top, low, high, depth + _KEY_BYTES)
+            top = _push(stack, _push(stack, top, start, low, depth), high, stop, depth)
+        else:
+            if low - start >= stop - high:
+                top = _push(stack, _push(stack, top, start, low, depth), high, stop, depth)
+            else:
+                top = _push(stack, _push(stack, top, high, stop, depth), start, low, depth)
+            top = _push(stack, top, low, high, depth + _KEY_BYTES)

@@ -1,0 +1,50 @@
+"""What every step of a job works with."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from graphzip.bits.lists import Lists
+from graphzip.build.budget import Budget
+from graphzip.build.report import Reporter
+from graphzip.build.sorter import Convert, Sorter
+from graphzip.build.spill import Store
+from graphzip.errors import GraphzipError
+from graphzip.parallel import Pool
+
+
+class Workshop(NamedTuple):
+    """Room, hands and a voice."""
+
+    store: Store
+    #: The threads of this process.
+    pool: Pool
+    #: Where jobs that can be pickled run: on `pool`, or on a cluster.
+    workers: Pool
+    reporter: Reporter
+
+    def tracked(self, label: str, pieces: Iterable[Lists], arcs: int) -> Iterator[Lists]:
+        """Pass lists on, showing progress."""
+        with self.reporter.phase(label, arcs, "arc") as advance:
+            for piece in pieces:
+                advance(len(piece.indices))
+                yield piece
+
+    def resorted(self, label: str, pieces: Iterable[Lists], arcs: int, convert: Convert) -> Sorter:
+        """Sort the arcs that `convert` makes of lists."""
+        sorter = Sorter(self.store, self.workers)
+        sorter.add_lists(self.tracked(label, pieces, arcs), convert)
+        return sorter
+
+
+@contextlib.contextmanager
+def open_workshop(budget: Budget, tmp_dir: str | None, reporter: Reporter) -> Iterator[Workshop]:
+    """Give a workshop in this process, and clear it away."""
+    if tmp_dir is not None and not os.path.isdir(tmp_dir):
+        raise GraphzipError(f"--tmp-dir {tmp_dir} is not a folder")
+    store = Store(budget, tmp_dir)
+    with contextlib.closing(store.file), Pool(budget.threads) as pool:
+        yield Workshop(store, pool, pool, reporter)

@@ -1,0 +1,120 @@
+"""Put questions to `Answers`: a few in the interpreter, and many as compiled batches."""
+
+from __future__ import annotations
+
+import contextlib
+import signal
+import sys
+from collections.abc import Iterator
+from typing import IO, Any
+
+from graphzip.bits.kernel import interpreted
+from graphzip.cli import messages
+from graphzip.cli.answers import Answers
+from graphzip.cli.spelling import as_text
+from graphzip.errors import InputError
+from graphzip.graph.ranked import Patience
+from graphzip.nodes.ids import ABSENT
+
+#: Starting numba takes about as long as this many queries, or this many seconds, interpreted.
+FEW, PATIENCE_SECONDS = 200, 0.4
+_READ_BYTES, _LONGEST_LINE = 1 << 20, 5 << 20
+#: When a batch costs a scan, it grows until the input pauses this long, or up to this size.
+_PAUSE_SECONDS, _GREEDY_BYTES = 0.05, 1 << 26
+
+
+class _TooSlow(BaseException):
+    """The interpreter has met a list so long that starting numba is quicker."""
+
+
+def _interrupt(*_: object) -> None:
+    # Once numpy is there, an import or a compilation may be under way, and must not be broken.
+    if "numpy" not in sys.modules:
+        raise _TooSlow
+
+
+@contextlib.contextmanager
+def _time_limit() -> Iterator[None]:
+    if "numpy" in sys.modules:
+        yield
+        return
+    signal.signal(signal.SIGALRM, _interrupt)
+    signal.setitimer(signal.ITIMER_REAL, PATIENCE_SECONDS)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+
+
+def _more_is_coming(stream: Any) -> bool:
+    import select
+
+    try:
+        return bool(select.select([stream], [], [], _PAUSE_SECONDS)[0])
+    except (OSError, ValueError):
+        return True
+
+
+def _read(stream: Any, greedy: bool) -> bytes:
+    text = bytearray(more := stream.read1(_READ_BYTES))
+    while greedy and more and len(text) < _GREEDY_BYTES and _more_is_coming(stream):
+        text += (more := stream.read1(_READ_BYTES))
+    return bytes(text)
+
+
+class Dialogue:
+    """The questions of one run."""
+
+    def __init__(self, answers: Answers, title: str, out: IO[bytes]) -> None:
+        self._answers, self._title, self._out = answers, title, out
+        self._patience = Patience(PATIENCE_SECONDS if answers.singly else 0)
+        self.failed = False
+
+    def follow(self, stream: Any, greedy: bool) -> None:
+        """Answer lines as they arrive, taking at once all that are there."""
+        rest, line = b"", 1
+        while True:
+            more = _read(stream, greedy)
+            text, ended, rest = (rest + (more or b"\n")).rpartition(b"\n")
+            if line == 1:
+                text = text.removeprefix(b"\xef\xbb\xbf")
+            self.ask(self._answers.spelling.split(text, self._answers.width))
+            line += text.count(b"\n") + len(ended)
+            self._out.flush()
+            if len(rest) > _LONGEST_LINE:
+                raise InputError(f"standard input, line {line}: too long to be a node")
+            if not more:
+                return
+
+    def ask(self, words: list[bytes]) -> None:
+        """Answer for each node, or each pair of nodes."""
+        done, width = 0, self._answers.width
+        while done < len(words) <= FEW and self._ask_interpreted(words[done : done + width]):
+            done += width
+        if words := words[done:]:
+            ranks = self._answers.spelling.ranks(words)
+            for position in (ranks == ABSENT).nonzero()[0]:
+                self._unknown(words[position])
+            for text in self._answers.many(words, ranks):
+                self._out.write(text)
+
+    def _ask_interpreted(self, words: list[bytes]) -> bool:
+        with self._patience as run:
+            if run is not interpreted:
+                return False
+            try:
+                with _time_limit():
+                    ranks = [self._answers.spelling.rank(word, run) for word in words]
+                    text = self._answers.one(words, ranks, run)
+            except _TooSlow:
+                return False
+        for word, rank in zip(words, ranks, strict=True):
+            if rank == ABSENT:
+                self._unknown(word)
+        self._out.write(text)
+        return True
+
+    def _unknown(self, word: bytes) -> None:
+        self.failed = True
+        self._out.flush()
+        messages.say(f"error: {self._title} has no node '{as_text(word[:2000])}'")
