@@ -1,0 +1,201 @@
+"""What `repair` and `lz78` share, from Claude and Navarro, "Fast and Compact Web Graph
+Representations".
+
+Both turn the lists into a sequence of fixed-width items, each of which expands to a piece of one
+list. The index says where in the sequence each list starts, by pointers or by two bitmaps. Its
+bytes are specified in docs/codecs/repair.md.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from graphzip.bits import rank_select
+from graphzip.bits.codes import read_bits, read_unary, write_bits
+from graphzip.bits.kernel import Bytes, Ints, compiled, inline, kernel, new_ints, routine
+from graphzip.bits.primitives import PADDING, WINDOW, copy_span, invoke_pair, shift_right
+from graphzip.bits.rank_select import Bitmap, Column, rank, select
+from graphzip.codecs.base import IndexedCodec, Stored
+from graphzip.codecs.parameters import Parameter
+from graphzip.errors import DamagedError, UnsupportedError
+
+if TYPE_CHECKING:
+    from graphzip.bits.arrays import IntArray
+    from graphzip.bits.lists import Lists
+
+DIFFS = Parameter("diffs", True, "code the differences between successors")
+BITMAPS = Parameter("bitmaps", True, "find lists by two bitmaps, not by a pointer for each node")
+
+#: The most arcs in a segment, such that a symbol or a phrase number fits half a `pair_key`.
+MAX_ARCS = 1 << 30
+
+# The slots of the state that both codecs have. Their own follow from OWN on.
+FIRST, LONGEST, HAS_DIFFS, ITEMS, POINTERS, POINTER_WIDTH, HAS_BITMAPS, FILLED = range(8)
+STARTS = FILLED + len(Bitmap._fields)
+OWN = STARTS + len(Bitmap._fields)
+
+
+class GrammarCodec(IndexedCodec):
+    """A codec with the parameters DIFFS and BITMAPS."""
+
+    def limit(self, name: str) -> int:
+        """Return a parameter that is a number or `unbounded`."""
+        return MAX_ARCS if self.params[name] == "unbounded" else int(self.params[name])
+
+    def terminals(self, lists: Lists) -> tuple[IntArray, IntArray]:
+        """Return the distinct values to code, in order, and for each arc the rank of its value."""
+        import numpy as np
+
+        from graphzip.bits.arrays import as_ints
+
+        if len(lists.indices) > MAX_ARCS:
+            raise UnsupportedError(f"a list is too long for codec {self.name}; use codec bv")
+        values = differences(lists) if self.params["diffs"] else lists.indices
+        alphabet, ranks = np.unique(values, return_inverse=True)
+        return alphabet, as_ints(ranks)
+
+    def encode_index(self, starts: IntArray) -> bytes:
+        """Code where each list starts in the sequence, and where the last one ends."""
+        from graphzip.bits.arrays import as_ints, zero_ints
+
+        items = int(starts[-1])
+        if not self.params["bitmaps"]:
+            return pack([(starts, items.bit_length())])
+        filled, marks = as_ints(starts[1:] > starts[:-1]), zero_ints(items + 1)
+        marks[starts] = 1
+        return pack(rank_select.columns_for_rank(filled) + rank_select.columns_for_select(marks))
+
+    def new_state(self, stored: Stored, items: int, own: tuple[int, ...]) -> Ints:
+        """Locate the index of a sequence of `items`, and put the codec's `own` fields after it."""
+        at, width = 8 * stored.index_at, items.bit_length()
+        filled = starts = Bitmap(0, 0, 0, 0)
+        if self.params["bitmaps"]:
+            filled = rank_select.locate_for_rank(at, stored.rows)
+            lists = rank(stored.data, filled, stored.rows)
+            starts = rank_select.locate_for_select(filled.end, items + 1, lists + 1)
+        check_end(starts.end or at + (stored.rows + 1) * width, len(stored.data) - PADDING)
+        shared = stored.first, stored.longest, self.params["diffs"], items, at, width
+        state = new_ints(OWN + len(own))
+        for slot, value in enumerate((*shared, self.params["bitmaps"], *filled, *starts, *own)):
+            state[slot] = value
+        return state
+
+    def decode(self, stored: Stored) -> Lists:
+        """Expand every list, into no more room than the segment declares."""
+        from graphzip.bits.arrays import empty_ints, zero_ints
+        from graphzip.bits.lists import Lists
+
+        state, work = self.open(stored, compiled)
+        indptr, indices = zero_ints(stored.rows + 1), empty_ints(stored.arcs)
+        read_list = routine(self.kernels().read_list, compiled)
+        compiled(_read_lists)(read_list, stored.data, state, new_ints(work), indptr, indices)
+        return Lists(stored.first, indptr, indices[: indptr[-1]])
+
+
+def differences(lists: Lists) -> IntArray:
+    """Return the first successor of each list as it is, and the others less the one before."""
+    values = lists.indices.copy()
+    values[1:] -= lists.indices[:-1]
+    heads = lists.indptr[lists.indptr < len(values)]
+    values[heads] = lists.indices[heads]
+    return values
+
+
+@kernel
+def _write_column(out: Bytes, at: int, values: Ints, width: int) -> int:
+    for i in range(len(values)):
+        at = write_bits(out, at, values[i], width)
+    return at
+
+
+def pack(columns: list[Column]) -> bytes:
+    """Write columns one after the other, with nothing between them."""
+    from graphzip.bits.arrays import empty_bytes, stream_bytes
+
+    out = empty_bytes(sum(len(values) * width for values, width in columns) // 8 + PADDING)
+    at = 0
+    for values, width in columns:
+        at = compiled(_write_column)(out, at, values, width)
+    return stream_bytes(out, at)
+
+
+def head_columns(*numbers: int) -> list[Column]:
+    """Return the head of a segment: for each number, its width in 6 bits and then itself."""
+    from graphzip.bits.arrays import as_ints
+
+    fields = [field for n in numbers for field in ((n.bit_length(), 6), (n, n.bit_length()))]
+    return [(as_ints([value]), width) for value, width in fields]
+
+
+def read_head(stored: Stored, count: int) -> list[int]:
+    """Return the `count` numbers of a segment's head, and the next bit."""
+    numbers, at = [], 0
+    for _ in range(count):
+        width = read_bits(stored.data, at, 6)
+        if width >= WINDOW:
+            raise DamagedError("a number is too wide")
+        numbers.append(read_bits(stored.data, at + 6, width))
+        at += 6 + width
+    return [*numbers, at]
+
+
+def check_end(bit: int, byte: int) -> None:
+    """Check that the fields which the head promises, up to `bit`, fill the bytes up to `byte`."""
+    if (bit + 7) >> 3 != byte:
+        raise DamagedError("its size does not match its head")
+
+
+@inline
+def pair_key(left: int, right: int) -> int:
+    """Return one positive number for two that are not negative."""
+    return (left + 1) << 32 | right
+
+
+@inline
+def find_cell(table: Ints, key: int) -> int:
+    """Return where `key` is, or else the 0 where it belongs, in a table of keys and values in turn.
+
+    The table must have a free cell. Only compiled code may call this: the hash wraps at 64 bits.
+    """
+    mixed = shift_right((key ^ key >> 29) * 0x2545F4914F6CDD1D, 33)
+    at = 2 * (mixed * (len(table) >> 1) >> 31)
+    while table[at] != key and table[at] != 0:
+        at = at + 2 if at + 2 < len(table) else 0
+    return at
+
+
+@inline
+def bitmap_at(state: Ints, slot: int) -> Bitmap:
+    """Return the bitmap whose fields start at a slot of the state."""
+    return Bitmap(state[slot], state[slot + 1], state[slot + 2], state[slot + 3])
+
+
+@inline
+def find_items(data: Bytes, state: Ints, node: int) -> tuple[int, int]:
+    """Return where the list of `node` starts and stops in the sequence."""
+    row = node - state[FIRST]
+    if state[HAS_BITMAPS]:
+        filled, starts = bitmap_at(state, FILLED), bitmap_at(state, STARTS)
+        if not read_bits(data, filled.bits + row, 1):
+            return 0, 0
+        start = select(data, starts, rank(data, filled, row))
+        stop = start + 1 + read_unary(data, starts.bits + start + 1)[0]
+    else:
+        width = state[POINTER_WIDTH]
+        at = state[POINTERS] + row * width
+        start, stop = read_bits(data, at, width), read_bits(data, at + width, width)
+    if not start <= stop <= state[ITEMS]:
+        raise DamagedError("a list is outside the sequence")
+    return start, stop
+
+
+@kernel
+def _read_lists(
+    read_list: int, data: Bytes, state: Ints, work: Ints, indptr: Ints, indices: Ints
+) -> None:
+    for row in range(len(indptr) - 1):
+        start, count = invoke_pair(read_list, (data, state, work, state[FIRST] + row))
+        if count > len(indices) - indptr[row]:
+            raise DamagedError("a segment has more arcs than it declares")
+        copy_span(indices[indptr[row] :], work[start : start + count])
+        indptr[row + 1] = indptr[row] + count
