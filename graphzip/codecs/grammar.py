@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 from graphzip.bits import rank_select
 from graphzip.bits.codes import read_bits, read_unary, write_bits
 from graphzip.bits.kernel import Bytes, Ints, compiled, inline, kernel, new_ints, routine
-from graphzip.bits.primitives import PADDING, WINDOW, copy_span, invoke_pair, shift_right
+from graphzip.bits.primitives import PADDING, copy_span, invoke_pair, shift_right
 from graphzip.bits.rank_select import Bitmap, Column, rank, select
 from graphzip.codecs.base import IndexedCodec, Stored
 from graphzip.codecs.parameters import Parameter
@@ -28,6 +28,8 @@ BITMAPS = Parameter("bitmaps", True, "find lists by two bitmaps, not by a pointe
 
 #: The most arcs in a segment, such that a symbol or a phrase number fits half a `pair_key`.
 MAX_ARCS = 1 << 30
+#: The widest number in a head, such that the sum of a few still fits one `read_bits`.
+MAX_HEAD_WIDTH = 54
 
 # The slots of the state that both codecs have. Their own follow from OWN on.
 FIRST, LONGEST, HAS_DIFFS, ITEMS, POINTERS, POINTER_WIDTH, HAS_BITMAPS, FILLED = range(8)
@@ -132,7 +134,7 @@ def read_head(stored: Stored, count: int) -> list[int]:
     numbers, at = [], 0
     for _ in range(count):
         width = read_bits(stored.data, at, 6)
-        if width >= WINDOW:
+        if width > MAX_HEAD_WIDTH:
             raise DamagedError("a number is too wide")
         numbers.append(read_bits(stored.data, at + 6, width))
         at += 6 + width

@@ -19,30 +19,27 @@ ROOT = -1
 
 
 class Forest(NamedTuple):
-    """A grammar as it is stored."""
+    """A grammar whose symbols are the terminals, and then one for each node."""
 
-    #: A symbol below this is a value, and any other is this plus the name of a rule.
-    terminals: int
     #: The nodes in preorder: 0 for a rule, 1 for a leaf.
     shape: IntArray
     leaves: IntArray
     sequence: IntArray
 
 
-def plant(grammar: Grammar, alphabet: IntArray) -> Forest:
-    """Lay out a grammar whose terminal i stands for the value `alphabet[i]`."""
+def plant(grammar: Grammar, terminals: int) -> Forest:
+    """Lay out a grammar that has so many `terminals`."""
     count = len(grammar.rules) // 2
-    children = grammar.rules - len(alphabet)
-    uses = np.bincount(grammar.sequence, minlength=len(alphabet) + count)[len(alphabet) :]
+    children = grammar.rules - terminals
+    uses = np.bincount(grammar.sequence, minlength=terminals + count)[terminals :]
     hosts, names, places = np.full(count, ROOT, np.int64), zero_ints(count), zero_ints(2 * count)
     compiled(_choose_hosts)(children, as_ints(uses), hosts)
     nodes = compiled(_place_nodes)(children, hosts, zero_ints(count), names, places)
-    terminals = int(alphabet.max(initial=-1)) + 1
-    renamed = join_ints([alphabet, terminals + names])
+    renamed = join_ints([as_ints(np.arange(terminals)), terminals + names])
     shape, symbols = np.ones(nodes, np.int64), zero_ints(nodes)
     shape[names] = 0
     symbols[places] = renamed[grammar.rules]
-    return Forest(terminals, shape, symbols[shape == 1], renamed[grammar.sequence])
+    return Forest(shape, symbols[shape == 1], renamed[grammar.sequence])
 
 
 @kernel
