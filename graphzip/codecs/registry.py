@@ -13,6 +13,12 @@ DEFAULT_CODEC = "bv"
 #: The class of each codec, in the module `graphzip.codecs.<name>`.
 BUILT_IN = {
     "bv": "BV",
+    "bvplus": "BVPlus",
+    "bfs": "BFS",
+    "repair": "RePair",
+    "lz78": "LZ78",
+    "gzip": "Gzip",
+    "distance": "Distance",
 }
 
 
