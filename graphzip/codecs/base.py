@@ -120,7 +120,7 @@ class Codec(ABC):
         lists = self.decode(stored)
         starts = as_ints(lists.indptr) + stored.rows + 2
         state = join_ints([as_ints([stored.first]), starts, as_ints(lists.indices)])
-        return Opened(state, stored.longest)
+        return Opened(state.data.cast("B").cast("q"), stored.longest)
 
     def fetch(self, stored: Stored, state: Ints, work: Ints, node: int, run: Runner) -> None:
         """Do in Python what a kernel that answered MISS for `node` is waiting for."""

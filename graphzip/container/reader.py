@@ -129,7 +129,7 @@ class Container:
         self.version = self._read_header()
         self._find_sections()
         for kind, section in self.sections.items():
-            if kind not in titles and not section.flags & layout.SKIPPABLE:
+            if kind not in self.titles and not section.flags & layout.SKIPPABLE:
                 raise UnsupportedError(
                     f"{name} has a section ({kind.decode('ascii', 'backslashreplace')}) that this "
                     "version cannot read; upgrade with: pip install --upgrade graphzip"

@@ -96,7 +96,8 @@ def _reach(function: Function, seen: set[Function]) -> Iterator[tuple[str, Any]]
 def _fingerprint(function: Function, reached: dict[str, Any]) -> str:
     """Digest all that the machine code depends on; numba's own cache sees one file alone."""
     kernels = [function, *filter(_is_kernel, reached.values())]
-    emitters = {vars(each)["kernel_options"].get("emitter") for each in kernels} - {None}
+    options = [vars(each)["kernel_options"] for each in kernels]
+    emitters = {each["emitter"] for each in options if "emitter" in each}
     files = {Path(each.__code__.co_filename) for each in kernels}
     files |= {Path(str(importlib.import_module(name).__file__)) for name in emitters}
     files |= set(Path(__file__).parent.glob("*.py"))
@@ -106,7 +107,8 @@ def _fingerprint(function: Function, reached: dict[str, Any]) -> str:
         if isinstance(value, int | float | tuple) or hasattr(value, "_fields")
     }
     machine = cpu_target.target_context.codegen().magic_tuple()
-    facts = (constants, _argument_types(function), machine, numba.__version__, config.BOUNDSCHECK)
+    audited = bool(config.BOUNDSCHECK) and any("boundscheck" in each for each in options)
+    facts = (constants, _argument_types(function), machine, numba.__version__, audited)
     digest = hashlib.sha256(repr(facts).encode())
     for source in sorted(path.read_bytes() for path in files):
         digest.update(source)

@@ -50,12 +50,17 @@ def span_parts(builder: Any, value: Any) -> tuple[Any, Any]:
 
 
 def check_range(context: Any, builder: Any, left: Any, relation: str, right: Any) -> None:
-    """Emit IndexError unless the unsigned relation holds, in kernels that check their indices."""
-    if context.enable_boundscheck:
+    """Emit IndexError unless the unsigned relation holds, in kernels that check their indices.
+
+    NUMBA_BOUNDSCHECK=1 checks the others too. A fault there is a bug and not a damaged file, so it
+    is an error that no reader catches. The public flag would hide which kind a kernel is.
+    """
+    error = IndexError if context._boundscheck else SystemError
+    if context._boundscheck or context.enable_boundscheck:
         with cgutils.if_unlikely(
             builder, builder.not_(builder.icmp_unsigned(relation, left, right))
         ):
-            context.call_conv.return_user_exc(builder, IndexError, ("index out of range",))
+            context.call_conv.return_user_exc(builder, error, ("index out of range",))
 
 
 def item_address(context: Any, builder: Any, value: Any, index: Any) -> Any:
