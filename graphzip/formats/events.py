@@ -7,13 +7,24 @@ undirected edge, leaves repeated arcs in, and raises InputError for anything it 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import NamedTuple, TypeAlias
+from typing import IO, NamedTuple, TypeAlias
 
 from graphzip.bits.arrays import IntArray
+from graphzip.errors import InputError
 from graphzip.nodes.texts import Texts
 
 #: The most nodes that a graph may have.
 MAX_NODES = 1 << 40
+#: The longest name.
+MAX_NAME_BYTES = 1 << 20
+
+
+class GrzInput(InputError):
+    """The input is a `.grz`, which no reader here takes. `stream` reads it from its first byte."""
+
+    def __init__(self, stream: IO[bytes]) -> None:
+        super().__init__("the input is a .grz file already")
+        self.stream = stream
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""Readers of text formats, and the line handling that they share."""

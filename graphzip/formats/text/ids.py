@@ -1,0 +1,63 @@
+"""What text counts as an id, and why some does not."""
+
+from __future__ import annotations
+
+import re
+from decimal import Decimal
+from typing import NamedTuple
+
+from graphzip.formats.events import ReadOptions
+from graphzip.formats.text.lines import shown
+from graphzip.nodes.ids import MAX_ID
+
+#: A number as a program writes it, which `007` is not.
+NUMBER = re.compile(r" *[-+]?(0|[1-9][0-9]*)(\.[0-9]*)?([eE][-+]?[0-9]+)? *")
+_PLAIN = re.compile(r"0|[1-9][0-9]{0,18}")
+#: `1.000` is left out: in much of the world it is a thousand.
+_LOOSE = re.compile(r"(?![0-9]{1,3}\.[0-9]{3}$)\+?[0-9]{1,40}(\.[0-9]{0,40})?([eE]\+?[0-9]{1,2})?")
+#: From here on, different integers round to one float.
+EXACT_FLOATS = 1 << 53
+
+
+def parse_id(field: str, lenient: bool) -> int:
+    """Return the integer that a field holds, or -1."""
+    field = field.strip(" ")
+    if _PLAIN.fullmatch(field):
+        return int(field)
+    if not (lenient and (found := _LOOSE.fullmatch(field))):
+        return -1
+    value = Decimal(field)
+    # An exponent that outruns the digits, as in a spreadsheet's 1.23E+11, hides the last ones.
+    rounded = int(value.as_tuple().exponent) > 0 and found[1] is not None
+    if value != int(value) or rounded or (any(found.groups()) and value >= EXACT_FLOATS):
+        return -1
+    return int(value)
+
+
+class Bounds(NamedTuple):
+    """The ids that an input may use."""
+
+    low: int = 0
+    high: int = MAX_ID
+    #: What sets the bounds.
+    reason: str = ""
+    #: Whether the format could hold names instead.
+    could_be_names: bool = False
+
+    @classmethod
+    def of(cls, options: ReadOptions) -> Bounds:
+        """Return the bounds for a format that declares no nodes."""
+        if options.nodes is None:
+            return cls(could_be_names=True)
+        return cls(0, options.nodes - 1, f"--nodes {options.nodes}")
+
+    def complaint(self, field: str, lenient: bool) -> str:
+        """Say why a field is not an id within the bounds."""
+        value = parse_id(field, lenient)
+        if value >= 0 and self.reason:
+            allowed = f"{self.low} to {self.high}" if self.low <= self.high else "no ids"
+            return f"id {value} is out of range: {self.reason} allows {allowed}"
+        problem = f"{shown(field)} is not an integer from 0 to 2^63-1"
+        if value < 0 <= parse_id(field, True) <= MAX_ID:
+            problem = f"{shown(field)} is not a plain integer; --node-type int reads it as one"
+        return problem + "; if nodes are names, use --node-type name" * self.could_be_names

@@ -1,0 +1,193 @@
+"""Text as lines, which end in LF, CRLF or a bare CR: one at a time, or in chunks for kernels."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator
+from typing import NamedTuple, TypeVar
+
+from graphzip.bits.primitives import PADDING
+from graphzip.errors import InputError
+from graphzip.formats.events import Note, ReadOptions
+from graphzip.formats.source import Source
+from graphzip.formats.text.encoding import utf8_blocks
+from graphzip.parallel import Pool
+
+R = TypeVar("R")
+
+#: The longest line, in formats that do not give a node's whole list on one.
+MAX_LINE_BYTES = 8 << 20
+#: How much text detection looks at.
+SAMPLE_BYTES = 1 << 16
+
+_LINE_END = re.compile(rb"\r\n?|\n")
+_TOO_LONG = f"no line end within {MAX_LINE_BYTES >> 20} MiB, which is beyond the limit"
+
+
+def shown(value: bytes | str) -> str:
+    """Return a piece of the input as a message quotes it. A `str` holds a byte a character."""
+    raw = value.encode("latin-1") if isinstance(value, str) else value
+    return repr(raw[:60].decode(errors="replace") + ("..." if len(raw) > 60 else ""))
+
+
+def counted(count: int, noun: str) -> str:
+    """Return `1 line` or `2,000 lines`."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def count_lines(data: bytes) -> int:
+    """Return the number of line ends."""
+    returns = data.count(b"\r") - data.count(b"\r\n") if b"\r" in data else 0
+    return data.count(b"\n") + returns
+
+
+class Chunk(NamedTuple):
+    """Lines, each with its line end, and then PADDING zeros."""
+
+    data: bytes
+    #: The last line end is not the input's: that line goes on in the next chunk.
+    unfinished: bool = False
+
+    @property
+    def size(self) -> int:
+        """The number of bytes before the padding."""
+        return len(self.data) - PADDING
+
+
+class _LongLineError(Exception):
+    pass
+
+
+class Text:
+    """A cursor over an input's text."""
+
+    def __init__(self, source: Source, options: ReadOptions) -> None:
+        self.name, self.suffix = source.name, source.suffix
+        #: The number of the line at the cursor.
+        self.line = 1
+        self._blocks = utf8_blocks(source, options.encoding)
+        self._size, self._buffer, self._at, self._ended = options.chunk_bytes, b"", 0, False
+
+    def error(self, problem: str, line: int | None = None) -> InputError:
+        """Return the error for a line, by default the one at the cursor."""
+        return InputError(f"{self.name}, line {line or self.line}: {problem}")
+
+    def note(self, remark: str) -> Note:
+        """Return a note about this input."""
+        return Note(f"{self.name}: {remark}")
+
+    def _fill(self, size: int) -> None:
+        """Have `size` bytes after the cursor, or all that is left with a line end after it."""
+        held = len(self._buffer) - self._at
+        if held >= size or self._ended:
+            return
+        parts: list[bytes | memoryview] = [memoryview(self._buffer)[self._at :]]
+        while held < size and (block := next(self._blocks, None)) is not None:
+            parts.append(block)
+            held += len(block)
+        self._buffer, self._at, self._ended = b"".join(parts), 0, held < size
+        if self._ended and held and self._buffer[-1] not in b"\r\n":
+            self._buffer += b"\n"
+
+    def _cut(self, size: int, breaks: bytes = b"") -> int:
+        """Return where about `size` bytes of whole lines end; a longer line may end at a break."""
+        while True:
+            self._fill(size + 1)
+            buffer, start, stop = self._buffer, self._at, self._at + size
+            if stop >= len(buffer):
+                return len(buffer)
+            last = buffer.rfind(b"\n", start, stop)
+            last = max(last, buffer.rfind(b"\r", max(start, last), stop))
+            if last >= 0:
+                return last + (2 if buffer[last : last + 2] == b"\r\n" else 1)
+            if (last := max((buffer.rfind(b, start, stop) for b in breaks), default=-1)) >= 0:
+                return last + 1
+            if size > MAX_LINE_BYTES:
+                raise _LongLineError
+            size = min(2 * size, MAX_LINE_BYTES + 1)
+
+    def sample(self, breaks: bytes = b"") -> bytes:
+        """Return the next lines without moving the cursor."""
+        try:
+            stop = self._cut(SAMPLE_BYTES, breaks)
+        except _LongLineError:
+            raise self.error(_TOO_LONG) from None
+        return self._buffer[self._at : stop]
+
+    def peek(self, size: int) -> bytes:
+        """Return the next bytes without moving the cursor."""
+        self._fill(size)
+        return self._buffer[self._at : self._at + size]
+
+    def _line_end(self) -> re.Match[bytes] | None:
+        found = _LINE_END.search(self._buffer, self._at)
+        if found and found.end() < len(self._buffer):
+            return found
+        self.sample()
+        return _LINE_END.search(self._buffer, self._at)
+
+    def peek_line(self) -> bytes | None:
+        """Return the line at the cursor, without its line end, or None after the last."""
+        found = self._line_end()
+        return self._buffer[self._at : found.start()] if found else None
+
+    def skip_lines(self, count: int = 1) -> None:
+        """Move the cursor down."""
+        for _ in range(count):
+            if found := self._line_end():
+                self._at, self.line = found.end(), self.line + 1
+
+    def skip_comments(self, comment: re.Pattern[bytes]) -> list[bytes]:
+        """Move past comments and blank lines; return the first hundred comments and the last."""
+        kept: list[bytes] = []
+        while not self._starts_data(comment) and (line := self.peek_line()) is not None:
+            if comment.match(line):
+                kept[100:] = [line[:1000]]
+            elif line.strip(b" \t"):
+                break
+            self.skip_lines()
+        return kept
+
+    def _starts_data(self, comment: re.Pattern[bytes]) -> bool:
+        """Spare `skip_comments` from loading a first line of data, which may have any length."""
+        start = self.peek(256)
+        return (
+            bool(start.strip(b" \t")) and not _LINE_END.search(start) and not comment.match(start)
+        )
+
+    def _chunks(self, breaks: bytes, until: re.Pattern[bytes] | None) -> Iterator[Chunk | None]:
+        while True:
+            try:
+                stop = self._cut(self._size, breaks)
+            except _LongLineError:
+                yield None
+                return
+            if until and (found := until.search(self._buffer, self._at, stop)):
+                stop = found.start()
+            if stop == self._at:
+                return
+            unfinished = self._buffer[stop - 1] not in b"\r\n"
+            lines, self._at = memoryview(self._buffer)[self._at : stop], stop
+            yield Chunk(b"".join([lines, b"\n" * unfinished, bytes(PADDING)]), unfinished)
+
+    def parse(
+        self,
+        job: Callable[[Chunk], tuple[R, int]],
+        pool: Pool,
+        breaks: bytes = b"",
+        until: re.Pattern[bytes] | None = None,
+    ) -> Iterator[tuple[Chunk, R]]:
+        """Yield each chunk, up to a match of `until`, with the result of `job` on it.
+
+        `job` also returns the chunk's number of lines. While a chunk is out, `line` is its first.
+        """
+
+        def run(chunk: Chunk | None) -> tuple[Chunk, R, int] | None:
+            return chunk and (chunk, *job(chunk))
+
+        for done in pool.map(run, self._chunks(breaks, until)):
+            if done is None:
+                raise self.error(_TOO_LONG)
+            chunk, result, lines = done
+            yield chunk, result
+            self.line += lines - chunk.unfinished

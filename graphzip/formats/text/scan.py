@@ -1,0 +1,119 @@
+"""Steps that the text kernels share. They look at eight bytes at a time.
+
+The text is a `Chunk`: every scan stops at its last line end, and loads run into its padding.
+No sum here overflows 64 bits, which compiled code does not allow.
+"""
+
+from __future__ import annotations
+
+from graphzip.bits.kernel import Bytes, Ints, inline, kernel
+from graphzip.bits.primitives import load_word, trailing_zeros
+from graphzip.nodes.ids import MAX_ID
+from graphzip.nodes.texts import Texts
+
+TAB, LF, CR, SPACE, QUOTE, HASH, PERCENT, ZERO = b'\t\n\r "#%0'
+#: As a delimiter, a space stands for any run of spaces and tabs.
+BLANKS = SPACE
+
+_ONES = 0x0101010101010101
+_LOW_BITS = 0x7F * _ONES
+_NIBBLES = 0x0F * _ONES
+
+
+@inline
+def is_line_end(byte: int) -> bool:
+    """Tell whether a line end starts with this byte."""
+    return byte == LF or byte == CR
+
+
+@inline
+def after_line_end(text: Bytes, at: int) -> int:
+    """Return the start of the next line, given the start of a line end."""
+    return at + 2 if text[at] == CR and text[at + 1] == LF else at + 1
+
+
+@inline
+def is_delimiter(byte: int, delimiter: int) -> bool:
+    """Tell whether a byte separates fields."""
+    return byte == delimiter or (byte == TAB and delimiter == BLANKS)
+
+
+@inline
+def skip_padding(text: Bytes, at: int, delimiter: int) -> int:
+    """Move past spaces, and tabs too if the delimiter is BLANKS."""
+    while text[at] == SPACE or (text[at] == TAB and delimiter == BLANKS):
+        at += 1
+    return at
+
+
+@inline
+def field_end(text: Bytes, at: int, delimiter: int) -> int:
+    """Return the position of the next delimiter or line end."""
+    while True:
+        word = load_word(text, at)
+        low = word & _LOW_BITS
+        # A byte borrows from its top bit if it is up to CR, or is the delimiter.
+        borrowed = (low - (CR + 1) * _ONES) | ((low ^ delimiter * _ONES) - _ONES)
+        suspects = borrowed & ~(word | _LOW_BITS)
+        if suspects == 0:
+            at += 8
+            continue
+        at += trailing_zeros(suspects) >> 3
+        if is_delimiter(text[at], delimiter) or is_line_end(text[at]):
+            return at
+        at += 1
+
+
+@kernel
+def line_end(text: Bytes, at: int) -> int:
+    """Return the position of the next line end."""
+    return field_end(text, at, LF)
+
+
+@kernel
+def is_comment(text: Bytes, at: int, markers: Bytes, named: bool) -> bool:
+    """Tell whether a line is a comment. Among names, a space must follow its markers."""
+    start = at
+    while markers[text[at]]:
+        at += 1
+    return at > start and (not named or text[at] == SPACE or is_line_end(text[at]))
+
+
+@inline
+def _leading_digits(text: Bytes, at: int) -> tuple[int, int]:
+    """Return the value and the number of the digits at `at`, up to eight."""
+    word = load_word(text, at) ^ ZERO * _ONES
+    others = (word | ((word & _NIBBLES) + 6 * _ONES)) & ~_NIBBLES
+    count = trailing_zeros(others) >> 3
+    if count == 0:
+        return 0, 0
+    word <<= 64 - 8 * count
+    word = (word * 10 + (word >> 8)) & 0x00FF00FF00FF00FF
+    word = (word * 100 + (word >> 16)) & 0x0000FFFF0000FFFF
+    return (word & 0xFFFF) * 10000 + (word >> 32), count
+
+
+@inline
+def read_id(text: Bytes, at: int, zeros: bool) -> tuple[int, int]:
+    """Return the id at `at` and its end, or -1. It may have leading zeros only if `zeros`."""
+    value, count = _leading_digits(text, at)
+    if count == 0 or (text[at] == ZERO and count > 1 and not zeros):
+        return -1, at
+    at += count
+    if count == 8:
+        while 0 <= text[at] - ZERO <= 9:
+            digit = text[at] - ZERO
+            if value >= MAX_ID // 10 and (value > MAX_ID // 10 or digit > MAX_ID % 10):
+                return -1, at
+            value, at = 10 * value + digit, at + 1
+    return value, at
+
+
+@kernel
+def read_ids(fields: Texts, zeros: bool, out: Ints) -> None:
+    """Give each field of a chunk its id, or -1. Spaces may follow the digits."""
+    for number in range(len(fields.starts)):
+        value, at = read_id(fields.data, fields.starts[number], zeros)
+        while at < fields.stops[number] and fields.data[at] == SPACE:
+            at += 1
+        out[number] = value if at == fields.stops[number] else -1

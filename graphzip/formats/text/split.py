@@ -1,0 +1,190 @@
+"""Kernels that take two columns out of plain delimited text.
+
+They never explain. A chunk with a quoted field or a fault is declined, and `records` reads it.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from graphzip.bits.kernel import Bytes, Ints, inline, kernel
+from graphzip.formats.events import MAX_NAME_BYTES
+from graphzip.formats.text.scan import (
+    BLANKS,
+    HASH,
+    PERCENT,
+    QUOTE,
+    SPACE,
+    after_line_end,
+    field_end,
+    is_comment,
+    is_delimiter,
+    is_line_end,
+    line_end,
+    read_id,
+    skip_padding,
+)
+from graphzip.nodes.texts import Texts, text_at
+
+DECLINED = -1
+ANY_WIDTH = 1 << 30
+
+#: The slots of a tally: lines, rows of data, rows with a value in a further column, comments,
+#: rows that start like a comment, and names with a space at an end or with quotes at both.
+LINES, ROWS, WIDE_ROWS, COMMENTS, MARKED_ROWS, SPACED_NAMES, QUOTED_NAMES, TALLIES = range(8)
+
+
+def markers_of(characters: bytes) -> bytes:
+    """Return the table that says which bytes start a comment."""
+    return bytes(byte in characters for byte in range(256))
+
+
+class Shape(NamedTuple):
+    """How a table is laid out. Columns count from 0."""
+
+    delimiter: int = BLANKS
+    source: int = 0
+    target: int = 1
+    #: The column that says whether a row is directed, or -1.
+    kind: int = -1
+    #: A row has at least `least` fields, and any beyond `most` are empty.
+    least: int = 2
+    most: int = 2
+    #: Whether quotes enclose fields, rather than belong to them.
+    quoting: bool = False
+    #: Whether spaces before a field are dropped.
+    padded: bool = True
+    named: bool = False
+    #: Whether ids may be written as `007`, `7.0` or `7e0`.
+    lenient: bool = False
+    markers: Bytes = markers_of(b"#%")  # type: ignore[assignment]
+
+
+@kernel
+def read_id_pairs(
+    text: Bytes, size: int, shape: Shape, first: Ints, second: Ints, tally: Ints
+) -> int:
+    """Read lines that all start with two ids, the most common input; return how many."""
+    at = rows = wide_rows = 0
+    delimiter = shape.delimiter
+    while at < size:
+        left, at = read_id(text, at, shape.lenient)
+        if left < 0 or not is_delimiter(text[at], delimiter):
+            return DECLINED
+        right, at = read_id(text, at + 1, shape.lenient)
+        fields = 2
+        while is_delimiter(text[at], delimiter):
+            start = at + 1
+            at = field_end(text, start, delimiter)
+            if at == start or text[start] <= HASH:
+                return DECLINED
+            fields += 1
+        if right < 0 or not is_line_end(text[at]) or not shape.least <= fields <= shape.most:
+            return DECLINED
+        first[rows], second[rows] = left, right
+        rows, wide_rows = rows + 1, wide_rows + (fields > 2)
+        at = after_line_end(text, at)
+    tally[LINES], tally[ROWS], tally[WIDE_ROWS] = rows, rows, wide_rows
+    return rows
+
+
+@inline
+def _put(column: Texts, row: int, start: int, stop: int) -> int:
+    """Record a field, and return 1 if it can be a node."""
+    column.starts[row], column.stops[row] = start, stop
+    return 1 if 0 < stop - start <= MAX_NAME_BYTES else 0
+
+
+@inline
+def _split_row(
+    text: Bytes, at: int, shape: Shape, out: tuple[Texts, Texts, Texts], row: int
+) -> tuple[int, int, bool]:
+    """Return the line's end, its rows (0, 1 or DECLINED), and whether it has further values."""
+    fields = filled = nodes = 0
+    wide, delimiter = False, shape.delimiter
+    while True:
+        solid = skip_padding(text, at, delimiter)
+        start, byte = solid if shape.padded else at, text[solid]
+        if delimiter == BLANKS and (is_line_end(byte) or (byte == HASH and not shape.named)):
+            at = line_end(text, solid)
+            break
+        if shape.quoting and text[start] == QUOTE:
+            return at, DECLINED, wide
+        at = field_end(text, solid, delimiter)
+        if fields == shape.source:
+            nodes += _put(out[0], row, start, at)
+        elif fields == shape.target:
+            nodes += _put(out[1], row, start, at)
+        elif fields == shape.kind:
+            _put(out[2], row, start, at)
+        elif at > solid:
+            wide = True
+        fields += 1
+        filled = fields if at > solid else filled
+        if is_line_end(text[at]):
+            break
+        at += 1
+    if filled == 0:
+        return at, 0, wide
+    return (
+        at,
+        1 if nodes == 2 and shape.least <= fields and filled <= shape.most else DECLINED,
+        wide,
+    )
+
+
+@kernel
+def split_rows(
+    text: Bytes, size: int, shape: Shape, out: tuple[Texts, Texts, Texts], tally: Ints
+) -> int:
+    """Find each row's source, target and kind; return the number of rows."""
+    at = rows = lines = wide_rows = 0
+    while at < size:
+        start = skip_padding(text, at, shape.delimiter)
+        marked = shape.markers[text[start]] != 0
+        if marked and is_comment(text, start, shape.markers, shape.named):
+            at = line_end(text, start)
+            tally[COMMENTS] += 1
+        else:
+            at, found, wide = _split_row(text, at, shape, out, rows)
+            if found == DECLINED:
+                return DECLINED
+            rows, wide_rows = rows + found, wide_rows + wide
+            if marked and not is_percent_escape(text, start):
+                tally[MARKED_ROWS] += 1
+        at, lines = after_line_end(text, at), lines + 1
+    tally[LINES], tally[ROWS], tally[WIDE_ROWS] = lines, rows, wide_rows
+    return rows
+
+
+@inline
+def _is_hex(byte: int) -> bool:
+    return 48 <= byte <= 57 or 65 <= byte <= 70
+
+
+@kernel
+def is_percent_escape(text: Bytes, at: int) -> bool:
+    """Tell whether a name starts like `%C3`, as no comment does."""
+    return text[at] == PERCENT and _is_hex(text[at + 1]) and _is_hex(text[at + 2])
+
+
+@kernel
+def count_odd_names(names: Texts, tally: Ints) -> None:
+    """Count the names that may hold more than was meant. None is empty."""
+    for number in range(len(names.starts)):
+        first, last = names.data[names.starts[number]], names.data[names.stops[number] - 1]
+        if first == SPACE or last == SPACE:
+            tally[SPACED_NAMES] += 1
+        elif first == QUOTE and last == QUOTE:
+            tally[QUOTED_NAMES] += 1
+
+
+@kernel
+def find_different(left: Texts, right: Texts, out: Bytes) -> None:
+    """Tell for each pair of strings whether they differ."""
+    for number in range(len(out)):
+        first, second = text_at(left, number), text_at(right, number)
+        at = len(first) if len(first) == len(second) else -1
+        while at > 0 and first[at - 1] == second[at - 1]:
+            at -= 1
+        out[number] = at != 0
