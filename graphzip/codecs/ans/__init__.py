@@ -1,0 +1,55 @@
+"""The `ans` codec: lists as edits of earlier lists, entropy-coded in small independent chunks."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from graphzip.bits.kernel import Runner, compiled
+from graphzip.codecs.ans import access
+from graphzip.codecs.ans.index import GROUP
+from graphzip.codecs.base import Encoded, IndexedCodec, Kernels, Opened, Stored
+from graphzip.codecs.parameters import Parameter
+
+if TYPE_CHECKING:
+    from graphzip.bits.lists import Lists
+
+
+class ANS(IndexedCodec):
+    """Edit scripts under static contexts."""
+
+    name = "ans"
+    summary = "the smallest files that still answer a query at once"
+    parameters = (
+        Parameter(
+            "chunk",
+            32,
+            "most lists coded together; more is smaller, fewer is faster to query",
+            range(1, GROUP + 1),
+        ),
+    )
+    memory_per_weight = 48
+
+    def encode(self, lists: Lists) -> Encoded:
+        """Code a segment."""
+        from graphzip.codecs.ans.encode import encode_segment
+
+        return encode_segment(lists, self.params["chunk"])
+
+    def decode(self, stored: Stored) -> Lists:
+        """Decode each chunk straight into the result."""
+        from graphzip.bits.arrays import empty_ints, zero_ints
+        from graphzip.bits.lists import Lists
+
+        state = access.open_segment(stored).state
+        indptr = zero_ints(stored.rows + 1)
+        out = empty_ints(stored.arcs + access.spare_room(stored))
+        compiled(access.read_all)(stored.data, state, indptr, out, stored.arcs)
+        return Lists(stored.first, indptr, out[: indptr[-1]])
+
+    def kernels(self) -> Kernels:
+        """Return the query kernel."""
+        return Kernels(access.read_list)
+
+    def open(self, stored: Stored, run: Runner) -> Opened:
+        """Make room for the tables and the index."""
+        return access.open_segment(stored)

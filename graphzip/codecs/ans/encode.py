@@ -1,0 +1,105 @@
+"""Code a segment: learn prices on a sample, plan the chunks, code their steps, and index them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from graphzip.bits.arrays import (
+    IntArray,
+    as_ints,
+    empty_bytes,
+    empty_ints,
+    stream_bytes,
+    zero_ints,
+)
+from graphzip.bits.fields import gamma_fields, write_fields
+from graphzip.bits.kernel import compiled
+from graphzip.bits.lists import Lists
+from graphzip.bits.primitives import PADDING
+from graphzip.bits.tans import cluster, write
+from graphzip.bits.tans.symbols import KINDS, SYMBOLS, VALUE_BITS, untokenize
+from graphzip.codecs.ans.index import GROUP, Header
+from graphzip.codecs.ans.model import CONTEXTS, EDIT_CONTEXTS, PLAIN_CONTEXTS
+from graphzip.codecs.ans.plan import BIT, WINDOW, Planner, plan_groups
+from graphzip.codecs.base import Encoded
+from graphzip.errors import UnsupportedError
+
+_RAW_BITS = as_ints([untokenize(token)[1] for token in range(SYMBOLS // KINDS)] * KINDS)
+_SAMPLE_STRIDE = 8
+HASTE = 128 * 32 * 32
+
+
+def _first_prices() -> IntArray:
+    """Return prices that know nothing of the graph but that small values are common."""
+    tokens = np.arange(SYMBOLS) % (SYMBOLS // KINDS)
+    return np.tile(BIT * (_RAW_BITS + 3) + BIT * np.minimum(tokens, 8) // 2, 4)
+
+
+def _learn_prices(steps: IntArray) -> IntArray:
+    counts = zero_ints(CONTEXTS * SYMBOLS)
+    compiled(write.count_symbols)(steps, counts)
+    families = [0, PLAIN_CONTEXTS, PLAIN_CONTEXTS + 16, EDIT_CONTEXTS]
+    sums = [part.sum(axis=0) for part in np.split(counts.reshape(-1, SYMBOLS), families[1:])]
+    prices = np.empty((len(sums), SYMBOLS), np.int64)
+    for its_counts, its_prices in zip(sums, prices, strict=True):
+        compiled(cluster.set_prices)(its_counts, its_prices)
+    return as_ints(prices * BIT // cluster.BIT + BIT * _RAW_BITS).ravel()
+
+
+def _plan(lists: Lists, chunk: int) -> tuple[IntArray, IntArray, IntArray]:
+    """Return the steps, the first row of each chunk, and the bounds of each chunk's steps."""
+    longest = lists.longest
+    planner = Planner(
+        chunk=chunk,
+        haste=HASTE // chunk**2,
+        prices=_first_prices(),
+        seen=zero_ints(1 << min(max((WINDOW * longest).bit_length(), 12), 16)),
+        votes=np.empty(WINDOW + 1, np.int32),
+        options=empty_ints(GROUP * (WINDOW + 1)),
+        totals=empty_ints(GROUP + 1),
+        starts=empty_ints(GROUP + 1),
+        mirrored=empty_ints(longest),
+    )
+    steps = empty_ints(2 * (lists.rows + len(lists.indices)))
+    firsts, bounds = empty_ints(lists.rows), empty_ints(lists.rows + 1)
+    chunks = compiled(plan_groups)(lists, _SAMPLE_STRIDE, planner, steps, firsts, bounds)
+    planner = planner._replace(
+        prices=_learn_prices(steps[: bounds[chunks]]), seen=zero_ints(len(planner.seen))
+    )
+    chunks = compiled(plan_groups)(lists, 1, planner, steps, firsts, bounds)
+    return steps[: bounds[chunks]], firsts[:chunks], bounds[: chunks + 1]
+
+
+def _best_shift(values: IntArray) -> int:
+    near = (int(values.sum()) // max(len(values), 1)).bit_length()
+    shifts = range(max(near - 3, 0), near + 1)
+    return min(shifts, key=lambda shift: int(gamma_fields(values, shift)[1].sum()))
+
+
+def _write_index(lists: Lists, firsts: IntArray, offsets: IntArray) -> bytes:
+    """Write the layout that `index` describes."""
+    edges = np.append(firsts, lists.rows)
+    rows, sizes = np.diff(edges) - 1, np.diff(offsets)
+    leaders = np.flatnonzero(firsts % GROUP == 0)
+    sized = np.append(firsts[1:] % GROUP != 0, False)
+    shifts = _best_shift(rows), _best_shift(sizes[sized])
+    row_codes, row_widths = gamma_fields(rows, shifts[0])
+    size_codes, size_widths = gamma_fields(sizes, shifts[1])
+    codes = np.column_stack([row_codes, size_codes * sized]).ravel()
+    widths = np.column_stack([row_widths, size_widths * sized]).ravel()
+    directory = np.column_stack([(widths.cumsum() - widths)[2 * leaders], offsets[leaders]])
+    entry = [int(last).bit_length() for last in directory[-1]]
+    header = Header(len(firsts), int(np.diff(lists.indptr[edges]).max()), *shifts, *entry)
+    out = empty_bytes(64 + 24 * len(firsts) + PADDING)
+    at = write_fields(out, 0, *gamma_fields(as_ints(header)))
+    at = write_fields(out, at, directory.ravel(), np.tile(entry, len(leaders)))
+    return stream_bytes(out, write_fields(out, at, codes, widths))
+
+
+def encode_segment(lists: Lists, chunk: int) -> Encoded:
+    """Code the lists in chunks of at most `chunk`."""
+    if max(lists.first + lists.rows - 1, int(lists.indices.max(initial=0))) >> VALUE_BITS:
+        raise UnsupportedError(f"codec ans takes at most 2^{VALUE_BITS} nodes; use --codec bv")
+    steps, firsts, bounds = _plan(lists, chunk)
+    stream, offsets = write.encode(steps, bounds, CONTEXTS)
+    return Encoded(stream, _write_index(lists, firsts, offsets), counts={"chunks": len(firsts)})
