@@ -67,6 +67,11 @@ def _indexed(data: Bytes, fields: Ints, chunk: int) -> int:
     return value_at(data, EliasFano(fields[0], fields[1], fields[2], fields[3], fields[4]), chunk)
 
 
+@inline
+def _frontier(data: Bytes, state: Ints, chunk: int) -> int:
+    return state[FIRST_FRONTIER] + _indexed(data, state[FRONTIERS:TABLES], chunk)
+
+
 @kernel
 def _enter_chunk(data: Bytes, state: Ints, work: Ints, node: int) -> None:
     """Read the traversal list of a node's chunk, and put the cursor before its first line."""
@@ -75,7 +80,7 @@ def _enter_chunk(data: Bytes, state: Ints, work: Ints, node: int) -> None:
     stop = min(start + state[LEVEL], state[FIRST] + state[ROWS])
     work[STOP] = 0
     at = _indexed(data, state[OFFSETS:FRONTIERS], number)
-    frontier = state[FIRST_FRONTIER] + _indexed(data, state[FRONTIERS:TABLES], number)
+    frontier = _frontier(data, state, number)
     work[TRAVERSAL] = frontier
     for row in range(stop - start):
         children, at = read_field(data, at, _format(state), layout.CHILDREN)
@@ -126,7 +131,14 @@ def read_list(data: Bytes, state: Ints, work: Ints, node: int) -> tuple[int, int
 
 @kernel
 def has_edge(data: Bytes, state: Ints, work: Ints, node: int, target: int) -> int:
-    """Figure 4 of the paper: only a target that was numbered before `node`'s turn needs lines."""
+    """Figure 4 of the paper: only a target that was numbered before `node`'s turn needs lines.
+
+    A target beyond the next chunk's frontier does not even need the traversal list.
+    """
+    if target > node:
+        following = (node - state[FIRST]) // state[LEVEL] + 1
+        if following * state[LEVEL] < state[ROWS] and target >= _frontier(data, state, following):
+            return 0
     low, high = _children(data, state, work, node)
     if target >= low:
         return 1 if target < high else 0
