@@ -1,4 +1,4 @@
-"""Split lists into the traversal list and the α, β, χ and φ gaps of the links that remain."""
+"""Split lists into the traversal list and the typed gaps of the links that remain."""
 
 from __future__ import annotations
 

@@ -69,7 +69,8 @@ def _find_lines(table: Table, start: int, stop: int, scratch: Scratch) -> int:
             scratch.lines[count] = row
             count += 1
     scratch.lines[count] = stop
-    below, deeper = table.cells[:0], scratch.depths[:0]
+    below: Ints = table.cells[:0]
+    deeper: Ints = scratch.depths[:0]
     for line in range(count - 1, -1, -1):
         cells = _part(table, table.cells, scratch.lines[line])
         depths = _part(table, scratch.depths, scratch.lines[line])
@@ -86,7 +87,8 @@ def _find_lines(table: Table, start: int, stop: int, scratch: Scratch) -> int:
 def _largest_box(depths: Ints, column: int, stop: int) -> tuple[int, int]:
     """Return the width and height of the largest box from `column` that ends by `stop`.
 
-    That box has at least two cells for each step taken here, so the search is linear overall.
+    That box has at least two cells for each step taken here, and is either used or smaller than
+    A min, so the search is linear overall.
     """
     width = height = 0
     depth = depths[column]
