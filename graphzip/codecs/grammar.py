@@ -83,7 +83,7 @@ class GrammarCodec(IndexedCodec):
         return state
 
     def decode(self, stored: Stored) -> Lists:
-        """Expand every list, into no more room than the segment declares."""
+        """Expand every list, within the declared arcs: a few rules can spell any number."""
         from graphzip.bits.arrays import empty_ints, zero_ints
         from graphzip.bits.lists import Lists
 
@@ -189,6 +189,15 @@ def find_items(data: Bytes, state: Ints, node: int) -> tuple[int, int]:
     if not start <= stop <= state[ITEMS]:
         raise DamagedError("a list is outside the sequence")
     return start, stop
+
+
+@inline
+def undo_differences(state: Ints, values: Ints) -> None:
+    """Turn the values of one list into its successors, if the segment holds differences."""
+    if state[HAS_DIFFS]:
+        total = 0
+        for i in range(len(values)):
+            total = values[i] = total + values[i]
 
 
 @kernel

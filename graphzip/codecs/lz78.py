@@ -12,7 +12,7 @@ from graphzip.bits.codes import read_bits
 from graphzip.bits.kernel import Bytes, Ints, Runner, compiled, kernel
 from graphzip.codecs import grammar
 from graphzip.codecs.base import Encoded, Kernels, Opened, Stored
-from graphzip.codecs.grammar import HAS_DIFFS, LONGEST, OWN, find_cell, find_items, pair_key
+from graphzip.codecs.grammar import LONGEST, OWN, find_cell, find_items, pair_key, undo_differences
 from graphzip.codecs.parameters import Parameter
 from graphzip.errors import DamagedError
 
@@ -38,7 +38,7 @@ class LZ78(grammar.GrammarCodec):
             ("unbounded",),
         ),
     )
-    memory_per_weight = 72
+    memory_per_weight = 64
 
     def encode(self, lists: Lists) -> Encoded:
         """Code a segment."""
@@ -109,7 +109,5 @@ def read_list(data: Bytes, state: Ints, work: Ints, node: int) -> tuple[int, int
             at -= 1
             work[at] = read_bits(data, values + (phrase - 1) * value_width, value_width)
             phrase = parent
-    if state[HAS_DIFFS]:
-        for i in range(at + 1, end):
-            work[i] += work[i - 1]
+    undo_differences(state, work[at:end])
     return at, end - at

@@ -38,7 +38,7 @@ class RePair(grammar.GrammarCodec):
         grammar.BITMAPS,
         Parameter("compact", True, "store the dictionary in the fewest bits, not in 32-bit words"),
         Parameter("narrow", True, "list a segment's large values once, to make symbols narrower"),
-        Parameter("k", 2000, "most pairs replaced in one pass", range(1, 10**7 + 1)),
+        Parameter("k", 5000, "most pairs replaced in one pass", range(1, 10**7 + 1)),
         Parameter("table", 50, "room for counting pairs, in percent of the text", range(1, 401)),
         Parameter("load", 60, "percent of the table that pairs may fill", range(10, 91)),
         Parameter(
@@ -49,7 +49,7 @@ class RePair(grammar.GrammarCodec):
             ("unbounded",),
         ),
     )
-    memory_per_weight = 80
+    memory_per_weight = 96
 
     def __init__(self, params: Mapping[str, object] | None = None) -> None:
         super().__init__(params)

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from graphzip.bits.codes import read_bits, read_unary
+from graphzip.bits.codes import read_bits
 from graphzip.bits.elias_fano import EliasFano, value_at
 from graphzip.bits.kernel import Bytes, Ints, inline, kernel
+from graphzip.bits.primitives import WINDOW, popcount
 from graphzip.bits.rank_select import Bitmap, rank
 from graphzip.bits.sorting import sort_span
-from graphzip.codecs.grammar import HAS_DIFFS, LONGEST, OWN, bitmap_at, find_items
+from graphzip.codecs.grammar import LONGEST, OWN, bitmap_at, find_items, undo_differences
 from graphzip.errors import DamagedError
 
 PLAIN, TERMINALS, SEQUENCE, WIDTH, LEAF_WIDTH, REORDERED, SHAPE = range(OWN, OWN + 7)
 TABLE = SHAPE + len(Bitmap._fields)
 
-#: A subtree under way: its next bit in the shape, its next leaf, and how many leaves it still owes.
+#: A run of symbols that waits on the stack: its next bit, its end, and the width of a symbol.
 FRAME = 3
 
 
@@ -22,58 +23,71 @@ def work_for(longest: int) -> int:
     return (1 + FRAME) * longest
 
 
-@kernel
-def _listed_value(data: Bytes, state: Ints, symbol: int) -> int:
-    fields = state[TABLE:]
-    table = EliasFano(fields[0], fields[1], fields[2], fields[3], fields[4])
-    return state[PLAIN] + value_at(data, table, symbol - state[PLAIN])
+@inline
+def _find_leaves(data: Bytes, shape: Bitmap, name: int) -> tuple[int, int]:
+    """Return the number of the first leaf under a rule, and how many leaves it has."""
+    first, at, missing = rank(data, shape, name), shape.bits + name + 1, 2
+    while missing:
+        # Each subtree still missing has a node, so that many bits can be taken at once.
+        taken = min(missing, WINDOW)
+        if at + taken > shape.end:
+            raise DamagedError("a rule runs past the end of the dictionary")
+        missing += taken - 2 * popcount(read_bits(data, at, taken))
+        at += taken
+    return first, (at - shape.bits - name + 1) >> 1
 
 
 @inline
 def _expand(data: Bytes, state: Ints, start: int, stop: int, out: Ints, stack: Ints) -> int:
-    """Put the values of the symbols from `start` up to `stop` in `out`; return their number.
+    """Put the terminals of the sequence from `start` up to `stop` in `out`; return their number.
 
-    Each rule met makes the list one longer. Counting that against the room in `out` bounds both
-    the time and the stack, even if a rule contains itself.
+    Each rule makes the list longer. Counting that against the room in `out` bounds the time and
+    the stack, even if a rule contains itself.
     """
-    sequence, width, leaf_width = state[SEQUENCE], state[WIDTH], state[LEAF_WIDTH]
-    plain, terminals, shape = state[PLAIN], state[TERMINALS], bitmap_at(state, SHAPE)
-    room, carry = len(out) - (stop - start), -state[HAS_DIFFS]
-    count = value = depth = at = leaf = owed = 0
-    for item in range(start, stop):
-        symbol = read_bits(data, sequence + item * width, width)
-        while True:
+    width, terminals = state[WIDTH], state[TERMINALS]
+    at, end = state[SEQUENCE] + start * width, state[SEQUENCE] + stop * width
+    room = len(out) - (stop - start)
+    count = depth = 0
+    while True:
+        while at < end:
+            symbol = read_bits(data, at, width)
+            at += width
             if symbol < terminals:
-                step = symbol if symbol < plain else _listed_value(data, state, symbol)
-                out[count] = value = (value & carry) + step
+                out[count] = symbol
                 count += 1
-                if not owed:
-                    if not depth:
-                        break
-                    depth -= FRAME
-                    at, leaf, owed = stack[depth], stack[depth + 1], stack[depth + 2]
-            else:
-                stack[depth], stack[depth + 1], stack[depth + 2] = at, leaf, owed
-                depth += FRAME * (owed > 0)
-                at, owed, room = shape.bits + symbol - terminals + 1, 2, room - 1
-                if at >= shape.end:
-                    raise DamagedError("a symbol is outside the dictionary")
-                leaf = shape.end + rank(data, shape, symbol - terminals) * leaf_width
-            rules, at = read_unary(data, at)
-            owed, room = owed + rules - 1, room - rules
+                continue
+            stack[depth], stack[depth + 1], stack[depth + 2] = at, end, width
+            depth += FRAME * (at < end)
+            shape, width = bitmap_at(state, SHAPE), state[LEAF_WIDTH]
+            first, leaves = _find_leaves(data, shape, symbol - terminals)
+            at, end = shape.end + first * width, shape.end + (first + leaves) * width
+            room -= leaves - 1
             if room < 0:
-                raise DamagedError("a rule contains itself, or is longer than any list")
-            symbol = read_bits(data, leaf, leaf_width)
-            leaf += leaf_width
-    return count
+                raise DamagedError("a rule contains itself, or a list is too long for its segment")
+        if not depth:
+            return count
+        depth -= FRAME
+        at, end, width = stack[depth], stack[depth + 1], stack[depth + 2]
+
+
+@inline
+def _look_up_listed(data: Bytes, state: Ints, terminals: Ints) -> None:
+    plain, fields = state[PLAIN], state[TABLE:]
+    table = EliasFano(fields[0], fields[1], fields[2], fields[3], fields[4])
+    for i in range(len(terminals)):
+        if terminals[i] >= plain:
+            terminals[i] = plain + value_at(data, table, terminals[i] - plain)
 
 
 @kernel
 def read_list(data: Bytes, state: Ints, work: Ints, node: int) -> tuple[int, int]:
-    """Expand a list to the start of `work`."""
+    """Expand a list at the start of `work`, and turn its terminals into successors."""
     start, stop = find_items(data, state, node)
     longest = state[LONGEST]
-    count = _expand(data, state, start, stop, work[:longest], work[longest:])
+    out = work[: _expand(data, state, start, stop, work[:longest], work[longest:])]
+    if state[PLAIN] < state[TERMINALS]:
+        _look_up_listed(data, state, out)
+    undo_differences(state, out)
     if state[REORDERED]:
-        sort_span(work[:count])
-    return 0, count
+        sort_span(out)
+    return 0, len(out)
