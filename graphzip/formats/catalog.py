@@ -1,8 +1,26 @@
 """The names of the formats. The command line imports this, so it imports nothing."""
 
-INPUT_FORMATS = ("edges", "webgraph")
+INPUT_FORMATS = (
+    *("edges", "csv", "adjacency", "webgraph", "webgraph-ascii", "mtx"),
+    *("metis", "dimacs", "pajek", "konect", "npz", "parquet"),
+)
 OUTPUT_FORMATS = ("edges", "webgraph")
 
+#: The format of an input whose content does not tell. Any other extension means an edge list.
+SUFFIX_FORMATS = {
+    **dict.fromkeys((".adj", ".adjlist", ".adjacency"), "adjacency"),
+    **dict.fromkeys((".graph", ".metis"), "metis"),
+    **dict.fromkeys((".gr", ".dimacs"), "dimacs"),
+    **dict.fromkeys((".parquet", ".pq"), "parquet"),
+    ".graph-txt": "webgraph-ascii",
+    ".mtx": "mtx",
+    ".npz": "npz",
+    ".paj": "pajek",
+}
+
 #: Endings that an input's name loses before it gets `.grz`: a compression, then a format.
-COMPRESSION_SUFFIXES = (".gz", ".bz2", ".xz", ".zst")
-FORMAT_SUFFIXES = (".txt", ".tsv", ".csv", ".edges", ".graph", ".properties")
+COMPRESSION_SUFFIXES = (".gz", ".bz2", ".xz", ".zst", ".zstd")
+FORMAT_SUFFIXES = (
+    *(".txt", ".tsv", ".csv", ".edges", ".edgelist", ".el", ".net", ".col", ".clq", ".properties"),
+    *SUFFIX_FORMATS,
+)

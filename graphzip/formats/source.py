@@ -88,7 +88,7 @@ def _decompress(
     blocks: Iterator[bytes], kind: _Compression, name: str, size: int
 ) -> Iterator[bytes]:
     """Yield the content of every member. Only zeros may lie between members, or after them."""
-    member = None
+    member: Any = None
     # Decompressors copy what they leave unread, so they get little at a time.
     for data in _slices(blocks, 1 << 18):
         while data or (member and not member.needs_input):
@@ -179,7 +179,8 @@ class Source:
         if self._is_plain_file:
             self.position, stream = os.path.getsize(self.name), self._stream
         else:
-            stream = self._files.enter_context(tempfile.TemporaryFile(dir=self._tmp_dir))
+            stream = tempfile.TemporaryFile(dir=self._tmp_dir)  # noqa: SIM115
+            self._files.enter_context(stream)
             stream.writelines(self.blocks)
         stream.seek(0)
         return stream

@@ -30,9 +30,10 @@ _ROLES = [
 #: Words for the two ends that say nothing of direction, so that the columns' order does.
 _ENDS = [(["head", "tail"], ["tail", "head"]), (["1"], ["2"]), (["a"], ["b"])]
 _NOUNS = frozenset(
-    "id ids idx index key name label node vertex url uri page link host domain site address ip "
-    "user person account title article paper protein gene".split()
-)
+    ("id", "ids", "idx", "index", "key", "name", "label", "node", "vertex", "url", "uri", "page",
+     "link", "host", "domain", "site", "address", "ip", "user", "person", "account", "title",
+     "article", "paper", "protein", "gene", "station", "airport")
+)  # fmt: skip
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[0-9]+")
 _LABEL = re.compile(r"[#%: ]*[A-Za-z][A-Za-z0-9_. -]{0,60}")
 _MOST_COLUMNS = 1000

@@ -6,9 +6,13 @@ import re
 from decimal import Decimal
 from typing import NamedTuple
 
+from graphzip.bits.arrays import IntArray, empty_ints
+from graphzip.bits.kernel import compiled
 from graphzip.formats.events import ReadOptions
 from graphzip.formats.text.lines import shown
+from graphzip.formats.text.scan import read_ids
 from graphzip.nodes.ids import MAX_ID
+from graphzip.nodes.texts import Texts
 
 #: A number as a program writes it, which `007` is not.
 NUMBER = re.compile(r" *[-+]?(0|[1-9][0-9]*)(\.[0-9]*)?([eE][-+]?[0-9]+)? *")
@@ -34,6 +38,13 @@ def parse_id(field: str, lenient: bool) -> int:
     return int(value)
 
 
+def ids_of(fields: Texts, zeros: bool) -> IntArray:
+    """Return the id in each field of a chunk, or -1. Leading zeros pass only if `zeros`."""
+    ids = empty_ints(fields.size)
+    compiled(read_ids)(fields, zeros, ids)
+    return ids
+
+
 class Bounds(NamedTuple):
     """The ids that an input may use."""
 
@@ -50,6 +61,17 @@ class Bounds(NamedTuple):
         if options.nodes is None:
             return cls(could_be_names=True)
         return cls(0, options.nodes - 1, f"--nodes {options.nodes}")
+
+    @property
+    def ids(self) -> range:
+        """The allowed ids."""
+        return range(self.low, self.high + 1)
+
+    def hold(self, ids: IntArray) -> bool:
+        """Tell whether all these ids are allowed."""
+        if not len(ids):
+            return True
+        return self.low <= int(ids.min()) and (self.high == MAX_ID or int(ids.max()) <= self.high)
 
     def complaint(self, field: str, lenient: bool) -> str:
         """Say why a field is not an id within the bounds."""

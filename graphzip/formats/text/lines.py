@@ -46,7 +46,9 @@ class Chunk(NamedTuple):
 
     data: bytes
     #: The last line end is not the input's: that line goes on in the next chunk.
-    unfinished: bool = False
+    unfinished: bool
+    #: The first line began in the chunk before.
+    continued: bool
 
     @property
     def size(self) -> int:
@@ -155,31 +157,45 @@ class Text:
             bool(start.strip(b" \t")) and not _LINE_END.search(start) and not comment.match(start)
         )
 
-    def _chunks(self, breaks: bytes, until: re.Pattern[bytes] | None) -> Iterator[Chunk | None]:
+    def _line_starting(self, marker: bytes, stop: int) -> int:
+        """Return the start of the first line that has `marker` after any blanks, or `stop`."""
+        buffer, at = self._buffer, self._at - 1
+        while (at := buffer.find(marker, at + 1, stop)) >= 0:
+            start = at
+            while start > self._at and buffer[start - 1] in b" \t":
+                start -= 1
+            if start == self._at or buffer[start - 1] in b"\r\n":
+                return start
+        return stop
+
+    def _chunks(self, breaks: bytes, until: bytes) -> Iterator[Chunk | None]:
+        unfinished = False
         while True:
             try:
                 stop = self._cut(self._size, breaks)
             except _LongLineError:
                 yield None
                 return
-            if until and (found := until.search(self._buffer, self._at, stop)):
-                stop = found.start()
+            if until:
+                stop = self._line_starting(until, stop)
             if stop == self._at:
                 return
-            unfinished = self._buffer[stop - 1] not in b"\r\n"
+            continued, unfinished = unfinished, self._buffer[stop - 1] not in b"\r\n"
             lines, self._at = memoryview(self._buffer)[self._at : stop], stop
-            yield Chunk(b"".join([lines, b"\n" * unfinished, bytes(PADDING)]), unfinished)
+            data = b"".join([lines, b"\n" * unfinished, bytes(PADDING)])
+            yield Chunk(data, unfinished, continued)
 
     def parse(
         self,
         job: Callable[[Chunk], tuple[R, int]],
         pool: Pool,
         breaks: bytes = b"",
-        until: re.Pattern[bytes] | None = None,
+        until: bytes = b"",
     ) -> Iterator[tuple[Chunk, R]]:
-        """Yield each chunk, up to a match of `until`, with the result of `job` on it.
+        """Yield each chunk, up to a line that starts with `until`, with its result from `job`.
 
         `job` also returns the chunk's number of lines. While a chunk is out, `line` is its first.
+        A line that is longer than a chunk is cut after one of the `breaks`, if there are any.
         """
 
         def run(chunk: Chunk | None) -> tuple[Chunk, R, int] | None:

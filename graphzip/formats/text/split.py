@@ -34,9 +34,9 @@ ANY_WIDTH = 1 << 30
 LINES, ROWS, WIDE_ROWS, COMMENTS, MARKED_ROWS, SPACED_NAMES, QUOTED_NAMES, TALLIES = range(8)
 
 
-def markers_of(characters: bytes) -> bytes:
+def markers_of(characters: bytes) -> Bytes:
     """Return the table that says which bytes start a comment."""
-    return bytes(byte in characters for byte in range(256))
+    return memoryview(bytes(byte in characters for byte in range(256)))
 
 
 class Shape(NamedTuple):
@@ -57,7 +57,7 @@ class Shape(NamedTuple):
     named: bool = False
     #: Whether ids may be written as `007`, `7.0` or `7e0`.
     lenient: bool = False
-    markers: Bytes = markers_of(b"#%")  # type: ignore[assignment]
+    markers: Bytes = markers_of(b"#%")
 
 
 @kernel

@@ -1,9 +1,8 @@
-"""Read text that has an arc a row: on threads by kernels, or record by record where they decline."""
+"""Read text that has an arc a row: by kernels, or record by record where they decline."""
 
 from __future__ import annotations
 
 import csv
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
@@ -13,20 +12,20 @@ from numpy.typing import NDArray
 
 from graphzip.bits.arrays import IntArray, as_ints, empty_ints, zero_ints
 from graphzip.bits.kernel import compiled
-from graphzip.formats.events import MAX_NAME_BYTES, Arcs, NamedArcs, Note
+from graphzip.formats.events import MAX_NAME_BYTES, Arcs, Labels, NamedArcs, Note
 from graphzip.formats.text import split
-from graphzip.formats.text.ids import Bounds, parse_id
+from graphzip.formats.text.ids import Bounds, ids_of, parse_id
 from graphzip.formats.text.lines import Chunk, Text, count_lines, counted, shown
 from graphzip.formats.text.records import MARKED, Records, filled
-from graphzip.formats.text.scan import read_ids
 from graphzip.formats.text.split import DECLINED, Shape
 from graphzip.nodes.texts import Texts
 from graphzip.parallel import Pool
 
 LONG_NAME = f"a name is longer than the limit of {MAX_NAME_BYTES:,} bytes"
+EMPTY_NODE = "a field that should hold a node is empty"
 _BATCH_ROWS = 1 << 14
 
-Batch = Arcs | NamedArcs
+Batch = Arcs | NamedArcs | Labels
 
 
 def matching(texts: Texts, words: tuple[bytes, ...]) -> NDArray[np.bool_]:
@@ -40,7 +39,7 @@ def matching(texts: Texts, words: tuple[bytes, ...]) -> NDArray[np.bool_]:
     return found
 
 
-def mirrored(arcs: Batch, chosen: NDArray[np.bool_] | None = None) -> Batch:
+def mirrored(arcs: Arcs | NamedArcs, chosen: NDArray[np.bool_] | None = None) -> Batch:
     """Return the reverses of the chosen arcs. A loop is its own reverse, so it is left out."""
     if isinstance(arcs, Arcs):
         keep = arcs.sources != arcs.targets
@@ -61,7 +60,7 @@ def tally_notes(text: Text, shape: Shape, tally: IntArray) -> Iterator[Note]:
         (split.QUOTED_NAMES, "name", "kept the quotes around {}"),
     )
     for slot, noun, remark in remarks:
-        if shape.named and tally[slot]:
+        if tally[slot] and (shape.named or slot != split.COMMENTS):
             yield text.note(remark.format(counted(int(tally[slot]), noun)))
 
 
@@ -75,6 +74,8 @@ class Table:
     #: The bounds of targets, if they differ from those of sources.
     target_bounds: Bounds | None = None
     undirected: bool = False
+    #: Whether rows are an id and its name, rather than arcs.
+    labels: bool = False
     #: What the kind column holds for an undirected row, and for a directed one.
     undirected_kinds: tuple[bytes, ...] = ()
     directed_kinds: tuple[bytes, ...] = ()
@@ -87,8 +88,8 @@ class Table:
         """The number of rows read so far."""
         return int(self.tally[split.ROWS])
 
-    def read(self, pool: Pool, until: re.Pattern[bytes] | None = None) -> Iterator[Batch]:
-        """Yield the arcs from the cursor to the end, or to a match of `until`."""
+    def read(self, pool: Pool, until: bytes = b"") -> Iterator[Batch]:
+        """Yield the arcs from the cursor to the end, or to a line that starts with `until`."""
         results = self.text.parse(self._parse, pool, until=until)
         more = (chunk.data[: chunk.size] for chunk, _ in results)
         for chunk, parsed in results:
@@ -116,7 +117,7 @@ class Table:
 
     def _id_pairs(self, chunk: Chunk, tally: IntArray) -> Batch | None:
         shape = self.shape
-        if shape.named or shape.kind >= 0 or shape.source + shape.target != 1:
+        if shape.named or self.labels or shape.kind >= 0 or shape.source + shape.target != 1:
             return None
         ends = empty_ints(chunk.size // 4), empty_ints(chunk.size // 4)
         rows = compiled(split.read_id_pairs)(
@@ -136,9 +137,9 @@ class Table:
         sources, targets, kinds = (column.take(slice(rows)) for column in out)
         if shape.named:
             return NamedArcs(sources, targets), kinds if shape.kind >= 0 else None
-        arcs = Arcs(empty_ints(rows), empty_ints(rows))
-        compiled(read_ids)(sources, shape.lenient, arcs.sources)
-        compiled(read_ids)(targets, shape.lenient, arcs.targets)
+        if self.labels:
+            return Labels(ids_of(sources, shape.lenient), targets), None
+        arcs = Arcs(ids_of(sources, shape.lenient), ids_of(targets, shape.lenient))
         return arcs, kinds if shape.kind >= 0 else None
 
     def _is_sound(self, arcs: Batch, kinds: Texts | None) -> bool:
@@ -147,15 +148,15 @@ class Table:
             and not matching(kinds, self.directed_kinds + self.undirected_kinds).all()
         ):
             return False
-        if isinstance(arcs, NamedArcs) or not len(arcs.sources):
-            return True
         limits = zip(arcs, (self.bounds, self.target_bounds or self.bounds), strict=True)
-        return all(bounds.low <= ids.min() and ids.max() <= bounds.high for ids, bounds in limits)
+        return all(bounds.hold(ids) for ids, bounds in limits if isinstance(ids, np.ndarray))
 
     def _finish(self, arcs: Batch, kinds: Texts | None, tally: IntArray) -> list[Batch]:
-        if isinstance(arcs, NamedArcs):
-            for names in arcs:
+        for names in arcs:
+            if isinstance(names, Texts):
                 compiled(split.count_odd_names)(names, tally)
+        if isinstance(arcs, Labels):
+            return [arcs]
         if self.undirected:
             return [arcs, mirrored(arcs)]
         if kinds is not None and (chosen := matching(kinds, self.undirected_kinds)).any():
@@ -196,8 +197,10 @@ class Table:
     def _row(self, fields: list[str], line: int) -> tuple[Any, Any, str, bool]:
         """Return a record's source, target and kind, and whether it has further values."""
         shape = self.shape
-        source = self._node(fields[shape.source], self.bounds, line)
-        target = self._node(fields[shape.target], self.target_bounds or self.bounds, line)
+        bounds = None if shape.named else self.bounds
+        source = self._node(fields[shape.source], bounds, line)
+        bounds = None if self.labels else self.target_bounds or bounds
+        target = self._node(fields[shape.target], bounds, line)
         kind = fields[shape.kind].strip(" ") if shape.kind >= 0 else ""
         if shape.kind >= 0 and (
             kind.encode("latin-1").lower() not in self.directed_kinds + self.undirected_kinds
@@ -209,10 +212,11 @@ class Table:
         )
         return source, target, kind, wide
 
-    def _node(self, value: str, bounds: Bounds, line: int) -> int | bytes:
+    def _node(self, value: str, bounds: Bounds | None, line: int) -> int | bytes:
+        """Return an id within the bounds, or without bounds a name."""
         if not value:
-            raise self.text.error("the source or the target is empty; see --columns", line)
-        if self.shape.named:
+            raise self.text.error(EMPTY_NODE, line)
+        if bounds is None:
             if len(value) > MAX_NAME_BYTES:
                 raise self.text.error(LONG_NAME, line)
             return value.encode("latin-1")
@@ -230,4 +234,6 @@ class Table:
         kinds = Texts.of(each.encode("latin-1") for each in words) if self.shape.kind >= 0 else None
         if self.shape.named:
             return self._finish(NamedArcs(Texts.of(sources), Texts.of(targets)), kinds, self.tally)
+        if self.labels:
+            return self._finish(Labels(as_ints(sources), Texts.of(targets)), None, self.tally)
         return self._finish(Arcs(as_ints(sources), as_ints(targets)), kinds, self.tally)

@@ -1,0 +1,134 @@
+"""Read the sparse matrices that `scipy.sparse.save_npz` writes, a batch at a time."""
+
+from __future__ import annotations
+
+import lzma
+import math
+import tokenize
+import zipfile
+import zlib
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.lib import format as npy
+from numpy.typing import NDArray
+
+from graphzip.bits.arrays import IntArray, as_ints
+from graphzip.errors import InputError
+from graphzip.formats.events import MAX_NODES, Arcs, Event, Note, ReadOptions
+from graphzip.formats.naming import matrix_events
+from graphzip.formats.source import Source
+from graphzip.parallel import Pool
+
+#: What zipfile and numpy raise for damaged bytes.
+_DAMAGE = (
+    *(zipfile.BadZipFile, zlib.error, lzma.LZMAError, tokenize.TokenError),
+    *(ValueError, TypeError, SyntaxError, EOFError, OSError, RuntimeError, OverflowError),
+)
+
+
+class _Vector:
+    """One array of the archive, read from start to end."""
+
+    def __init__(self, archive: zipfile.ZipFile, key: str, kinds: str) -> None:
+        if f"{key}.npy" not in archive.namelist():
+            raise ValueError(f"it has no array {key!r}")
+        self._key, self._stream = key, archive.open(f"{key}.npy")
+        first = npy.read_magic(self._stream)[0] == 1
+        read_header = npy.read_array_header_1_0 if first else npy.read_array_header_2_0
+        shape, _, self._type = read_header(self._stream)
+        if self._type.kind not in kinds or not 0 < self._type.itemsize <= 64 or len(shape) > 1:
+            raise ValueError(f"its array {key!r} has the wrong type or shape")
+        #: The number of items not read yet.
+        self.left: int = math.prod(shape)
+        if self.left < 0:
+            raise ValueError(f"its array {key!r} has a negative length")
+
+    def take(self, count: int) -> NDArray[Any]:
+        """Return the next `count` items, or as many as are left."""
+        count = min(count, self.left)
+        self.left -= count
+        items = np.frombuffer(self._stream.read(count * self._type.itemsize), self._type, count)
+        if not self.left and self._stream.read(1):
+            raise ValueError(f"its array {self._key!r} is longer than it says")
+        return items
+
+    def indices(self, count: int, limit: int) -> IntArray:
+        """Return the next items, which must be from 0 to below `limit`."""
+        items = self.take(count)
+        if len(items) and not 0 <= int(items.min()) <= int(items.max()) < limit:
+            raise ValueError(f"its array {self._key!r} has a value out of range")
+        return as_ints(items)
+
+
+def _coordinates(archive: zipfile.ZipFile, shape: list[int], batch: int) -> Iterator[Arcs]:
+    rows, columns = _Vector(archive, "row", "iu"), _Vector(archive, "col", "iu")
+    if rows.left != columns.left:
+        raise ValueError("its arrays 'row' and 'col' differ in length")
+    while rows.left:
+        yield Arcs(rows.indices(batch, shape[0]), columns.indices(batch, shape[1]))
+
+
+def _compressed_rows(archive: zipfile.ZipFile, shape: list[int], batch: int) -> Iterator[Arcs]:
+    indptr, indices = _Vector(archive, "indptr", "iu"), _Vector(archive, "indices", "iu")
+    entries, row = indices.left, 0
+    if indptr.left != shape[0] + 1 or (offsets := indptr.indices(1, entries + 1))[0]:
+        raise ValueError("its array 'indptr' does not match its shape")
+    while indptr.left:
+        offsets = np.append(offsets[-1], indptr.indices(batch, entries + 1))
+        if (np.diff(offsets) < 0).any():
+            raise ValueError("its array 'indptr' decreases")
+        for start in range(offsets[0], offsets[-1], batch):
+            counts = np.diff(offsets.clip(start, min(start + batch, entries)))
+            sources = np.repeat(np.arange(row, row + len(counts)), counts)
+            yield Arcs(sources, indices.indices(len(sources), shape[1]))
+        row += len(offsets) - 1
+    if indices.left:
+        raise ValueError("its array 'indptr' leaves entries over")
+
+
+def _entries(
+    name: str, archive: zipfile.ZipFile, layout: str, shape: list[int], batch: int
+) -> Iterator[Event]:
+    values, count = _Vector(archive, "data", "biufc"), 0
+    read = _coordinates if layout == "coo" else _compressed_rows
+    for arcs in read(archive, shape[::-1] if layout == "csc" else shape, batch):
+        count += len(arcs.sources)
+        yield Arcs(arcs.targets, arcs.sources) if layout == "csc" else arcs
+    if values.left != count:
+        raise ValueError(f"it has {count:,} entries but {values.left:,} values")
+    weights = zeros = 0
+    while len(part := values.take(batch)):
+        weights, zeros = weights + int((part != 1).sum()), zeros + int((part == 0).sum())
+    if weights:
+        aside = f"; the {zeros:,} stored zeros are arcs too" if zeros else ""
+        yield Note(f"{name}: not stored: the weights, of which {weights:,} are not 1{aside}")
+
+
+def _read_matrix(name: str, archive: zipfile.ZipFile, options: ReadOptions) -> Iterator[Event]:
+    if "format.npy" not in archive.namelist():
+        raise InputError(
+            f"{name} is a zip archive, but not from scipy.sparse.save_npz; unpack it, "
+            "or save a spreadsheet as CSV"
+        )
+    layout = b"".join(_Vector(archive, "format", "SU").take(1).astype(bytes)).decode()
+    if layout not in ("csr", "csc", "coo"):
+        raise InputError(f"{name}: the layout {layout!r} is not supported; save matrix.tocsr()")
+    shape = _Vector(archive, "shape", "iu").indices(3, MAX_NODES + 1).tolist()
+    if len(shape) != 2:
+        raise ValueError("it does not have two dimensions")
+    entries = _entries(name, archive, layout, shape, max(options.chunk_bytes // 8, 1))
+    yield from matrix_events(name, range(shape[0]), range(shape[1]), entries, options)
+
+
+def read_npz(source: Source, options: ReadOptions, _pool: Pool) -> Iterator[Event]:
+    """Yield an arc from row to column for each stored entry."""
+    stream = source.seekable()
+    try:
+        with zipfile.ZipFile(stream) as archive:
+            yield from _read_matrix(source.name, archive, options)
+    except _DAMAGE as error:
+        raise InputError(
+            f"{source.name} is truncated, or not a sound .npz file: {error}"
+        ) from error

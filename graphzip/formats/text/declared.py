@@ -1,0 +1,137 @@
+"""Read formats that declare their counts and then give an arc a line."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+from graphzip.formats.events import MAX_NODES, Event, NamedArcs, Nodes, ReadOptions
+from graphzip.formats.naming import matrix_events, two_sided
+from graphzip.formats.text.dialect import given_delimiter
+from graphzip.formats.text.ids import Bounds
+from graphzip.formats.text.lines import Text, counted, shown
+from graphzip.formats.text.scan import BLANKS
+from graphzip.formats.text.split import ANY_WIDTH, COMMENTS, Shape, markers_of
+from graphzip.formats.text.table import Table, mirrored
+from graphzip.parallel import Pool
+
+#: A comment where no line of data starts with these marks.
+ANY_COMMENT = re.compile(rb"[ \t]*[#%]")
+#: The lines that mark each format.
+MATRIX_BANNER = re.compile(rb"[ \t]*%+ *MatrixMarket\b", re.IGNORECASE)
+KONECT_BANNER = re.compile(rb"%[ \t]*(sym|asym|bip)([ \t]+[a-z_-]+)?[ \t]*$")
+DIMACS_COMMENT = re.compile(rb"[ \t]*(c([ \t]|$)|c[^A-Za-z0-9]*$|[#%])")
+DIMACS_PROBLEM = re.compile(rb"[ \t]*p[ \t]+([a-z]+)[ \t]+([0-9]{1,19})[ \t]+([0-9]{1,19})[ \t]*$")
+
+_COUNT = re.compile(rb"[0-9]{1,19}")
+_SYMMETRIES = (b"symmetric", b"skew-symmetric", b"hermitian")
+
+
+def read_counts(text: Text, sizes: range, expected: str) -> list[int]:
+    """Return the integers on the line at the cursor, which must number one of `sizes`."""
+    line = text.peek_line()
+    words = (line or b"").split(maxsplit=sizes.stop)
+    if len(words) not in sizes or not all(map(_COUNT.fullmatch, words)):
+        found = "the end of the input" if line is None else shown(line)
+        raise text.error(f"expected {expected}, not {found}; see --format")
+    return [int(word) for word in words]
+
+
+def declared_ids(text: Text, first: int, count: int, options: ReadOptions) -> Bounds:
+    """Check the number of nodes that the line at the cursor declares, and return their bounds."""
+    if count > MAX_NODES:
+        raise text.error(f"{count:,} nodes are more than the limit of {MAX_NODES:,}")
+    if count and options.nodes is not None and first + count > options.nodes:
+        raise text.error(f"the ids go up to {first + count - 1}, beyond --nodes {options.nodes}")
+    return Bounds(first, first + count - 1, f"line {text.line}")
+
+
+def check_count(text: Text, line: int, declared: int, found: int, noun: str) -> None:
+    """Refuse an input that contradicts the count on one of its lines."""
+    if declared != found:
+        cause = "; is it cut short?" * (found < declared)
+        raise text.error(
+            f"this declares {counted(declared, noun)}, but there are {found:,}{cause}", line
+        )
+
+
+def _entries(table: Table, line: int, declared: int | None, pool: Pool) -> Iterator[Event]:
+    yield from table.read(pool)
+    if declared is not None:
+        check_count(table.text, line, declared, table.rows, "arc line")
+    yield from table.notes("weights and any further columns")
+
+
+def _first_width(text: Text, least: int) -> int:
+    return max(len((text.peek_line() or b"").partition(b" #")[0].split(maxsplit=100)), least)
+
+
+def read_matrix_market(text: Text, options: ReadOptions, pool: Pool) -> Iterator[Event]:
+    """Yield an arc from row to column for each stored entry."""
+    banners = filter(MATRIX_BANNER.match, text.skip_comments(ANY_COMMENT))
+    words = next(banners, b"matrix coordinate general").lower().split()
+    if b"coordinate" not in words or b"matrix" not in words:
+        raise text.error("only Matrix Market's sparse form, 'matrix coordinate', can be read", 1)
+    symmetric = any(word in words for word in _SYMMETRIES)
+    if not symmetric and b"general" not in words:
+        raise text.error("the banner says neither 'general' nor 'symmetric'", 1)
+    line, (*sizes, entries) = text.line, read_counts(text, range(3, 4), "'rows columns entries'")
+    rows, columns = (declared_ids(text, 1, size, options) for size in sizes)
+    if symmetric and rows != columns:
+        raise text.error("a symmetric matrix must be square")
+    text.skip_lines()
+    text.skip_comments(ANY_COMMENT)
+    width = _first_width(text, 2)
+    table = Table(text, Shape(least=width, most=width, lenient=True), rows, columns, symmetric)
+    yield from matrix_events(
+        text.name, rows.ids, columns.ids, _entries(table, line, entries, pool), options
+    )
+
+
+def read_dimacs(text: Text, options: ReadOptions, pool: Pool) -> Iterator[Event]:
+    """Yield an arc for each `a` line, and both arcs for each `e` line or bare pair."""
+    text.skip_comments(DIMACS_COMMENT)
+    line, problem = text.line, DIMACS_PROBLEM.match(text.peek_line() or b"")
+    if not problem:
+        raise text.error("expected DIMACS's line 'p KIND NODES ARCS'; see --format")
+    bounds = declared_ids(text, 1, int(problem[2]), options)
+    text.skip_lines()
+    text.skip_comments(DIMACS_COMMENT)
+    shape = Shape(most=ANY_WIDTH, lenient=True, markers=markers_of(b"cn#%"))
+    if (text.peek_line() or b"").lstrip()[:1].isdigit():
+        table = Table(text, shape, bounds, undirected=True)
+    else:
+        shape = shape._replace(kind=0, source=1, target=2, least=3 + (problem[1] == b"sp"))
+        table = Table(text, shape, bounds, undirected_kinds=(b"e",), directed_kinds=(b"a",))
+    yield Nodes(bounds.ids)
+    yield from _entries(table, line, int(problem[3]), pool)
+    if skipped := int(table.tally[COMMENTS]):
+        yield text.note(f"not stored: {counted(skipped, 'line')} of node values or comments")
+
+
+def read_konect(text: Text, options: ReadOptions, pool: Pool) -> Iterator[Event]:
+    """Yield the arcs of a KONECT file, whose first two comments give its kind and its counts."""
+    line, (first, second, *_) = text.line, [*text.skip_comments(ANY_COMMENT), b"", b""]
+    if not (banner := KONECT_BANNER.match(first)):
+        raise text.error("expected KONECT's '% sym', '% asym' or '% bip'; see --format", line)
+    words = second[1:].split()
+    counts = [int(word) for word in words] if all(map(_COUNT.fullmatch, words)) else []
+    bounds = [Bounds.of(options)._replace(could_be_names=False)] * 2
+    if len(counts) == 3 and options.nodes is None:
+        bounds = [Bounds(0, count, f"line {line + 1}") for count in counts[1:]]
+    delimiter = given_delimiter(options) or (
+        ord(",") if b"," in (text.peek_line() or b"") else BLANKS
+    )
+    apart = banner[1] == b"bip" and options.node_type != "int"
+    shape = Shape(delimiter, most=ANY_WIDTH, lenient=options.node_type == "int")
+    table = Table(text, shape, bounds[0], bounds[1], undirected=banner[1] != b"asym" and not apart)
+    events = _entries(table, line + 1, counts[0] if len(counts) in (1, 3) else None, pool)
+    for event in two_sided(events, "LR") if apart else events:
+        yield event
+        if isinstance(event, NamedArcs):
+            yield mirrored(event)
+    if apart:
+        yield text.note(
+            "each side of this bipartite graph counts from 1, so nodes are named like L1 and R1; "
+            "--node-type int takes both for node 1"
+        )

@@ -1,0 +1,168 @@
+"""Read Pajek networks. Labels become names if every vertex has one of its own."""
+
+from __future__ import annotations
+
+import hashlib
+import re
+import tempfile
+from collections.abc import Iterator
+from typing import IO
+
+import numpy as np
+
+from graphzip.bits.arrays import IntArray, as_ints, join_ints
+from graphzip.formats.events import MAX_NAME_BYTES, Arcs, Event, Labels, Nodes, ReadOptions
+from graphzip.formats.text.adjacency import id_lists
+from graphzip.formats.text.declared import ANY_COMMENT, check_count, declared_ids
+from graphzip.formats.text.dialect import encoding_notes
+from graphzip.formats.text.ids import Bounds, parse_id
+from graphzip.formats.text.lines import Text, count_lines, counted, shown
+from graphzip.formats.text.rows import read_rows
+from graphzip.formats.text.split import ANY_WIDTH, Shape
+from graphzip.formats.text.table import LONG_NAME, Table, mirrored
+from graphzip.nodes.texts import Texts
+from graphzip.parallel import Pool
+
+#: The line that marks the format.
+PAJEK_START = re.compile(rb"[ \t]*\*(network\b|vertices[ \t]+[0-9])", re.IGNORECASE)
+
+_SECTION = re.compile(rb"[ \t]*\*([A-Za-z]*)")
+_VERTICES = re.compile(
+    rb"[ \t]*\*vertices[ \t]+([0-9]{1,19})(?:[ \t]+([0-9]{1,19}))?\b", re.IGNORECASE
+)
+#: A quoted label ends at the first quote that a blank or the line's end follows.
+_VERTEX = re.compile(rb'[ \t]*([^ \t]+)[ \t]*(?:"(.*?)"(?![^ \t])|([^ \t]*))[ \t]*(.?)')
+_ZERO = re.compile(rb"[-+]?(0+\.?0*|\.0+)([eE][-+]?[0-9]+)?")
+_NUMBER = re.compile(rb"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
+#: Sections of a project file that hold values for the vertices, and no arcs.
+_VALUES = (b"partition", b"vector", b"permutation", b"cluster", b"hierarchy")
+_LENIENT = Shape(most=ANY_WIDTH, lenient=True)
+
+
+def _section_lines(text: Text, pool: Pool) -> Iterator[list[tuple[int, bytes]]]:
+    """Yield batches of the numbered lines before the next section, without comments."""
+    for chunk, _ in text.parse(lambda chunk: (None, count_lines(chunk.data)), pool, until=b"*"):
+        lines = enumerate(chunk.data[: chunk.size].splitlines(), text.line)
+        yield [(at, line) for at, line in lines if line.strip() and not ANY_COMMENT.match(line)]
+
+
+def _vertex(text: Text, number: int, line: bytes, bounds: Bounds) -> tuple[int, bytes, bool]:
+    """Return a vertex's id and label, and whether more follows them."""
+    found = _VERTEX.match(line)
+    assert found is not None
+    field, label = found[1].decode("latin-1"), found[2] or found[3] or b""
+    if not bounds.low <= (node := parse_id(field, True)) <= bounds.high:
+        raise text.error(bounds.complaint(field, True), number)
+    if (found[3] or b"").startswith(b'"'):
+        raise text.error("a quote is never closed", number)
+    if len(label) > MAX_NAME_BYTES:
+        raise text.error(LONG_NAME, number)
+    return node, label, bool(found[4])
+
+
+def _all_different(parts: list[IntArray]) -> bool:
+    values = np.sort(join_ints(parts))
+    return bool((values[1:] != values[:-1]).all())
+
+
+def _stored_labels(spool: IO[bytes], batches: int) -> Iterator[Labels]:
+    spool.seek(0)
+    for _ in range(batches):
+        yield Labels(np.load(spool), Texts(*(np.load(spool) for _ in Texts._fields)))
+
+
+def _vertices(text: Text, bounds: Bounds, options: ReadOptions, pool: Pool) -> Iterator[Event]:
+    """Yield the labels if they can be names, else the nodes. Until then they wait in a file."""
+    ids: list[IntArray] = []
+    digests: list[IntArray] = []
+    labelled = telling = decorated = 0
+    notes = list(encoding_notes(text))
+    with tempfile.SpooledTemporaryFile(options.chunk_bytes, dir=options.tmp_dir) as spool:
+        for lines in filter(None, _section_lines(text, pool)):
+            nodes, labels, more = zip(
+                *(_vertex(text, *each, bounds) for each in lines), strict=True
+            )
+            hashes = b"".join(hashlib.blake2b(label, digest_size=8).digest() for label in labels)
+            ids.append(as_ints(nodes))
+            digests.append(np.frombuffer(hashes, np.int64))
+            labelled, decorated = labelled + sum(map(bool, labels)), decorated + sum(more)
+            telling += sum(
+                each not in (b"", b"%d" % at) for at, each in zip(nodes, labels, strict=True)
+            )
+            for array in (ids[-1], *Texts.of(labels)):
+                np.save(spool, array)
+        if not _all_different(ids):
+            raise text.error("the vertices above this line list an id twice")
+        usable = labelled == len(bounds.ids) and _all_different(digests)
+        if telling and usable and options.node_type != "int" and options.nodes is None:
+            yield from _stored_labels(spool, len(ids))
+            yield from notes
+        elif telling:
+            why = "ids were asked for" if usable else "some are missing or repeated"
+            yield text.note(f"not stored: {counted(labelled, 'label')}, since {why}")
+    yield Nodes(bounds.ids)
+    if decorated:
+        yield text.note(f"not stored: the positions or attributes of {counted(decorated, 'node')}")
+
+
+def _matrix(text: Text, rows: range, columns: range, pool: Pool) -> Iterator[Event]:
+    line, cells, weights = text.line - 1, 0, 0
+    for batch in read_rows(text, _LENIENT, pool, until=b"*"):
+        for at in np.flatnonzero(batch.ids < 0).tolist():
+            if not _NUMBER.fullmatch(field := batch.fields.item(at)):
+                raise text.error(f"{shown(field)} is not a number", batch.lines[batch.rows[at]])
+            batch.ids[at] = 0 if _ZERO.fullmatch(field) else -1
+        found = np.flatnonzero(batch.ids) + cells
+        cells, weights = cells + batch.fields.size, weights + int(np.count_nonzero(batch.ids & ~1))
+        if 0 < cells <= len(rows) * len(columns):
+            yield Arcs(found // len(columns) + rows.start, found % len(columns) + columns.start)
+    check_count(text, line, len(rows) * len(columns), cells, "matrix value")
+    if weights:
+        yield text.note(f"not stored: {counted(weights, 'weight')}")
+
+
+def _lists(text: Text, bounds: Bounds, undirected: bool, pool: Pool) -> Iterator[Event]:
+    for event in id_lists(read_rows(text, _LENIENT, pool, until=b"*"), bounds, True):
+        if isinstance(event, Arcs):
+            yield from [event, mirrored(event)] if undirected else [event]
+
+
+def _skip_values(text: Text, pool: Pool) -> None:
+    if _VERTICES.match(text.peek_line() or b""):
+        text.skip_lines()
+    for _ in _section_lines(text, pool):
+        pass
+
+
+def read_pajek(text: Text, options: ReadOptions, pool: Pool) -> Iterator[Event]:
+    """Yield the events of the one network in a `.net` or `.paj` file."""
+    text.skip_comments(ANY_COMMENT)
+    if (text.peek_line() or b"").lstrip().lower().startswith(b"*network"):
+        text.skip_lines()
+        text.skip_comments(ANY_COMMENT)
+    if not (counts := _VERTICES.match(text.peek_line() or b"")):
+        raise text.error("expected Pajek's line '*Vertices COUNT'; see --format")
+    bounds, left = declared_ids(text, 1, int(counts[1]), options), int(counts[2] or 0)
+    text.skip_lines()
+    yield from _vertices(text, bounds, options, pool)
+    table, skipped = Table(text, _LENIENT, bounds), 0
+    while (line := text.peek_line()) is not None:
+        section = found[1].lower() if (found := _SECTION.match(line)) else b""
+        text.skip_lines()
+        table.undirected = section.startswith(b"edges")
+        if section in (b"arcs", b"edges"):
+            yield from table.read(pool, until=b"*")
+        elif section in (b"arcslist", b"edgeslist"):
+            yield from _lists(text, bounds, table.undirected, pool)
+        elif section == b"matrix":
+            yield from _matrix(text, bounds.ids[: left or None], bounds.ids[left:], pool)
+        elif section in _VALUES:
+            skipped += 1
+            text.skip_comments(ANY_COMMENT)
+            _skip_values(text, pool)
+        else:
+            problem = f"{shown(line)} is not a section of the one network that a file may hold"
+            raise text.error(problem, text.line - 1)
+    yield from table.notes("weights and any further columns")
+    if skipped:
+        yield text.note(f"not stored: {counted(skipped, 'section')} of values for the vertices")
