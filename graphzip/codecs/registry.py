@@ -8,10 +8,11 @@ from typing import Any
 from graphzip.codecs.base import Codec
 from graphzip.errors import OptionError, UnsupportedError
 
-DEFAULT_CODEC = "bv"
+DEFAULT_CODEC = "ans"
 
 #: The class of each codec, in the module `graphzip.codecs.<name>`.
 BUILT_IN = {
+    "ans": "ANS",
     "bv": "BV",
     "bvplus": "BVPlus",
     "bfs": "BFS",

@@ -6,4 +6,4 @@
 `graph` is the `Lists` of all nodes.
 """
 
-ORDERS = ("none", "bfs")
+ORDERS = ("none", "bfs", "llp")
