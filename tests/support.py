@@ -5,6 +5,7 @@ import io
 import os
 import subprocess
 import sys
+import time
 from pathlib import Path
 from typing import NamedTuple
 
@@ -109,3 +110,11 @@ def interpreted_reader(path):
     """Return a reader that runs the codec's kernels in the interpreter, as a one-off query does."""
     file = GraphFile.open(path)
     return Reader(file.codec, file.successors, interpreted)
+
+
+def wait_until(condition):
+    """Wait for another process. The limit only keeps a broken test from hanging."""
+    limit = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < limit
+        time.sleep(0.01)

@@ -1,0 +1,38 @@
+"""Measure the figures of docs/figures.md, as Markdown rows: what, result, target.
+
+Times are ratios between things that take turns in one run, so run this on an idle machine.
+"""
+
+from pathlib import Path
+
+import click
+import codec_figures
+import process_figures
+from measuring import Desk
+
+GROUPS = {
+    "sizes": codec_figures.sizes,
+    "speed": codec_figures.speed,
+    "rust": codec_figures.rust,
+    "startup": process_figures.startup,
+    "compress": process_figures.compress,
+    "names": process_figures.names,
+    "orders": process_figures.orders,
+    "scale": process_figures.scale,
+    "billion": process_figures.billion,
+}
+
+
+@click.command(help=__doc__)
+@click.argument("groups", nargs=-1, type=click.Choice(list(GROUPS)))
+@click.option("--data", required=True, type=click.Path(exists=True), help="The real graphs.")
+@click.option("--work", default="out/figures", show_default=True, help="Scratch; needs 10 GB.")
+def main(groups: tuple[str, ...], data: str, work: str) -> None:
+    desk = Desk(Path(data).resolve(), Path(work).resolve())
+    for name in groups or GROUPS:
+        click.echo(f"\n{name}\n")
+        for row in GROUPS[name](desk):
+            click.echo(f"| {' | '.join(row)} |")
+
+
+main()

@@ -1,0 +1,80 @@
+"""Files and clocks that the measurements share."""
+
+import logging
+import shlex
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import graphzip
+
+Row = tuple[str, ...]
+
+PYTHON = shlex.quote(sys.executable)
+GRAPHZIP = shlex.quote(str(Path(sys.executable).with_name("graphzip")))
+COPIES = f"{PYTHON} {shlex.quote(str(Path(__file__).resolve().parents[1] / 'shifted_copies.py'))}"
+FILES = {"luxembourg": "luxembourg.osm.graph"}
+
+logging.disable(logging.WARNING)
+
+
+def medians(*jobs: Callable[[], object], rounds: int = 7) -> list[float]:
+    """Run the jobs in turn, after a round that fills the caches; return their median seconds."""
+    times: list[list[float]] = [[] for _ in jobs]
+    for _ in range(rounds + 1):
+        for job, taken in zip(jobs, times, strict=True):
+            start = time.perf_counter()
+            job()
+            taken.append(time.perf_counter() - start)
+    return [statistics.median(taken[1:]) for taken in times]
+
+
+def _duration(seconds: float) -> str:
+    scale, unit = next(
+        (each for each in ((1, "s"), (1e3, "ms"), (1e6, "µs")) if seconds * each[0] >= 1),
+        (1e9, "ns"),
+    )
+    return f"{seconds * scale:.3g} {unit}"
+
+
+def ratio(what: str, ours: float, theirs: float, target: str = "") -> Row:
+    """Return the row that compares two times."""
+    return what, f"{ours / theirs:.2f} ({_duration(ours)} / {_duration(theirs)})", target
+
+
+class Desk:
+    """The real graphs, and a folder for what is made of them."""
+
+    def __init__(self, data: Path, work: Path) -> None:
+        self.data, self.work = data, work
+        work.mkdir(parents=True, exist_ok=True)
+
+    def command(self, line: str) -> Callable[[], bytes]:
+        """Return a job that runs a shell command in the folder."""
+        words = (
+            ["bash", "-o", "pipefail", "-c", line]
+            if set(line) & set("|<>=;")
+            else shlex.split(line)
+        )
+        return lambda: subprocess.check_output(words, cwd=self.work)
+
+    def made(self, name: str, line: str) -> str:
+        """Keep a command's output under `name`, unless an earlier run has."""
+        if not (self.work / name).exists():
+            self.command(f"{line} > partial; mv partial {name}".replace(";", " &&"))()
+        return name
+
+    def packed(self, graph: str, codec: str = "bv", **params: Any) -> Path:
+        """Compress a real graph."""
+        path = self.work / ("-".join([graph, codec, *map(str, params.values())]) + ".grz")
+        source = self.data / FILES.get(graph, f"{graph}.graph")
+        graphzip.compress(source, path, codec=codec, params=params, force=True)
+        return path
+
+    def edges(self, graph: str) -> str:
+        """Write a real graph as a sorted edge list."""
+        return self.made(f"{graph}.tsv", f"{GRAPHZIP} decompress {self.packed(graph).name}")
