@@ -11,8 +11,9 @@ from graphzip.codecs.bv import BV
 from graphzip.codecs.bvplus import BVPlus
 from graphzip.codecs.bvplus.patterns import best_patterns, split, widest_rows
 from graphzip.errors import DamagedError
+from tests.codecs.checked import CheckedSegment
 from tests.codecs.conformance import SHAPES, check_codec
-from tests.codecs.segments import Segment, as_lists
+from tests.codecs.segments import as_lists
 from tests.support import bits_per_link, crawl
 
 PATH = SHAPES["two-way path"]
@@ -93,11 +94,11 @@ def test_graph_with_no_locality_falls_back_to_bv():
 
 @pytest.mark.parametrize("run", [compiled, interpreted])
 def test_arc_in_the_stripe_is_found_without_the_bv_lists(run):
-    codec, lists = BVPlus({"k": 1, "b": 2}), as_lists(PATH)
+    codec, lists = BVPlus({"k": 1, "b": 2}), as_lists(PATH.values())
     coded = codec.encode(lists)
     # Each of the 200 empty bv lists is one bit.
     wiped = coded._replace(lists=coded.lists[:-25] + bytes(25))
-    reader = Segment(codec, lists, wiped).reader(run)
+    reader = CheckedSegment(codec, lists, wiped).reader(run)
     assert reader.has_edge(100, 99) and reader.has_edge(100, 101)
     with pytest.raises(DamagedError):
         reader.has_edge(100, 100)
@@ -105,9 +106,11 @@ def test_arc_in_the_stripe_is_found_without_the_bv_lists(run):
 
 @pytest.mark.parametrize("head", ["11010003", "021f0003", "02010004", "10010003"])
 def test_impossible_stripe_is_damage(head):
-    codec, lists = BVPlus({"k": 1, "b": 2}), as_lists(PATH)
+    codec, lists = BVPlus({"k": 1, "b": 2}), as_lists(PATH.values())
     coded = codec.encode(lists)
-    segment = Segment(codec, lists, coded._replace(lists=bytes.fromhex(head) + coded.lists[4:]))
+    segment = CheckedSegment(
+        codec, lists, coded._replace(lists=bytes.fromhex(head) + coded.lists[4:])
+    )
     with pytest.raises(DamagedError, match="stripe"):
         segment.decode()
 
@@ -118,16 +121,16 @@ def test_code_beyond_the_patterns_is_damage():
     assert coded.lists[4] == 0b010_01_01_0
     wrong = coded._replace(lists=coded.lists[:4] + bytes([0b010_01_10_0]) + coded.lists[5:])
     with pytest.raises(DamagedError, match="has no pattern"):
-        Segment(codec, lists, wrong).reader(compiled).has_edge(1, 1)
+        CheckedSegment(codec, lists, wrong).reader(compiled).has_edge(1, 1)
 
 
 def test_changed_byte_is_damage_or_reads_alike_in_scans_and_queries():
-    codec, lists = BVPlus({"k": 6, "b": 4}), as_lists(crawl(60))
+    codec, lists = BVPlus({"k": 6, "b": 4}), as_lists(crawl(60).values())
     coded, random, refused = codec.encode(lists), np.random.default_rng(0), 0
     for place in range(len(coded.lists)):
         data = bytearray(coded.lists)
         data[place] ^= int(random.integers(1, 256))
-        segment = Segment(codec, lists, coded._replace(lists=bytes(data)))
+        segment = CheckedSegment(codec, lists, coded._replace(lists=bytes(data)))
         try:
             queried = segment.reader(compiled).lists(np.arange(60))
             assert np.array_equal(segment.decode().indices, queried[1])

@@ -10,8 +10,9 @@ from graphzip.bits.lists import Lists
 from graphzip.codecs.base import Encoded
 from graphzip.codecs.gzip import Gzip, access
 from graphzip.errors import DamagedError
+from tests.codecs.checked import CheckedSegment
 from tests.codecs.conformance import SHAPES, check_codec
-from tests.codecs.segments import Segment, as_lists
+from tests.codecs.segments import as_lists
 from tests.support import bits_per_link
 
 
@@ -22,7 +23,7 @@ def deflated(text):
 def one_block(block):
     """Return a segment that claims the lists {1, 2}, {} and {0}, and holds this block."""
     coded = Encoded(block, elias_fano.encode(np.zeros(1, np.int64)))
-    return Segment(Gzip(), as_lists([{1, 2}, (), {0}]), coded)
+    return CheckedSegment(Gzip(), as_lists([{1, 2}, (), {0}]), coded)
 
 
 def test_block_is_deflated_lines_of_decimal_numbers():
@@ -43,10 +44,10 @@ def test_any_block_size_answers_every_query(tmp_path, params):
 
 
 def test_batch_inflates_each_block_once(monkeypatch):
-    lists, inflate, calls = as_lists(SHAPES["crawl"]), access.inflate, []
+    lists, inflate, calls = as_lists(SHAPES["crawl"].values()), access.inflate, []
     monkeypatch.setattr(access, "inflate", lambda *given: calls.append(1) or inflate(*given))
     codec = Gzip({"lines": 100})
-    reader = Segment(codec, lists, codec.encode(lists)).reader(compiled)
+    reader = CheckedSegment(codec, lists, codec.encode(lists)).reader(compiled)
     reader.lists(np.random.default_rng(0).permutation(1500))
     assert len(calls) == 15
 

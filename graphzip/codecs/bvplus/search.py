@@ -39,7 +39,7 @@ class Sample:
 
     def __init__(self, lists: Lists, weight: int, layout: Layout, chain: int) -> None:
         self._layout, self._chain, self._rows = layout, chain, lists.rows
-        stride = min((lists.rows + len(lists.indices)) // weight, lists.rows // RUN)
+        stride = min(lists.weight // weight, lists.rows // RUN)
         self._lists, self._counted = lists, np.ones(lists.rows, bool)
         if stride > 1:
             rows = (np.arange(0, lists.rows - RUN + 1, stride * RUN)[:, None] + range(RUN)).ravel()

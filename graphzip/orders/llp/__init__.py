@@ -20,8 +20,6 @@ from __future__ import annotations
 
 from functools import partial
 
-import numpy as np
-
 from graphzip.bits.arrays import IntArray, as_ints
 from graphzip.bits.lists import Lists
 from graphzip.errors import GraphzipError
