@@ -31,7 +31,7 @@ def plant(grammar: Grammar, terminals: int) -> Forest:
     """Lay out a grammar that has so many `terminals`."""
     count = len(grammar.rules) // 2
     children = grammar.rules - terminals
-    uses = np.bincount(grammar.sequence, minlength=terminals + count)[terminals :]
+    uses = np.bincount(grammar.sequence, minlength=terminals + count)[terminals:]
     hosts, names, places = np.full(count, ROOT, np.int64), zero_ints(count), zero_ints(2 * count)
     compiled(_choose_hosts)(children, as_ints(uses), hosts)
     nodes = compiled(_place_nodes)(children, hosts, zero_ints(count), names, places)
