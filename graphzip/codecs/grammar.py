@@ -11,7 +11,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from graphzip.bits import rank_select
-from graphzip.bits.codes import read_bits, read_unary, write_bits
+from graphzip.bits.codes import read_bits, read_unary
 from graphzip.bits.kernel import Bytes, Ints, compiled, inline, kernel, new_ints, routine
 from graphzip.bits.primitives import PADDING, copy_span, invoke_pair, shift_right
 from graphzip.bits.rank_select import Bitmap, Column, rank, select
@@ -103,21 +103,15 @@ def differences(lists: Lists) -> IntArray:
     return values
 
 
-@kernel
-def _write_column(out: Bytes, at: int, values: Ints, width: int) -> int:
-    for i in range(len(values)):
-        at = write_bits(out, at, values[i], width)
-    return at
-
-
 def pack(columns: list[Column]) -> bytes:
     """Write columns one after the other, with nothing between them."""
     from graphzip.bits.arrays import empty_bytes, stream_bytes
+    from graphzip.bits.fields import write_fields
 
     out = empty_bytes(sum(len(values) * width for values, width in columns) // 8 + PADDING)
     at = 0
     for values, width in columns:
-        at = compiled(_write_column)(out, at, values, width)
+        at = write_fields(out, at, values, width)
     return stream_bytes(out, at)
 
 
