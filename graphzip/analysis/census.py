@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from graphzip.analysis.histogram import Histogram, bin_of
-from graphzip.analysis.power_law import fit_power_law
+from graphzip.analysis.power_law import PowerLaw, fit_power_law
 from graphzip.bits.arrays import zero_ints
 from graphzip.bits.kernel import Ints, compiled, kernel
 from graphzip.bits.lists import Lists
@@ -19,6 +20,8 @@ from graphzip.bits.lists import Lists
 WIDEST_STRIPE = 32
 #: The heat map has at most 2 ** _MAP_BITS cells a side.
 _MAP_BITS = 9
+#: A law for gaps must cover the short ones. The far tail alone shows only where the graph ends.
+_LATEST_GAP_START = 16
 _CHUNK = 1 << 20
 
 
@@ -103,9 +106,17 @@ class Census:
             _tally(self.indegrees, items >> 1)
             self.isolated += len(items) - int(np.count_nonzero(items))
 
+    @cached_property
+    def power_laws(self) -> dict[str, PowerLaw | None]:
+        """The law that fits each histogram best, if any does."""
+        return {
+            name: fit_power_law(each, _LATEST_GAP_START if name == "gap" else self.nodes)
+            for name, each in self.histograms.items()
+        }
+
     def facts(self) -> dict[str, Any]:
         """Return what `stat --full --json` adds to the summary."""
-        laws = {name: fit_power_law(each) for name, each in self.histograms.items()}
+        laws = self.power_laws
         return {
             "self_loops": self.stripes[0],
             "dangling": self.outdegrees[0],

@@ -8,8 +8,7 @@ import numpy as np
 
 from graphzip.analysis.census import Census
 from graphzip.analysis.figure import literal
-from graphzip.analysis.histogram import Histogram
-from graphzip.analysis.power_law import expected_counts, fit_power_law
+from graphzip.analysis.power_law import expected_counts
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,7 +19,7 @@ _LAYOUT: Any = [["matrix", "outdegree", "indegree"], ["matrix", "gap", "stripe"]
 _LABELS = {
     "outdegree": ("Outdegrees", "outdegree", "nodes"),
     "indegree": ("Indegrees", "indegree", "nodes"),
-    "gap": ("Gaps", "difference between consecutive successors", "gaps"),
+    "gap": ("Gaps", "gap between successors", "gaps"),
 }
 
 
@@ -42,7 +41,7 @@ def _draw_matrix(axes: Axes, census: Census) -> None:
     single = census.cell_nodes == 1
     image = axes.imshow(
         np.ma.masked_equal(census.cells, 0),
-        cmap=colors.ListedColormap(["black"]) if single else shades,
+        cmap=colors.ListedColormap(["C0"]) if single else shades,
         norm=colors.LogNorm(1, max(int(census.cells.max()), 10)),
         extent=(-0.5, reach, reach, -0.5),
         interpolation="none",
@@ -56,11 +55,11 @@ def _draw_matrix(axes: Axes, census: Census) -> None:
         axes.figure.colorbar(image, cax=axes.inset_axes((1.02, 0, 0.03, 1)), label=label)
 
 
-def _draw_distribution(axes: Axes, name: str, histogram: Histogram) -> None:
+def _draw_distribution(axes: Axes, census: Census, name: str) -> None:
     from matplotlib import ticker
 
-    title, across, up = _LABELS[name]
-    axes.set(title=title, xlabel=across, ylabel=f"{up} for each value")
+    histogram, (title, across, up) = census.histograms[name], _LABELS[name]
+    axes.set(title=title, xlabel=across, ylabel=f"number of {up}")
     values, densities = histogram.densities()
     if not len(values):
         _say_instead(axes, "no list has two successors" if name == "gap" else "no arcs")
@@ -70,7 +69,7 @@ def _draw_distribution(axes: Axes, name: str, histogram: Histogram) -> None:
     axes.set_ylim(min(densities.min(), 1) / 2, max(densities.max(), 10) * 2)
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_minor_formatter(ticker.NullFormatter())
-    if law := fit_power_law(histogram):
+    if law := census.power_laws[name]:
         ends = np.array([law.start, values[-1]], np.float64)
         label = f"exponent {law.exponent:.2f} from {law.start:,}\nKS distance {law.ks_distance:.3f}"
         axes.plot(ends, expected_counts(law, histogram, ends), "C3", linewidth=1.2, label=label)
@@ -78,21 +77,21 @@ def _draw_distribution(axes: Axes, name: str, histogram: Histogram) -> None:
 
 
 def _draw_stripe(axes: Axes, census: Census) -> None:
-    axes.set(title="The k-diagonal stripe", xlabel="k", ylabel="% of arcs within k of the diagonal")
+    axes.set(title="The k-diagonal stripe", xlabel="k", ylabel="% of arcs in the stripe")
     if not census.arcs:
         _say_instead(axes, "no arcs")
         return
-    axes.plot([100 * arcs / census.arcs for arcs in census.stripes], ".-", clip_on=False)
-    axes.set(xlim=(0, len(census.stripes) - 1), ylim=(0, 100))
+    axes.plot([100 * arcs / census.arcs for arcs in census.stripes], ".-")
+    axes.set(ylim=(-3, 103))
     axes.grid(alpha=0.3)
 
 
 def draw(figure: Figure, census: Census, name: str, numbering: str) -> None:
     """Fill an empty figure. `numbering` says how the census numbered the nodes."""
     panels = figure.subplot_mosaic(_LAYOUT, width_ratios=[2.15, 1, 1])
-    counts = f"nodes: {census.nodes:,}    arcs: {census.arcs:,}    numbering: {numbering}"
+    counts = f"nodes: {census.nodes:,}, numbered {numbering}      arcs: {census.arcs:,}"
     figure.suptitle(literal(f"{name}\n{counts}"))
     _draw_matrix(panels["matrix"], census)
-    for key, histogram in census.histograms.items():
-        _draw_distribution(panels[key], key, histogram)
+    for key in census.histograms:
+        _draw_distribution(panels[key], census, key)
     _draw_stripe(panels["stripe"], census)

@@ -8,6 +8,7 @@ have exponents so near 1 that an endless law would put much of its weight beyond
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -49,7 +50,7 @@ def _from_each_bin_on(values: Floats) -> Floats:
     return np.cumsum(values[..., ::-1], axis=-1)[..., ::-1]
 
 
-def fit_power_law(histogram: Histogram) -> PowerLaw | None:
+def fit_power_law(histogram: Histogram, latest_start: float = math.inf) -> PowerLaw | None:
     """Return the best fit, or None if no tail has enough data. Zeros take no part."""
     counts, edges = histogram.counts[1:].astype(np.float64), histogram.edges[1:]
     used = np.flatnonzero(counts)
@@ -60,6 +61,8 @@ def fit_power_law(histogram: Histogram) -> PowerLaw | None:
     likelihoods = _from_each_bin_on(counts * np.log(weights)) - samples * np.log(totals)
     fits = []
     for first in used[: len(used) - MIN_BINS + 1]:
+        if edges[first] > latest_start:
+            break
         best = likelihoods[:, first].argmax()
         enough = samples[first] >= MIN_SAMPLES and edges[used[-1]] >= MIN_SPAN * edges[first]
         if enough and 0 < best < len(_EXPONENTS) - 1:

@@ -1,6 +1,4 @@
-"""What `stat` prints for people. The tables are plain, because rich takes longer to import than
-all the rest takes to run.
-"""
+"""What `stat` prints for people, without rich, whose import would double the time of a run."""
 
 from __future__ import annotations
 
@@ -17,7 +15,8 @@ from graphzip.cli.messages import printable
 
 WIDTH = 80
 _SPACING = "  "
-_LONGEST_BAR = 30
+#: The least width of a first column, and the greatest of a bar.
+_LABEL, _LONGEST_BAR = 12, 30
 _STRIPES = (1, 2, 3, 4, 8, 16, 32)
 #: Above this Kolmogorov-Smirnov distance, an exponent says little.
 _POOR_FIT = 0.1
@@ -35,7 +34,7 @@ class _Row(NamedTuple):
 def numbering_of(facts: Facts) -> str:
     """Say how the lists number the nodes."""
     order = facts["order"]
-    return "by id" if order == "none" else f"as stored, in {printable(order)} order"
+    return "in order of id" if order == "none" else f"in the stored {printable(order)} order"
 
 
 def _percent(share: float) -> str:
@@ -53,10 +52,14 @@ def _settings(settings: Facts) -> str:
 
 
 def _fields(fields: Mapping[str, str]) -> Iterator[str]:
+    indent = _LABEL + len(_SPACING)
     for label, text in fields.items():
         if text:
             yield from textwrap.wrap(
-                printable(text), WIDTH, initial_indent=label.ljust(14), subsequent_indent=" " * 14
+                printable(text),
+                WIDTH,
+                initial_indent=label.ljust(indent),
+                subsequent_indent=" " * indent,
             )
 
 
@@ -97,15 +100,14 @@ class _Page:
         whole, eighths = divmod(round(8 * share * width), 8)
         bar = "█" * whole + " ▏▎▍▌▋▊▉"[eighths].strip()
         bar = bar if self._blocks else "#" * round(share * width)
-        return (click.style(bar, fg="cyan") if self._colour and bar else bar) + " " * (
-            width - len(bar)
-        )
+        padding = " " * (width - len(bar))
+        return (click.style(bar, fg="cyan") if self._colour and bar else bar) + padding
 
     def _table(self, header: Sequence[str], rows: Sequence[_Row]) -> Iterator[str]:
         """Yield a blank line and a table, with its first column to the left."""
         columns = zip(header, *(row.cells for row in rows), strict=True)
         widths = [max(map(len, column)) for column in columns]
-        widths[0] = max(widths[0], len("predecessors"))
+        widths[0] = max(widths[0], _LABEL)
 
         def line(cells: Sequence[str]) -> str:
             rest = map(str.rjust, cells[1:], widths[1:])
@@ -157,13 +159,14 @@ class _Page:
             f"{row['min']:,}" + (f"-{row['max']:,}" if row["max"] > row["min"] else "")
             for row in max(histograms.values(), key=len)
         ]
-        indent = max(len("predecessors"), *map(len, labels))
+        indent = max(_LABEL, *map(len, labels))
         width = (WIDTH - indent) // len(histograms) - len(_SPACING)
         columns = [self._histogram(rows, len(labels), width) for rows in histograms.values()]
         names = (name.rjust(len("100.0%")).ljust(width) for name in histograms)
         yield from ("", self.heading(_SPACING.join(["value".ljust(indent), *names]).rstrip()))
         for label, *cells in zip(labels, *columns, strict=True):
-            yield _SPACING.join([label.ljust(indent), *cells])
+            if label != "0" or "".join(cells).strip():
+                yield _SPACING.join([label.ljust(indent), *cells])
 
     def _histogram(self, rows: Sequence[Facts], length: int, width: int) -> list[str]:
         counts = [row["count"] for row in rows] + [0] * (length - len(rows))
@@ -178,12 +181,12 @@ class _Page:
     def power_laws(self) -> Iterator[str]:
         rows = []
         for name, law in self._facts["power_laws"].items():
-            cells = ["-", "-", "-", "-", "too little data"]
+            cells = ["-", "-", "-", "-", "no tail to fit"]
             if law:
                 cells = [f"{law['exponent']:.2f}", f"{law['start']:,}", f"{law['samples']:,}"]
                 distance = law["ks_distance"]
                 cells += [f"{distance:.3f}", "a poor fit" if distance > _POOR_FIT else ""]
-            rows.append(_Row([name, *cells[:-1], cells[-1].ljust(len("too little data"))]))
+            rows.append(_Row([name, *cells[:-1], cells[-1].ljust(len("no tail to fit"))]))
         return self._table(["power law", "exponent", "from", "samples", "KS distance", ""], rows)
 
     def stripes(self) -> Iterator[str]:
