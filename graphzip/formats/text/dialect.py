@@ -23,7 +23,7 @@ COMMENT = re.compile(rb" *[#%]+( |$)")
 #: The most rows that may stand above a header.
 MOST_TITLES = 20
 
-_SAMPLE_ROWS = 500
+_SAMPLE_ROWS = 250
 _SPELLINGS = {"tab": "\t", r"\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _COMMA, _SEMICOLON, _BAR = b",;|"
 _WHOLLY_QUOTED = re.compile(r'"[^"]*(""[^"]*)*"')

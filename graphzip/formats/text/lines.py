@@ -6,6 +6,9 @@ import re
 from collections.abc import Callable, Iterator
 from typing import NamedTuple, TypeVar
 
+import numpy as np
+
+from graphzip.bits.arrays import ByteArray
 from graphzip.bits.primitives import PADDING
 from graphzip.errors import InputError
 from graphzip.formats.events import Note, ReadOptions
@@ -42,9 +45,9 @@ def count_lines(data: bytes) -> int:
 
 
 class Chunk(NamedTuple):
-    """Lines, each with its line end, and then PADDING zeros."""
+    """Lines, each with its line end, and then PADDING bytes of no meaning."""
 
-    data: bytes
+    data: ByteArray
     #: The last line end is not the input's: that line goes on in the next chunk.
     unfinished: bool
     #: The first line began in the chunk before.
@@ -54,6 +57,10 @@ class Chunk(NamedTuple):
     def size(self) -> int:
         """The number of bytes before the padding."""
         return len(self.data) - PADDING
+
+    def lines(self) -> bytes:
+        """Return a copy of the lines."""
+        return self.data[: self.size].tobytes()
 
 
 class _LongLineError(Exception):
@@ -94,7 +101,7 @@ class Text:
     def _cut(self, size: int, breaks: bytes = b"") -> int:
         """Return where about `size` bytes of whole lines end; a longer line may end at a break."""
         while True:
-            self._fill(size + 1)
+            self._fill(size + PADDING)
             buffer, start, stop = self._buffer, self._at, self._at + size
             if stop >= len(buffer):
                 return len(buffer)
@@ -181,9 +188,11 @@ class Text:
             if stop == self._at:
                 return
             continued, unfinished = unfinished, self._buffer[stop - 1] not in b"\r\n"
-            lines, self._at = memoryview(self._buffer)[self._at : stop], stop
-            data = b"".join([lines, b"\n" * unfinished, bytes(PADDING)])
-            yield Chunk(data, unfinished, continued)
+            start, self._at = self._at, stop
+            data: bytes | memoryview = memoryview(self._buffer)[start : stop + PADDING]
+            if unfinished or stop + PADDING > len(self._buffer):
+                data = b"".join([data[: stop - start], b"\n" * unfinished, bytes(PADDING)])
+            yield Chunk(np.frombuffer(data, np.uint8), unfinished, continued)
 
     def parse(
         self,

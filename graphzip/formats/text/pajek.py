@@ -41,8 +41,8 @@ _LENIENT = Shape(most=ANY_WIDTH, lenient=True)
 
 def _section_lines(text: Text, pool: Pool) -> Iterator[list[tuple[int, bytes]]]:
     """Yield batches of the numbered lines before the next section, without comments."""
-    for chunk, _ in text.parse(lambda chunk: (None, count_lines(chunk.data)), pool, until=b"*"):
-        lines = enumerate(chunk.data[: chunk.size].splitlines(), text.line)
+    for chunk, _ in text.parse(lambda chunk: (None, count_lines(chunk.lines())), pool, until=b"*"):
+        lines = enumerate(chunk.lines().splitlines(), text.line)
         yield [(at, line) for at, line in lines if line.strip() and not ANY_COMMENT.match(line)]
 
 

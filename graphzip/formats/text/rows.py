@@ -69,7 +69,7 @@ class _Split(NamedTuple):
 
 
 def _split(shape: Shape, chunk: Chunk) -> tuple[_Split, int]:
-    data, room = np.frombuffer(chunk.data, np.uint8), chunk.size // 2 + 1
+    data, room = chunk.data, chunk.size // 2 + 1
     out = Texts(data, empty_ints(room), empty_ints(room))
     ends, flags = empty_ints(chunk.size), empty_bytes(chunk.size)
     lines = compiled(_split_lines)(data, chunk.size, chunk.continued, shape, out, ends, flags)

@@ -5,13 +5,15 @@ from __future__ import annotations
 import csv
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import repeat
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from graphzip.bits.arrays import IntArray, as_ints, empty_ints, zero_ints
+from graphzip.bits.arrays import IntArray, as_ints, empty_ints, offsets_of, zero_ints
 from graphzip.bits.kernel import compiled
+from graphzip.bits.primitives import PADDING
 from graphzip.formats.events import MAX_NAME_BYTES, Arcs, Labels, NamedArcs, Note
 from graphzip.formats.text import split
 from graphzip.formats.text.ids import Bounds, ids_of, parse_id
@@ -23,7 +25,8 @@ from graphzip.parallel import Pool
 
 LONG_NAME = f"a name is longer than the limit of {MAX_NAME_BYTES:,} bytes"
 EMPTY_NODE = "a field that should hold a node is empty"
-_BATCH_ROWS = 1 << 14
+#: The memory for a batch of records, and what a field takes besides its text.
+_BATCH_BYTES, _OBJECT_BYTES = 1 << 20, 80
 
 Batch = Arcs | NamedArcs | Labels
 
@@ -91,10 +94,10 @@ class Table:
     def read(self, pool: Pool, until: bytes = b"") -> Iterator[Batch]:
         """Yield the arcs from the cursor to the end, or to a line that starts with `until`."""
         results = self.text.parse(self._parse, pool, until=until)
-        more = (chunk.data[: chunk.size] for chunk, _ in results)
+        more = (chunk.lines() for chunk, _ in results)
         for chunk, parsed in results:
             if parsed is None:
-                records = Records(chunk.data[: chunk.size], self.shape, self.text.line, more)
+                records = Records(chunk.lines(), self.shape, self.text.line, more)
                 yield from self._read_records(records)
             else:
                 self.tally += parsed[1]
@@ -108,132 +111,149 @@ class Table:
 
     def _parse(self, chunk: Chunk) -> tuple[tuple[list[Batch], IntArray] | None, int]:
         tally = zero_ints(split.TALLIES)
-        arcs, kinds = self._id_pairs(chunk, tally), None
-        if arcs is None:
-            arcs, kinds = self._split(chunk, tally)
-        if arcs is None or not self._is_sound(arcs, kinds):
-            return None, count_lines(chunk.data)
-        return (self._finish(arcs, kinds, tally), tally), int(tally[split.LINES])
+        batches = self._id_pairs(chunk, tally) or self._split(chunk, tally)
+        if batches is None:
+            return None, count_lines(chunk.lines())
+        return (batches, tally), int(tally[split.LINES])
 
-    def _id_pairs(self, chunk: Chunk, tally: IntArray) -> Batch | None:
+    def _id_pairs(self, chunk: Chunk, tally: IntArray) -> list[Batch] | None:
         shape = self.shape
         if shape.named or self.labels or shape.kind >= 0 or shape.source + shape.target != 1:
             return None
         ends = empty_ints(chunk.size // 4), empty_ints(chunk.size // 4)
-        rows = compiled(split.read_id_pairs)(
-            memoryview(chunk.data), chunk.size, shape, *ends, tally
-        )
+        rows = compiled(split.read_id_pairs)(chunk.data, chunk.size, shape, *ends, tally)
         if rows == DECLINED:
             return None
-        return Arcs(ends[shape.source][:rows], ends[shape.target][:rows])
+        return self._batches(ends[shape.source][:rows], ends[shape.target][:rows], None, tally)
 
-    def _split(self, chunk: Chunk, tally: IntArray) -> tuple[Batch | None, Texts | None]:
-        data, room, shape = np.frombuffer(chunk.data, np.uint8), chunk.size // 4 + 1, self.shape
+    def _split(self, chunk: Chunk, tally: IntArray) -> list[Batch] | None:
+        room, shape = chunk.size // 4 + 1, self.shape
         rooms = (room, room, room if shape.kind >= 0 else 0)
-        out: Any = tuple(Texts(data, empty_ints(each), empty_ints(each)) for each in rooms)
-        rows = compiled(split.split_rows)(data, chunk.size, shape, out, tally)
+        out: Any = tuple(Texts(chunk.data, empty_ints(each), empty_ints(each)) for each in rooms)
+        rows = compiled(split.split_rows)(chunk.data, chunk.size, shape, out, tally)
         if rows == DECLINED:
-            return None, None
+            return None
         sources, targets, kinds = (column.take(slice(rows)) for column in out)
-        if shape.named:
-            return NamedArcs(sources, targets), kinds if shape.kind >= 0 else None
+        return self._batches(*self._nodes(sources, targets), kinds, tally)
+
+    @property
+    def _limits(self) -> tuple[Bounds | None, Bounds | None]:
+        """The bounds of sources and of targets; names have none."""
+        if self.shape.named:
+            return None, None
+        return self.bounds, None if self.labels else self.target_bounds or self.bounds
+
+    def _nodes(self, *ends: Texts) -> tuple[Any, Any]:
+        sources, targets = (
+            fields if bounds is None else ids_of(fields, self.shape.lenient)
+            for fields, bounds in zip(ends, self._limits, strict=True)
+        )
+        return sources, targets
+
+    def _batches(
+        self, sources: Any, targets: Any, kinds: Texts | None, tally: IntArray
+    ) -> list[Batch] | None:
+        """Return the events for columns of ids or names, or None if a value needs a closer look."""
+        ends = list(zip((sources, targets), self._limits, strict=True))
+        if not all(bounds.hold(ids) for ids, bounds in ends if bounds):
+            return None
+        two_way = None
+        if kinds is not None and self.shape.kind >= 0:
+            two_way = matching(kinds, self.undirected_kinds)
+            if not (two_way | matching(kinds, self.directed_kinds)).all():
+                return None
+        for names in (names for names, bounds in ends if not bounds):
+            compiled(split.count_odd_names)(names, tally)
         if self.labels:
-            return Labels(ids_of(sources, shape.lenient), targets), None
-        arcs = Arcs(ids_of(sources, shape.lenient), ids_of(targets, shape.lenient))
-        return arcs, kinds if shape.kind >= 0 else None
-
-    def _is_sound(self, arcs: Batch, kinds: Texts | None) -> bool:
-        if (
-            kinds is not None
-            and not matching(kinds, self.directed_kinds + self.undirected_kinds).all()
-        ):
-            return False
-        limits = zip(arcs, (self.bounds, self.target_bounds or self.bounds), strict=True)
-        return all(bounds.hold(ids) for ids, bounds in limits if isinstance(ids, np.ndarray))
-
-    def _finish(self, arcs: Batch, kinds: Texts | None, tally: IntArray) -> list[Batch]:
-        for names in arcs:
-            if isinstance(names, Texts):
-                compiled(split.count_odd_names)(names, tally)
-        if isinstance(arcs, Labels):
-            return [arcs]
-        if self.undirected:
-            return [arcs, mirrored(arcs)]
-        if kinds is not None and (chosen := matching(kinds, self.undirected_kinds)).any():
-            return [arcs, mirrored(arcs, chosen)]
+            return [Labels(sources, targets)]
+        arcs = NamedArcs(sources, targets) if self.shape.named else Arcs(sources, targets)
+        if self.undirected or (two_way is not None and two_way.any()):
+            return [arcs, mirrored(arcs, None if self.undirected else two_way)]
         return [arcs]
 
     def _read_records(self, records: Records) -> Iterator[Batch]:
-        shape, rows, size = self.shape, [], 0
+        least, most, size, problem = self.shape.least, self.shape.most, 0, None
+        rows: list[list[str]] = []
+        lines: list[int] = []
         try:
             for line, fields in records:
                 width = 0 if fields is None else filled(fields)
                 marked = line[0] in " #%" and MARKED.match(line)
-                if fields and shape.least <= len(fields) and 0 < width <= shape.most:
-                    rows.append(self._row(fields, records.line))
-                    size += sum(map(len, fields))
+                if fields and least <= len(fields) and 0 < width <= most:
+                    rows.append(fields)
+                    lines.append(records.line)
+                    size += sum(map(len, fields)) + _OBJECT_BYTES * len(fields)
                     if marked:
                         self.tally[split.MARKED_ROWS] += 1
                 elif fields is None or marked:
                     self.tally[split.COMMENTS] += 1
                 elif width:
-                    raise self.text.error(self._ragged(line, fields), records.line)
-                if len(rows) >= _BATCH_ROWS or size >= MAX_NAME_BYTES:
-                    yield from self._batches(rows)
-                    rows, size = [], 0
+                    problem = self._ragged(line, fields)
+                    break
+                if size >= _BATCH_BYTES:
+                    yield from self._convert(rows, lines)
+                    rows, lines, size = [], [], 0
         except csv.Error as error:
-            raise self.text.error(f"the quoting is broken: {error}", records.line) from None
-        yield from self._batches(rows)
+            problem = f"the quoting is broken: {error}"
+        yield from self._convert(rows, lines)
+        if problem:
+            raise self.text.error(problem, records.line)
 
     def _ragged(self, line: str, fields: list[str]) -> str:
-        few = len(fields) < self.shape.least
-        found, expected = (
-            counted(len(fields), "field"),
-            self.shape.least if few else self.shape.most,
-        )
-        line = line.rstrip("\r\n")
-        return f"{shown(line)} has {found}, not {expected}{self.ragged_advice}"
+        expected = self.shape.least if len(fields) < self.shape.least else self.shape.most
+        row = shown(line.rstrip("\r\n"))
+        return f"{row} has {counted(len(fields), 'field')}, not {expected}{self.ragged_advice}"
 
-    def _row(self, fields: list[str], line: int) -> tuple[Any, Any, str, bool]:
-        """Return a record's source, target and kind, and whether it has further values."""
+    def _convert(self, rows: list[list[str]], lines: list[int]) -> list[Batch]:
+        """Return the events for records of the right width, or raise for the first bad value."""
+        if not rows:
+            return []
         shape = self.shape
-        bounds = None if shape.named else self.bounds
-        source = self._node(fields[shape.source], bounds, line)
-        bounds = None if self.labels else self.target_bounds or bounds
-        target = self._node(fields[shape.target], bounds, line)
-        kind = fields[shape.kind].strip(" ") if shape.kind >= 0 else ""
-        if shape.kind >= 0 and (
-            kind.encode("latin-1").lower() not in self.directed_kinds + self.undirected_kinds
-        ):
-            raise self.text.error(f"{shown(kind)} is not a known kind of arc", line)
-        used = (shape.source, shape.target, shape.kind)
-        wide = len(fields) > 2 and any(
-            value.strip(" ") for column, value in enumerate(fields) if column not in used
-        )
-        return source, target, kind, wide
+        ends = [[row[column] for row in rows] for column in (shape.source, shape.target)]
+        words = [row[shape.kind].strip(" ") for row in rows] if shape.kind >= 0 else []
+        columns, batches = [_texts(fields) for fields in ends], None
+        if all(all(fields) and max(map(len, fields)) <= MAX_NAME_BYTES for fields in ends):
+            batches = self._batches(*self._nodes(*columns), _texts(words), self.tally)
+        if batches is None:
+            found = zip(*map(self._row, *ends, words or repeat(""), lines), strict=True)
+            sources, targets = (
+                as_ints(ids) if bounds else names
+                for ids, names, bounds in zip(found, columns, self._limits, strict=True)
+            )
+            batches = self._batches(sources, targets, _texts(words), self.tally)
+        self.tally[split.ROWS] += len(rows)
+        self.tally[split.WIDE_ROWS] += _count_wide(rows, shape)
+        assert batches is not None
+        return batches
 
-    def _node(self, value: str, bounds: Bounds | None, line: int) -> int | bytes:
-        """Return an id within the bounds, or without bounds a name."""
-        if not value:
-            raise self.text.error(EMPTY_NODE, line)
-        if bounds is None:
-            if len(value) > MAX_NAME_BYTES:
-                raise self.text.error(LONG_NAME, line)
-            return value.encode("latin-1")
-        node = parse_id(value, self.shape.lenient)
-        if not bounds.low <= node <= bounds.high:
+    def _row(self, source: str, target: str, kind: str, line: int) -> tuple[int, int]:
+        known = self.directed_kinds + self.undirected_kinds
+        if self.shape.kind >= 0 and kind.encode("latin-1").lower() not in known:
+            words = " or ".join(shown(word) for word in known if word)
+            raise self.text.error(f"expected {words} for the kind of arc, not {shown(kind)}", line)
+        return self._id(source, self._limits[0], line), self._id(target, self._limits[1], line)
+
+    def _id(self, value: str, bounds: Bounds | None, line: int) -> int:
+        """Check a node, and return its id; that of a name is 0."""
+        if not value or (bounds is None and len(value) > MAX_NAME_BYTES):
+            raise self.text.error(LONG_NAME if value else EMPTY_NODE, line)
+        node = 0 if bounds is None else parse_id(value, self.shape.lenient)
+        if bounds and not bounds.low <= node <= bounds.high:
             raise self.text.error(bounds.complaint(value, self.shape.lenient), line)
         return node
 
-    def _batches(self, rows: list[tuple[Any, Any, str, bool]]) -> list[Batch]:
-        if not rows:
-            return []
-        sources, targets, words, wide = zip(*rows, strict=True)
-        self.tally[split.ROWS] += len(rows)
-        self.tally[split.WIDE_ROWS] += sum(wide)
-        kinds = Texts.of(each.encode("latin-1") for each in words) if self.shape.kind >= 0 else None
-        if self.shape.named:
-            return self._finish(NamedArcs(Texts.of(sources), Texts.of(targets)), kinds, self.tally)
-        if self.labels:
-            return self._finish(Labels(as_ints(sources), Texts.of(targets)), None, self.tally)
-        return self._finish(Arcs(as_ints(sources), as_ints(targets)), kinds, self.tally)
+
+def _texts(fields: list[str]) -> Texts:
+    """Pack fields as the lines of a chunk."""
+    lengths = as_ints(list(map(len, fields)))
+    starts, data = offsets_of(lengths + 1)[:-1], "\n".join([*fields, "\0" * PADDING])
+    return Texts(np.frombuffer(data.encode("latin-1"), np.uint8), starts, starts + lengths)
+
+
+def _count_wide(rows: list[list[str]], shape: Shape) -> int:
+    """Return how many rows have a value in a column that is not read. This empties the rest."""
+    rows = [row for row in rows if len(row) > 2]
+    for column in {shape.source, shape.target, shape.kind} - {-1}:
+        for row in rows:
+            row[column] = ""
+    return sum(bool("".join(row).strip(" ")) for row in rows)
