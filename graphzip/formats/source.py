@@ -22,6 +22,8 @@ from graphzip.formats.events import ReadOptions
 #: How many of its first bytes tell what an input is.
 HEAD_BYTES = 4096
 _MOST_LAYERS = 4
+#: Larger blocks parse more slowly: they leave the cache, and their memory is not reused.
+_CACHED_BYTES = 1 << 20
 
 
 class _Gzip:
@@ -135,7 +137,9 @@ class Source:
         self.suffix = os.path.splitext(stem)[1] if suffix in COMPRESSION_SUFFIXES else suffix
         #: The bytes read so far, as they lie on disk.
         self.position = 0
-        self._size, self._tmp_dir = options.chunk_bytes, options.tmp_dir
+        #: About how many bytes a block has.
+        self.block_bytes = min(options.chunk_bytes, _CACHED_BYTES)
+        self._tmp_dir = options.tmp_dir
         with contextlib.ExitStack() as files:
             if path == "-" and sys.stdin is None:
                 raise InputError("standard input is closed")
@@ -150,7 +154,7 @@ class Source:
             self._files = files.pop_all()
 
     def _read(self) -> Iterator[bytes]:
-        while block := self._stream.read(self._size):
+        while block := self._stream.read(self.block_bytes):
             self.position += len(block)
             yield block
 
@@ -167,7 +171,7 @@ class Source:
             if kind is None:
                 return
             self._is_plain_file = False
-            self._start(_decompress(self.blocks, kind, self.name, self._size))
+            self._start(_decompress(self.blocks, kind, self.name, self.block_bytes))
         raise InputError(f"{self.name} is compressed more than {_MOST_LAYERS} times over")
 
     def detach(self) -> IO[bytes]:

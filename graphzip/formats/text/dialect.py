@@ -164,7 +164,7 @@ def detect_dialect(text: Text, delimiter: int | None, notes: list[Note]) -> Dial
         if not (best.shape.padded and rest[0] is blanks):
             notes.append(text.note(f"split at {ours}; if {other} separates, use --delimiter"))
     # A quote that breaks in the first row leaves nothing to judge by.
-    return others[-1] if is_csv and others and not others[-1].rows else best
+    return others[-1] if is_csv and others and not any(each.rows for each in others) else best
 
 
 def _splits(dialect: Dialect) -> bool:

@@ -27,7 +27,7 @@ from graphzip.formats.text.dialect import (
     usual_width,
 )
 from graphzip.formats.text.header import Start, commented_names, find_start
-from graphzip.formats.text.ids import Bounds
+from graphzip.formats.text.ids import NUMBER, Bounds
 from graphzip.formats.text.lines import Text, counted
 from graphzip.formats.text.records import filled
 from graphzip.formats.text.scan import BLANKS
@@ -82,6 +82,17 @@ def _without_remarks(rows: list[Row]) -> list[Row]:
     return [row._replace(fields=cut(row.fields)) for row in rows]
 
 
+def _are_comments(rows: list[Row], shape: Shape) -> bool:
+    """Tell whether a sample of nothing but `#word` lines is prose or disabled ids, not hashtags."""
+    if not all(row.marked for row in rows):
+        return False
+    if all(NUMBER.fullmatch(row.fields[0].lstrip("#% ")) for row in rows):
+        return all(NUMBER.fullmatch(field) for row in rows for field in row.fields[1:2])
+    tagged = any(field[:1] == "#" for row in rows for field in row.fields[1:])
+    regular = len(rows) > 2 and len({len(row.fields) for row in rows}) == 1
+    return shape.delimiter == BLANKS and not tagged and not regular
+
+
 def _plan(
     text: Text, comments: list[bytes], options: ReadOptions, notes: list[Note]
 ) -> tuple[Shape, list[str]]:
@@ -103,6 +114,8 @@ def _plan(
     shape = dialect.shape._replace(
         source=source, target=target, kind=_kind_column(names, rows, ends)
     )
+    if not options.node_type and _are_comments(rows, shape):
+        rows = []
     nodes = [[row.fields[at] for at in ends if at < len(row.fields)] for row in rows]
     shape = detect_nodes(text, shape, nodes, options, notes)
     if shape.delimiter == BLANKS and not shape.named:

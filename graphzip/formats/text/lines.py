@@ -75,7 +75,7 @@ class Text:
         #: The number of the line at the cursor.
         self.line = 1
         self._blocks = utf8_blocks(source, options.encoding)
-        self._size, self._buffer, self._at, self._ended = options.chunk_bytes, b"", 0, False
+        self._size, self._buffer, self._at, self._ended = source.block_bytes, b"", 0, False
 
     def error(self, problem: str, line: int | None = None) -> InputError:
         """Return the error for a line, by default the one at the cursor."""
