@@ -4,7 +4,6 @@ INPUT_FORMATS = (
     *("edges", "csv", "adjacency", "webgraph", "webgraph-ascii", "mtx"),
     *("metis", "dimacs", "pajek", "konect", "npz", "parquet"),
 )
-OUTPUT_FORMATS = ("edges", "webgraph")
 
 #: The format of an input whose content does not tell. Any other extension means an edge list.
 SUFFIX_FORMATS = {
