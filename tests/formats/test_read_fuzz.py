@@ -24,7 +24,7 @@ TEXTS = {
     "weights.tsv": b"1\t2\t0.5\n2\t3\t1\r\n3\t1\t7\n5\t6\t2\n",
     "names.tsv": b"a b\tc\n#d\te\n%C3\tf\nhttp://g/\th\n",
     "words.txt": b"a b\nb c\n# x\nc a\n",
-    "table.csv": b'Title\n,Source,Target,Type\n0,"a,""b",c,Undirected\n1,d,"e\nf",\n2,g,h,Directed\n',
+    "table.csv": b'Title\n,Source,Target,Type\n0,"a,""b",c,Mutual\n1,d,"e\nf",\n2,g,h,Directed\n',
     "ids.csv": b"from;to;w\n1;2;x\n3; 4;\n5;6;y\n7;8;z\n",
     "ids.adj": b"1 2 3\n# a long comment\n2\n3 1 2 4 5\n",
     "names.adj": b"a\tb c\td\n# a\tlong\tcomment\nb c\ne\tf\tg\th\n",

@@ -33,8 +33,6 @@ from graphzip.parallel import Pool
 
 #: NetworkX starts with the command that wrote the file, and then the time.
 _NETWORKX = re.compile(rb"#[^\r\n]*\r?\n# GMT ")
-#: Numbers in a layout that is not supported must give an error, not names.
-_NUMBERS = re.compile(r"[(\[{]?[0-9]+[,;:][-0-9,;:.)\]} ]*")
 _FIELDS_A_ROW = 100
 
 
@@ -62,7 +60,6 @@ def _plan(text: Text, options: ReadOptions, notes: list[Note]) -> tuple[Shape, b
     colon = bool(rows) and all(len(row[0]) > 1 and row[0].endswith(":") for row in rows)
     spaced = [field.startswith(" ") for row in rows for field in row[1:]]
     padded = delimiter == BLANKS or (delimiter != TAB and bool(spaced) and all(spaced))
-    rows = [["0" if _NUMBERS.fullmatch(field) else field for field in row] for row in rows]
     return detect_nodes(text, Shape(delimiter, padded=padded), rows, options, notes), colon
 
 

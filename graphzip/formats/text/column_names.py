@@ -88,6 +88,12 @@ def _is_pair(rank: int, left: tuple[str, ...], right: tuple[str, ...]) -> bool:
     return _NOUNS.issuperset(left + right) or (rank == 0 and left == right)
 
 
+def sounds_like_a_column(field: str) -> bool:
+    """Tell whether a field has a word that headers often have."""
+    words = _WORD.findall(field) if _LABEL.fullmatch(field) else []
+    return not _NOUNS.isdisjoint(map(str.lower, words)) or field in ("u", "i")
+
+
 def plain(name: str) -> str:
     """Return a column's name without the case and spacing that do not matter."""
     return "".join(name.lstrip("#% ").casefold().replace("_", " ").split())

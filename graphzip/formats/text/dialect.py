@@ -26,6 +26,9 @@ MOST_TITLES = 20
 _SAMPLE_ROWS = 250
 _SPELLINGS = {"tab": "\t", r"\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _COMMA, _SEMICOLON, _BAR = b",;|"
+#: As in `(1, 2)`, `1: 2 3` and `1 TAB 2,3`.
+_OPENING = re.compile(r"[(\[{][0-9]+,?|[0-9]+:")
+_PUNCTUATED = re.compile(r" *[(\[{]?[0-9]+[,;: )\]}][-0-9,;:. )\]}]*")
 _WHOLLY_QUOTED = re.compile(r'"[^"]*(""[^"]*)*"')
 
 
@@ -100,11 +103,13 @@ def _quotes_enclose(plain: Dialect, quoted: Dialect) -> bool:
     if not opened or not quoted.rows or _regularity(quoted) < _regularity(plain):
         return False
     if any(cell.count('"') % 2 for cell in opened):
-        return quoted.rows[-1].offset >= _first_quote(plain)
+        joins_rows = _regularity(plain) == 1 and any(row.lines > 1 for row in quoted.rows)
+        return quoted.rows[-1].offset >= _first_quote(plain) and not joins_rows
     if not all(map(_WHOLLY_QUOTED.fullmatch, opened)):
         return False
-    bare = (cell for cell in cells if cell and not cell.startswith('"') and cell != "NA")
-    return any('""' in cell[1:-1] for cell in opened) or all(map(NUMBER.fullmatch, bare))
+    bare = [cell for cell in cells if cell and not cell.startswith('"') and cell != "NA"]
+    needed = all('""' in cell[1:-1] for cell in opened) and not any('"' in cell for cell in bare)
+    return needed or all(map(NUMBER.fullmatch, bare))
 
 
 def _first_quote(dialect: Dialect) -> int:
@@ -181,7 +186,7 @@ def detect_nodes(
     if options.node_type or options.nodes is not None:
         named, lenient = options.node_type == "name", options.node_type == "int"
     else:
-        numeric = sum(all(NUMBER.fullmatch(cell) or not cell for cell in row) for row in rows)
+        numeric = sum(map(_is_numeric, rows))
         named, lenient = 2 * numeric < len(rows), False
         if named and (numeric or all(parse_id(cell, True) >= 0 for cell in _cells(rows))):
             example = next(cell for cell in _cells(rows) if cell and not NUMBER.fullmatch(cell))
@@ -191,6 +196,14 @@ def detect_nodes(
     if not named and rows and all("." in cell for cell in _cells(rows)):
         lenient = lenient or all(parse_id(cell, True) >= 0 for cell in _cells(rows))
     return shape._replace(named=named, lenient=lenient, padded=shape.padded or not named)
+
+
+def _is_numeric(row: list[str]) -> bool:
+    """Tell whether a row has only numbers, if perhaps in a layout that is not supported."""
+    others = [cell for cell in row if cell and not NUMBER.fullmatch(cell)]
+    if len(others) == len(row) > 0 and not _OPENING.fullmatch(row[0]):
+        return False
+    return all(_PUNCTUATED.fullmatch(cell) or _OPENING.fullmatch(cell) for cell in others)
 
 
 def _cells(rows: list[list[str]]) -> Iterator[str]:

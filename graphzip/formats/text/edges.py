@@ -37,6 +37,7 @@ from graphzip.parallel import Pool
 
 _RAGGED = "; for an adjacency list use --format adjacency, or see --delimiter and --columns"
 _EXCEL_DELIMITER = re.compile(rb'"?sep=([\t -!#-/:-~])"?[,;\t]*[\r\n]', re.IGNORECASE)
+_ARROWS = ({"->"}, {"-->"}, {"=>"}, {"--"})
 #: What SNAP's comments declare.
 _UNDIRECTED = re.compile(rb"[#% ]*undirected (graph|network)\b", re.IGNORECASE)
 _EDGE_COUNT = re.compile(rb"# *Nodes: *[0-9]+,? +Edges: *([0-9]{1,19})\b")
@@ -116,6 +117,8 @@ def _plan(
     )
     if not options.node_type and _are_comments(rows, shape):
         rows = []
+    if not options.columns and {"".join(row.fields[target:][:1]) for row in rows} in _ARROWS:
+        raise text.error("the second field is an arrow, not a node; use --columns 1,3")
     nodes = [[row.fields[at] for at in ends if at < len(row.fields)] for row in rows]
     shape = detect_nodes(text, shape, nodes, options, notes)
     if shape.delimiter == BLANKS and not shape.named:

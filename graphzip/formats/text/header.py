@@ -6,7 +6,14 @@ import re
 from typing import NamedTuple
 
 from graphzip.formats.events import Note, ReadOptions
-from graphzip.formats.text.column_names import URL, decoded, find_column, find_pair, is_number
+from graphzip.formats.text.column_names import (
+    URL,
+    decoded,
+    find_column,
+    find_pair,
+    is_number,
+    sounds_like_a_column,
+)
 from graphzip.formats.text.dialect import MOST_TITLES, Dialect, Row, split_sample, usual_width
 from graphzip.formats.text.ids import NUMBER
 from graphzip.formats.text.lines import Text, counted, shown
@@ -109,7 +116,8 @@ def _count_titles(dialect: Dialect) -> int:
             prose = len(row.fields) != width and (numeric or rows[at + 1].after_gap)
         else:
             alone = filled(row.fields) == 1 < width
-            prose = alone and (numeric or apart or " " in row.fields[0].strip(" "))
+            clear = numeric or _share(rows[1:], 0, URL) > 0.5
+            prose = alone and (clear or apart or " " in row.fields[0].strip(" "))
         if not (prose or (numeric and apart and not row.after_gap and rows[at + 1].after_gap)):
             return at
     return min(max(len(rows) - 1, 0), MOST_TITLES)
@@ -146,8 +154,10 @@ def find_start(text: Text, dialect: Dialect, options: ReadOptions, notes: list[N
 def _might_be_header(dialect: Dialect, row: Row, below: list[Row]) -> bool:
     if len(row.fields) < 2 or any(kind.fullmatch(row.fields[0]) for kind in (NUMBER, URL)):
         return False
-    usual = dialect.shape.delimiter in b",;" or find_pair(row.fields)
-    return bool(usual and below) and not _looks_like_data(row, below, (0, 1))
+    usual = dialect.shape.delimiter in b",;" or any(map(sounds_like_a_column, row.fields[:2]))
+    return bool((usual or find_pair(row.fields)) and below) and not _looks_like_data(
+        row, below, (0, 1)
+    )
 
 
 def commented_names(comments: list[bytes], dialect: Dialect, start: Start) -> list[str]:

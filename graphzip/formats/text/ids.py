@@ -19,13 +19,15 @@ NUMBER = re.compile(r" *[-+]?(0|[1-9][0-9]*)(\.[0-9]*)?([eE][-+]?[0-9]+)? *")
 _PLAIN = re.compile(r"0|[1-9][0-9]{0,18}")
 #: `1.000` is left out: in much of the world it is a thousand.
 _LOOSE = re.compile(r"(?![0-9]{1,3}\.[0-9]{3}$)\+?[0-9]{1,40}(\.[0-9]{0,40})?([eE]\+?[0-9]{1,2})?")
+#: It starts each part of a file that was joined from several.
+_BYTE_ORDER_MARK = "\xef\xbb\xbf"
 #: From here on, different integers round to one float.
-EXACT_FLOATS = 1 << 53
+_EXACT_FLOATS = 1 << 53
 
 
 def parse_id(field: str, lenient: bool) -> int:
     """Return the integer that a field holds, or -1."""
-    field = field.strip(" ")
+    field = field.removeprefix(_BYTE_ORDER_MARK).strip(" ")
     if _PLAIN.fullmatch(field):
         return int(field)
     if not (lenient and (found := _LOOSE.fullmatch(field))):
@@ -33,7 +35,7 @@ def parse_id(field: str, lenient: bool) -> int:
     value = Decimal(field)
     # An exponent that outruns the digits, as in a spreadsheet's 1.23E+11, hides the last ones.
     rounded = int(value.as_tuple().exponent) > 0 and found[1] is not None
-    if value != int(value) or rounded or (any(found.groups()) and value >= EXACT_FLOATS):
+    if value != int(value) or rounded or (any(found.groups()) and value >= _EXACT_FLOATS):
         return -1
     return int(value)
 

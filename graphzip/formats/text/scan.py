@@ -23,7 +23,7 @@ _NIBBLES = 0x0F * _ONES
 @inline
 def is_line_end(byte: int) -> bool:
     """Tell whether a line end starts with this byte."""
-    return byte == LF or byte == CR
+    return byte == LF or byte == CR  # noqa: SIM109
 
 
 @inline

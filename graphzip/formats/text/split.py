@@ -8,6 +8,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from graphzip.bits.kernel import Bytes, Ints, inline, kernel
+from graphzip.bits.primitives import load_word
 from graphzip.formats.events import MAX_NAME_BYTES
 from graphzip.formats.text.scan import (
     BLANKS,
@@ -25,6 +26,8 @@ from graphzip.formats.text.scan import (
     skip_padding,
 )
 from graphzip.nodes.texts import Texts, text_at
+
+_BYTE_ORDER_MARK = 0xBFBBEF
 
 DECLINED = -1
 ANY_WIDTH = 1 << 30
@@ -172,8 +175,12 @@ def is_percent_escape(text: Bytes, at: int) -> bool:
 def count_odd_names(names: Texts, tally: Ints) -> None:
     """Count the names that may hold more than was meant. None is empty."""
     for number in range(len(names.starts)):
-        first, last = names.data[names.starts[number]], names.data[names.stops[number] - 1]
-        if first == SPACE or last == SPACE:
+        start, last = (
+            load_word(names.data, names.starts[number]),
+            names.data[names.stops[number] - 1],
+        )
+        first = start & 0xFF
+        if first == SPACE or last == SPACE or start & 0xFFFFFF == _BYTE_ORDER_MARK:
             tally[SPACED_NAMES] += 1
         elif first == QUOTE and last == QUOTE:
             tally[QUOTED_NAMES] += 1

@@ -59,7 +59,11 @@ def tally_notes(text: Text, shape: Shape, tally: IntArray) -> Iterator[Note]:
     remarks = (
         (split.COMMENTS, "line", "skipped {} starting with '# ' or '% ' as comments"),
         (split.MARKED_ROWS, "line", "read {} starting with # or % as data, as no space follows"),
-        (split.SPACED_NAMES, "name", "kept the spaces at the start or end of {}"),
+        (
+            split.SPACED_NAMES,
+            "name",
+            "kept the spaces or byte-order marks at the start or end of {}",
+        ),
         (split.QUOTED_NAMES, "name", "kept the quotes around {}"),
     )
     for slot, noun, remark in remarks:
