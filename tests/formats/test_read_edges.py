@@ -168,6 +168,8 @@ def test_ids_of_every_length_are_exact():
     [
         ("5 six", "'six' is not an integer"),
         ("five six", "--node-type name"),
+        ("#N/A 6", "'#N/A'"),
+        (" #DIV/0! 6", "'#DIV/0!'"),
         ("5 -6", "'-6'"),
         ("5 6.5", "'6.5'"),
         ("5 06", "--node-type int"),
@@ -207,6 +209,9 @@ def test_one_bad_line_among_integers_is_an_error(line, cause, end):
         ("a -> b\n", "--columns 1,3"),
         ("(1, 2)\n(2, 3)\n", "line 1: '(1'"),
         ("1\t2,3\n2\t3,4\n", "line 1: '2,3'"),
+        ("#REF!,1\n2,3\n", "line 1: '#REF!'"),
+        ("Source,Weight\n1,2\n", "--columns"),
+        ("Target,Anchor\na,b\n", "--columns"),
         ("1.000;2.000\n", "line 1"),
     ],
 )
@@ -256,7 +261,8 @@ def test_rows_or_files_that_say_undirected_give_both_arcs():
 
 @pytest.mark.parametrize("text", ["", "\n \n", "#nothing\n", "#no arcs\n", "source,target\n"])
 def test_a_file_without_rows_is_an_empty_graph(text):
-    assert read(text).arcs == []
+    found = read(text)
+    assert (found.arcs, found.notes) == ([], "in.txt: there are no arcs in it")
 
 
 def test_names_and_lines_have_limits():

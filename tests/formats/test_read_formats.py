@@ -165,3 +165,20 @@ def test_names_that_look_like_numbers_stay_text():
 @pytest.mark.parametrize("text", ["0\ta\nx\tb\n", "0\ta\n1\n", "0\ta\n1\t\t2\n", "0 a\n1 b c\n"])
 def test_a_bad_line_in_a_names_file_is_an_error(text):
     assert "line 2" in refusal(text, reader=read_names)
+
+
+@pytest.mark.parametrize(
+    ("name", "nodes", "arcs"),
+    [
+        ("wiki-Vote.txt.gz", 7115, 103689),
+        ("luxembourg.osm.graph", 114599, 239332),
+        ("epa.net", 4772, 8965),
+        ("rome99.gr", 3353, 8859),
+        ("power.mtx", 4941, 13188),
+        ("out.opsahl-usairport", 1574, 28236),
+        ("soc-hamsterster.edges", 2426, 33260),
+    ],
+)
+def test_published_files_need_no_flags(data, name, nodes, arcs):
+    found = collect(data / name)
+    assert (len(found.nodes), len(set(found.arcs))) == (nodes, arcs)

@@ -45,7 +45,18 @@ BINARIES = {
 }
 PIECES = [
     *(bytes([byte]) for byte in b'\n\r\t ,;"#%*:.-019a|\0\x0b\x0c\x85\xa0\xff'),
-    *(b"\r\n", b"# ", b'""', b"\n\n", b"9" * 19, b"9" * 5000, b"1e99", b"\xef\xbb\xbf"),
+    *(
+        b"\r\n",
+        b"# ",
+        b'""',
+        b"\n\n",
+        b"9" * 19,
+        b"9" * 5000,
+        b"1e99",
+        b"#N/A",
+        b"#NUM!",
+        b"\xef\xbb\xbf",
+    ),
 ]
 OPTIONS = [{}] * 6 + [{"node_type": "int"}, {"header": True}, {"delimiter": ","}, {"nodes": 9}]
 

@@ -34,9 +34,14 @@ _NOUNS = frozenset(
      "link", "host", "domain", "site", "address", "ip", "user", "person", "account", "title",
      "article", "paper", "protein", "gene", "station", "airport")
 )  # fmt: skip
+#: Columns that should not be taken for nodes just because they come first.
+_ROW_LABELS = ("id", "edge", "edgeid", "row", "no", "n")
+_MEASURES = frozenset(("weight", "count", "score", "date", "time", "timestamp", "year"))
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[0-9]+")
 _LABEL = re.compile(r"[#%: ]*[A-Za-z][A-Za-z0-9_. -]{0,60}")
-_MOST_COLUMNS = 1000
+_KNOWN = _NOUNS.union(*(role for roles in _ROLES + _ENDS for role in roles)) - set("12ab")
+_KNOWN_WORD = re.compile("|".join([*sorted(_KNOWN, reverse=True), ".+"]))
+_MOST_COLUMNS = 200
 
 
 class Pair(NamedTuple):
@@ -48,28 +53,23 @@ class Pair(NamedTuple):
     sure: bool
 
 
-def _role(field: str, words: list[str]) -> tuple[str, ...] | None:
-    """Return the field's other words, if one of its words is among these."""
-    parts = [part.lower() for part in _WORD.findall(field)] if _LABEL.fullmatch(field) else []
-    if len(parts) == 1 and parts[0] not in words:
-        # `fromnodeid` has no mark between its words.
-        parts = re.findall(
-            "|".join([*words, *sorted(_NOUNS, key=len, reverse=True), "."]), parts[0]
-        )
-    found = [part for part in parts if part in words]
-    return tuple(part for part in parts if part not in words) if len(found) == 1 else None
+def _words(field: str) -> list[str]:
+    """Split a name such as `source_id`, `FromNodeId` or `fromnodeid`; other text has no words."""
+    words = [word.lower() for word in _WORD.findall(field)] if _LABEL.fullmatch(field) else []
+    return _KNOWN_WORD.findall(words[0]) if len(words) == 1 else words
+
+
+def _with_role(labels: list[list[str]], role: list[str]) -> list[tuple[int, tuple[str, ...]]]:
+    """Return the columns that have one of the role's words, each with its other words."""
+    rests = [tuple(word for word in words if word not in role) for words in labels]
+    return [(at, rest) for at, rest in enumerate(rests) if len(rest) == len(labels[at]) - 1]
 
 
 def find_pair(fields: Sequence[str]) -> Pair | None:
     """Return the columns whose names say that they are the two ends of an arc."""
-    labels = [
-        (at, each) for at, each in enumerate(fields[:_MOST_COLUMNS]) if _LABEL.fullmatch(each)
-    ]
-    for rank, roles in enumerate([*_ROLES, *_ENDS] if len(labels) > 1 else []):
-        sources, targets = (
-            [(at, rest) for at, each in labels if (rest := _role(each, words)) is not None]
-            for words in roles
-        )
+    labels = [_words(field) for field in fields[:_MOST_COLUMNS]]
+    for rank, roles in enumerate([*_ROLES, *_ENDS] if sum(map(bool, labels)) > 1 else []):
+        sources, targets = (_with_role(labels, role) for role in roles)
         pairs = [
             (not _NOUNS.issuperset(left + right), left != right, len(left), source, target)
             for source, left in sources
@@ -90,8 +90,8 @@ def _is_pair(rank: int, left: tuple[str, ...], right: tuple[str, ...]) -> bool:
 
 def sounds_like_a_column(field: str) -> bool:
     """Tell whether a field has a word that headers often have."""
-    words = _WORD.findall(field) if _LABEL.fullmatch(field) else []
-    return not _NOUNS.isdisjoint(map(str.lower, words)) or field in ("u", "i")
+    words = _words(field)
+    return (bool(words) and words[0] in _NOUNS) or field in ("u", "i")
 
 
 def plain(name: str) -> str:
@@ -135,8 +135,12 @@ def choose_columns(
     first = plain(names[0]) if len(names) > 2 and names[2] else None
     if first in ("", "index", "unnamed:0", "__indexlevel0__"):
         return 1, 2
-    if first in ("id", "edge", "edgeid", "row", "no", "n", "date", "time", "timestamp", "year"):
-        raise InputError(f"{name}: name the two of {listed(names)} that hold nodes with --columns")
+    leading = {plain(each) for each in names[:2]}
+    if first in _ROW_LABELS or leading & _MEASURES or "target" in map(plain, names[:1]):
+        raise InputError(
+            f"{name}: it is not clear which of the columns {listed(names)} are the source and "
+            "the target; use --columns"
+        )
     return 0, 1
 
 

@@ -157,6 +157,8 @@ def read_edges(text: Text, options: ReadOptions, pool: Pool) -> Iterator[Event]:
         yield arcs
     yield from notes
     yield from table.notes(unused_columns(names, (shape.source, shape.target, shape.kind)))
+    if not table.rows:
+        yield text.note("there are no arcs in it")
     if repeats:
         yield text.note(f"took {counted(repeats, 'row')} that repeat the header for arcs")
     for found in filter(None, map(_EDGE_COUNT.match, comments)):

@@ -12,6 +12,7 @@ from graphzip.formats.text.column_names import (
     find_column,
     find_pair,
     is_number,
+    plain,
     sounds_like_a_column,
 )
 from graphzip.formats.text.dialect import MOST_TITLES, Dialect, Row, split_sample, usual_width
@@ -129,6 +130,11 @@ def _heads_an_index(row: Row, below: list[Row]) -> bool:
     return labelled and len(row.fields) > 2 and not row.fields[0] and all(row.fields[1:])
 
 
+def _names_one_end(dialect: Dialect, row: Row, below: list[Row]) -> bool:
+    ends = any(plain(field) in ("source", "target") for field in row.fields[:2])
+    return ends and dialect.shape.delimiter in b",;" and _might_be_header(dialect, row, below)
+
+
 def find_start(text: Text, dialect: Dialect, options: ReadOptions, notes: list[Note]) -> Start:
     """Divide the sample into titles, a header and data, and note what is not obvious."""
     rows = dialect.rows
@@ -139,7 +145,8 @@ def find_start(text: Text, dialect: Dialect, options: ReadOptions, notes: list[N
         at = _count_titles(dialect)
         row, below = rows[at], rows[at + 1 :]
         sure = bool(options.header) or _heads_an_index(row, below)
-        start = _cut(rows, at, sure or (not row.marked and _stands_out(row, below)))
+        likely = _stands_out(row, below) or _names_one_end(dialect, row, below)
+        start = _cut(rows, at, sure or (likely and not row.marked))
         if start.header and not sure:
             notes.append(_header_note(text, row))
         elif not sure and _might_be_header(dialect, row, below):

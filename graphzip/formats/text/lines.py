@@ -164,14 +164,14 @@ class Text:
             bool(start.strip(b" \t")) and not _LINE_END.search(start) and not comment.match(start)
         )
 
-    def _line_starting(self, marker: bytes, stop: int) -> int:
+    def _line_starting(self, marker: bytes, stop: int, mid_line: bool) -> int:
         """Return the start of the first line that has `marker` after any blanks, or `stop`."""
         buffer, at = self._buffer, self._at - 1
         while (at := buffer.find(marker, at + 1, stop)) >= 0:
             start = at
             while start > self._at and buffer[start - 1] in b" \t":
                 start -= 1
-            if start == self._at or buffer[start - 1] in b"\r\n":
+            if not mid_line if start == self._at else buffer[start - 1] in b"\r\n":
                 return start
         return stop
 
@@ -184,7 +184,7 @@ class Text:
                 yield None
                 return
             if until:
-                stop = self._line_starting(until, stop)
+                stop = self._line_starting(until, stop, unfinished)
             if stop == self._at:
                 return
             continued, unfinished = unfinished, self._buffer[stop - 1] not in b"\r\n"

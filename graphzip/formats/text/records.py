@@ -15,9 +15,10 @@ from graphzip.formats.text.scan import BLANKS
 from graphzip.formats.text.split import Shape
 
 _WORD = re.compile(r"[^ \t\r\n]+")
-_REMARK = re.compile(r"[ \t]#")
+_REMARK = re.compile(r"(?<=[^ \t])[ \t]+#")
+_ERROR_CELL = r"#N/A(?![A-Z/0])|#[A-Z/0]{2,}[!?]"
 #: How a line starts that may be a comment or a name.
-MARKED = re.compile(r" *(#|%(?![0-9A-F]{2}))")
+MARKED = re.compile(rf"[ \t]*(?!{_ERROR_CELL}|%[0-9A-F]{{2}})[#%]")
 
 
 def _lines(data: bytes) -> Iterator[str]:
@@ -48,7 +49,8 @@ class Records:
         self.line = self.last = line - 1
         markers = re.escape("".join(chr(byte) for byte in range(256) if shape.markers[byte]))
         blanks = r"[ \t]*" if shape.delimiter == BLANKS else " *"
-        self._comment = re.compile(rf"{blanks}[{markers}]+" + (r"[ \r\n]" if shape.named else ""))
+        ending = r"[ \r\n]" if shape.named else ""
+        self._comment = re.compile(rf"{blanks}(?!{_ERROR_CELL})[{markers}]+{ending}")
         # The limit is one for the whole process, so it is only ever raised.
         csv.field_size_limit(max(csv.field_size_limit(), 2 * MAX_LINE_BYTES))
 

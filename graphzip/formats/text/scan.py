@@ -15,6 +15,8 @@ TAB, LF, CR, SPACE, QUOTE, HASH, PERCENT, ZERO = b'\t\n\r "#%0'
 #: As a delimiter, a space stands for any run of spaces and tabs.
 BLANKS = SPACE
 
+_NINE, _A, _F, _Z, _SLASH, _BANG, _QUERY = b"9AFZ/!?"
+_NOT_AVAILABLE = int.from_bytes(b"#N/A", "little")
 _ONES = 0x0101010101010101
 _LOW_BITS = 0x7F * _ONES
 _NIBBLES = 0x0F * _ONES
@@ -23,7 +25,7 @@ _NIBBLES = 0x0F * _ONES
 @inline
 def is_line_end(byte: int) -> bool:
     """Tell whether a line end starts with this byte."""
-    return byte == LF or byte == CR  # noqa: SIM109
+    return (byte == LF) | (byte == CR)
 
 
 @inline
@@ -70,9 +72,29 @@ def line_end(text: Bytes, at: int) -> int:
     return field_end(text, at, LF)
 
 
+@inline
+def _is_hex(byte: int) -> bool:
+    return ZERO <= byte <= _NINE or _A <= byte <= _F
+
+
+@kernel
+def is_value(text: Bytes, at: int) -> bool:
+    """Tell whether a mark starts a value: an escape like `%C3`, or an error cell like `#REF!`."""
+    if text[at] != HASH:
+        return text[at] == PERCENT and _is_hex(text[at + 1]) and _is_hex(text[at + 2])
+    stop = at + 1
+    while _A <= text[stop] <= _Z or text[stop] == _SLASH or text[stop] == ZERO:
+        stop += 1
+    if stop == at + 4 and load_word(text, at) & 0xFFFFFFFF == _NOT_AVAILABLE:
+        return True
+    return stop > at + 2 and (text[stop] == _BANG or text[stop] == _QUERY)
+
+
 @kernel
 def is_comment(text: Bytes, at: int, markers: Bytes, named: bool) -> bool:
     """Tell whether a line is a comment. Among names, a space must follow its markers."""
+    if text[at] == HASH and is_value(text, at):
+        return False
     start = at
     while markers[text[at]]:
         at += 1

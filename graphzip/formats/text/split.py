@@ -13,7 +13,6 @@ from graphzip.formats.events import MAX_NAME_BYTES
 from graphzip.formats.text.scan import (
     BLANKS,
     HASH,
-    PERCENT,
     QUOTE,
     SPACE,
     after_line_end,
@@ -21,6 +20,7 @@ from graphzip.formats.text.scan import (
     is_comment,
     is_delimiter,
     is_line_end,
+    is_value,
     line_end,
     read_id,
     skip_padding,
@@ -108,7 +108,8 @@ def _split_row(
     while True:
         solid = skip_padding(text, at, delimiter)
         start, byte = solid if shape.padded else at, text[solid]
-        if delimiter == BLANKS and (is_line_end(byte) or (byte == HASH and not shape.named)):
+        remark = byte == HASH and fields > 0 and not shape.named
+        if delimiter == BLANKS and (is_line_end(byte) or remark):
             at = line_end(text, solid)
             break
         if shape.quoting and text[start] == QUOTE:
@@ -153,22 +154,11 @@ def split_rows(
             if found == DECLINED:
                 return DECLINED
             rows, wide_rows = rows + found, wide_rows + wide
-            if marked and not is_percent_escape(text, start):
+            if marked and not is_value(text, start):
                 tally[MARKED_ROWS] += 1
         at, lines = after_line_end(text, at), lines + 1
     tally[LINES], tally[ROWS], tally[WIDE_ROWS] = lines, rows, wide_rows
     return rows
-
-
-@inline
-def _is_hex(byte: int) -> bool:
-    return 48 <= byte <= 57 or 65 <= byte <= 70
-
-
-@kernel
-def is_percent_escape(text: Bytes, at: int) -> bool:
-    """Tell whether a name starts like `%C3`, as no comment does."""
-    return text[at] == PERCENT and _is_hex(text[at + 1]) and _is_hex(text[at + 2])
 
 
 @kernel

@@ -19,6 +19,7 @@ from graphzip.formats.text import split
 from graphzip.formats.text.ids import Bounds, ids_of, parse_id
 from graphzip.formats.text.lines import Chunk, Text, count_lines, counted, shown
 from graphzip.formats.text.records import MARKED, Records, filled
+from graphzip.formats.text.scan import BLANKS
 from graphzip.formats.text.split import DECLINED, Shape
 from graphzip.nodes.texts import Texts
 from graphzip.parallel import Pool
@@ -177,12 +178,13 @@ class Table:
 
     def _read_records(self, records: Records) -> Iterator[Batch]:
         least, most, size, problem = self.shape.least, self.shape.most, 0, None
+        starts = " \t#%" if self.shape.delimiter == BLANKS else " #%"
         rows: list[list[str]] = []
         lines: list[int] = []
         try:
             for line, fields in records:
                 width = 0 if fields is None else filled(fields)
-                marked = line[0] in " #%" and MARKED.match(line)
+                marked = line[0] in starts and MARKED.match(line)
                 if fields and least <= len(fields) and 0 < width <= most:
                     rows.append(fields)
                     lines.append(records.line)
