@@ -27,7 +27,7 @@ from graphzip.formats.text.dialect import (
     usual_width,
 )
 from graphzip.formats.text.header import Start, commented_names, find_start
-from graphzip.formats.text.ids import Bounds
+from graphzip.formats.text.ids import NUMBER, Bounds
 from graphzip.formats.text.lines import Text, counted
 from graphzip.formats.text.records import filled
 from graphzip.formats.text.scan import BLANKS
@@ -37,6 +37,7 @@ from graphzip.parallel import Pool
 
 _RAGGED = "; for an adjacency list use --format adjacency, or see --delimiter and --columns"
 _EXCEL_DELIMITER = re.compile(rb'"?sep=([\t -!#-/:-~])"?[,;\t]*[\r\n]', re.IGNORECASE)
+_ARROWS = ({"->"}, {"-->"}, {"=>"}, {"--"})
 #: What SNAP's comments declare.
 _UNDIRECTED = re.compile(rb"[#% ]*undirected (graph|network)\b", re.IGNORECASE)
 _EDGE_COUNT = re.compile(rb"# *Nodes: *[0-9]+,? +Edges: *([0-9]{1,19})\b")
@@ -82,6 +83,17 @@ def _without_remarks(rows: list[Row]) -> list[Row]:
     return [row._replace(fields=cut(row.fields)) for row in rows]
 
 
+def _are_comments(rows: list[Row], shape: Shape) -> bool:
+    """Tell whether a sample of nothing but `#word` lines is prose or disabled ids, not hashtags."""
+    if not all(row.marked for row in rows):
+        return False
+    if all(NUMBER.fullmatch(row.fields[0].lstrip("#% ")) for row in rows):
+        return all(NUMBER.fullmatch(field) for row in rows for field in row.fields[1:2])
+    tagged = any(field[:1] == "#" for row in rows for field in row.fields[1:])
+    regular = len(rows) > 2 and len({len(row.fields) for row in rows}) == 1
+    return shape.delimiter == BLANKS and not tagged and not regular
+
+
 def _plan(
     text: Text, comments: list[bytes], options: ReadOptions, notes: list[Note]
 ) -> tuple[Shape, list[str]]:
@@ -103,6 +115,10 @@ def _plan(
     shape = dialect.shape._replace(
         source=source, target=target, kind=_kind_column(names, rows, ends)
     )
+    if not options.node_type and _are_comments(rows, shape):
+        rows = []
+    if not options.columns and {"".join(row.fields[target:][:1]) for row in rows} in _ARROWS:
+        raise text.error("the second field is an arrow, not a node; use --columns 1,3")
     nodes = [[row.fields[at] for at in ends if at < len(row.fields)] for row in rows]
     shape = detect_nodes(text, shape, nodes, options, notes)
     if shape.delimiter == BLANKS and not shape.named:
@@ -141,6 +157,8 @@ def read_edges(text: Text, options: ReadOptions, pool: Pool) -> Iterator[Event]:
         yield arcs
     yield from notes
     yield from table.notes(unused_columns(names, (shape.source, shape.target, shape.kind)))
+    if not table.rows:
+        yield text.note("there are no arcs in it")
     if repeats:
         yield text.note(f"took {counted(repeats, 'row')} that repeat the header for arcs")
     for found in filter(None, map(_EDGE_COUNT.match, comments)):

@@ -6,7 +6,15 @@ import re
 from typing import NamedTuple
 
 from graphzip.formats.events import Note, ReadOptions
-from graphzip.formats.text.column_names import URL, decoded, find_column, find_pair, is_number
+from graphzip.formats.text.column_names import (
+    URL,
+    decoded,
+    find_column,
+    find_pair,
+    is_number,
+    plain,
+    sounds_like_a_column,
+)
 from graphzip.formats.text.dialect import MOST_TITLES, Dialect, Row, split_sample, usual_width
 from graphzip.formats.text.ids import NUMBER
 from graphzip.formats.text.lines import Text, counted, shown
@@ -109,7 +117,8 @@ def _count_titles(dialect: Dialect) -> int:
             prose = len(row.fields) != width and (numeric or rows[at + 1].after_gap)
         else:
             alone = filled(row.fields) == 1 < width
-            prose = alone and (numeric or apart or " " in row.fields[0].strip(" "))
+            clear = numeric or _share(rows[1:], 0, URL) > 0.5
+            prose = alone and (clear or apart or " " in row.fields[0].strip(" "))
         if not (prose or (numeric and apart and not row.after_gap and rows[at + 1].after_gap)):
             return at
     return min(max(len(rows) - 1, 0), MOST_TITLES)
@@ -119,6 +128,11 @@ def _heads_an_index(row: Row, below: list[Row]) -> bool:
     """Tell whether the row is a header as pandas writes it, with no name for the row labels."""
     labelled = bool(below) and all(each.fields[0] for each in below)
     return labelled and len(row.fields) > 2 and not row.fields[0] and all(row.fields[1:])
+
+
+def _names_one_end(dialect: Dialect, row: Row, below: list[Row]) -> bool:
+    ends = any(plain(field) in ("source", "target") for field in row.fields[:2])
+    return ends and dialect.shape.delimiter in b",;" and _might_be_header(dialect, row, below)
 
 
 def find_start(text: Text, dialect: Dialect, options: ReadOptions, notes: list[Note]) -> Start:
@@ -131,7 +145,8 @@ def find_start(text: Text, dialect: Dialect, options: ReadOptions, notes: list[N
         at = _count_titles(dialect)
         row, below = rows[at], rows[at + 1 :]
         sure = bool(options.header) or _heads_an_index(row, below)
-        start = _cut(rows, at, sure or (not row.marked and _stands_out(row, below)))
+        likely = _stands_out(row, below) or _names_one_end(dialect, row, below)
+        start = _cut(rows, at, sure or (likely and not row.marked))
         if start.header and not sure:
             notes.append(_header_note(text, row))
         elif not sure and _might_be_header(dialect, row, below):
@@ -146,8 +161,10 @@ def find_start(text: Text, dialect: Dialect, options: ReadOptions, notes: list[N
 def _might_be_header(dialect: Dialect, row: Row, below: list[Row]) -> bool:
     if len(row.fields) < 2 or any(kind.fullmatch(row.fields[0]) for kind in (NUMBER, URL)):
         return False
-    usual = dialect.shape.delimiter in b",;" or find_pair(row.fields)
-    return bool(usual and below) and not _looks_like_data(row, below, (0, 1))
+    usual = dialect.shape.delimiter in b",;" or any(map(sounds_like_a_column, row.fields[:2]))
+    return bool((usual or find_pair(row.fields)) and below) and not _looks_like_data(
+        row, below, (0, 1)
+    )
 
 
 def commented_names(comments: list[bytes], dialect: Dialect, start: Start) -> list[str]:

@@ -8,11 +8,11 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from graphzip.bits.kernel import Bytes, Ints, inline, kernel
+from graphzip.bits.primitives import load_word
 from graphzip.formats.events import MAX_NAME_BYTES
 from graphzip.formats.text.scan import (
     BLANKS,
     HASH,
-    PERCENT,
     QUOTE,
     SPACE,
     after_line_end,
@@ -20,11 +20,14 @@ from graphzip.formats.text.scan import (
     is_comment,
     is_delimiter,
     is_line_end,
+    is_value,
     line_end,
     read_id,
     skip_padding,
 )
 from graphzip.nodes.texts import Texts, text_at
+
+_BYTE_ORDER_MARK = 0xBFBBEF
 
 DECLINED = -1
 ANY_WIDTH = 1 << 30
@@ -105,7 +108,8 @@ def _split_row(
     while True:
         solid = skip_padding(text, at, delimiter)
         start, byte = solid if shape.padded else at, text[solid]
-        if delimiter == BLANKS and (is_line_end(byte) or (byte == HASH and not shape.named)):
+        remark = byte == HASH and fields > 0 and not shape.named
+        if delimiter == BLANKS and (is_line_end(byte) or remark):
             at = line_end(text, solid)
             break
         if shape.quoting and text[start] == QUOTE:
@@ -150,30 +154,23 @@ def split_rows(
             if found == DECLINED:
                 return DECLINED
             rows, wide_rows = rows + found, wide_rows + wide
-            if marked and not is_percent_escape(text, start):
+            if marked and not is_value(text, start):
                 tally[MARKED_ROWS] += 1
         at, lines = after_line_end(text, at), lines + 1
     tally[LINES], tally[ROWS], tally[WIDE_ROWS] = lines, rows, wide_rows
     return rows
 
 
-@inline
-def _is_hex(byte: int) -> bool:
-    return 48 <= byte <= 57 or 65 <= byte <= 70
-
-
-@kernel
-def is_percent_escape(text: Bytes, at: int) -> bool:
-    """Tell whether a name starts like `%C3`, as no comment does."""
-    return text[at] == PERCENT and _is_hex(text[at + 1]) and _is_hex(text[at + 2])
-
-
 @kernel
 def count_odd_names(names: Texts, tally: Ints) -> None:
     """Count the names that may hold more than was meant. None is empty."""
     for number in range(len(names.starts)):
-        first, last = names.data[names.starts[number]], names.data[names.stops[number] - 1]
-        if first == SPACE or last == SPACE:
+        start, last = (
+            load_word(names.data, names.starts[number]),
+            names.data[names.stops[number] - 1],
+        )
+        first = start & 0xFF
+        if first == SPACE or last == SPACE or start & 0xFFFFFF == _BYTE_ORDER_MARK:
             tally[SPACED_NAMES] += 1
         elif first == QUOTE and last == QUOTE:
             tally[QUOTED_NAMES] += 1
