@@ -15,7 +15,7 @@ from graphzip import __version__
 from graphzip.cli import messages
 from graphzip.errors import OptionError
 
-COMMANDS = ("compress", "decompress", "query", "stat", "verify", "codecs")
+COMMANDS = ("compress", "decompress", "query", "stat", "bench", "verify", "codecs")
 
 
 class _Commands(click.Group):

@@ -1,0 +1,88 @@
+"""Show the records of one graph as a table of 80 columns."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from graphzip.bench.machine import describe_machine
+from graphzip.bench.results import TIMES, Record
+
+WIDTH = 80
+
+_SIZES = {"bits_per_link": "bits\nfile", "lists_bits_per_link": "/link\nlists"}
+_TIMES = ("encode\n/arc", "scan\n/arc", "random\nlist", "edge\nyes", "edge\nno", "BFS", "DFS")
+_UNITS = ((1e-9, "ns"), (1e-6, "us"), (1e-3, "ms"), (1.0, "s"))
+
+_LEGEND = (
+    "* No other codec is both smaller and faster at a random list. Times are medians of "
+    "processor time on one thread; +- is the median of their half ranges."
+)
+
+
+def duration(seconds: float) -> str:
+    """Return a time in five characters or fewer, if it is under three hours."""
+    size, unit = next((each for each in _UNITS if seconds < 999.5 * each[0]), _UNITS[-1])
+    value = seconds / size
+    return f"{value:.{1 if value < 9.95 else 0}f}{unit}"
+
+
+def _bits(value: float | None) -> str:
+    return "-" if value is None else f"{value:.{2 if value < 99.995 else 0}f}"
+
+
+def _spread(record: Record) -> str:
+    """Return the widest half range among the times that had several rounds."""
+    shares = sorted(
+        (each["max"] - each["min"]) / 2 / record[key]
+        for key, each in record["spread"].items()
+        if each["rounds"] > 1 and record[key]
+    )
+    return f"{shares[len(shares) // 2]:.0%}" if shares else "-"
+
+
+def _cells(record: Record) -> list[str]:
+    if record["status"] != "ok":
+        return ["", "", "failed"]
+    times = ("-" if record[key] is None else duration(record[key] / TIMES[key]) for key in TIMES)
+    return [*(_bits(record[key]) for key in _SIZES), *times, _spread(record)]
+
+
+def _table(records: Sequence[Record], clean: Callable[[str], str]) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, padding=0, show_edge=False)
+    table.add_column("codec", overflow="fold")
+    table.add_column("", width=1)
+    for title in (*_SIZES.values(), *_TIMES, "+-"):
+        table.add_column(title, justify="right", no_wrap=True)
+    for baseline in (False, True):
+        group = [record for record in records if record["baseline"] == baseline]
+        for record in sorted(group, key=lambda each: each["file_bytes"] or float("inf")):
+            mark, style = ("*", "bold") if record["pareto"] else ("", "")
+            table.add_row(Text(clean(record["label"])), mark, *_cells(record), style=style)
+        table.add_section()
+    return table
+
+
+def _remarks(records: Sequence[Record]) -> list[str]:
+    labels: dict[str, list[str]] = {}
+    for record in records:
+        for note in record["notes"]:
+            labels.setdefault(note, []).append(record["label"])
+    return [f"{', '.join(names)}: {note}." for note, names in labels.items()]
+
+
+def print_table(records: Sequence[Record], clean: Callable[[str], str]) -> None:
+    """Print to standard output. Names pass through `clean`, and are never taken as markup."""
+    console = Console(width=WIDTH, markup=False, emoji=False, highlight=False)
+
+    def plain(text: str) -> str:
+        return clean(text).encode(console.encoding, "backslashreplace").decode(console.encoding)
+
+    title = "{graph}: {nodes:,} nodes, {arcs:,} arcs".format_map(records[0])
+    console.print(Text(plain(title), "bold"), "", _table(records, plain), "", sep="\n")
+    for line in (_LEGEND, *_remarks(records), describe_machine(records[0]["machine"])):
+        console.print(Text(plain(line), "dim"))
