@@ -33,3 +33,5 @@ out/synthetic-crawl.tsv: scripts/synthetic_crawl.py | $(READY)
 
 clean:
 	rm -rf out
+
+include reproduce.mk

@@ -104,10 +104,11 @@ def draw(records: Sequence[Record], kind: str, clean: Callable[[str], str]) -> b
     """Return the picture of records that did not fail. Names pass through `clean`."""
     graphs, picture = by_graph(records), io.BytesIO()
     matplotlib = require("matplotlib", "plot", "--plot")
+    figures = require("matplotlib.figure", "plot", "--plot")
     canvas = require("matplotlib.backends.backend_agg", "plot", "--plot").FigureCanvasAgg
     with matplotlib.rc_context({"text.parse_math": False}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = matplotlib.figure.Figure((8, 5 * len(graphs)), 130, layout="constrained")
+        figure = figures.Figure((8, 5 * len(graphs)), 130, layout="constrained")
         canvas(figure)
         panels = figure.subplots(len(graphs), squeeze=False)[:, 0]
         for axes, group in zip(panels, graphs, strict=True):

@@ -14,13 +14,13 @@ from graphzip.bench.results import TIMES, Record
 
 WIDTH = 80
 
-_SIZES = {"bits_per_link": "bits\nfile", "lists_bits_per_link": "/link\nlists"}
-_TIMES = ("encode\n/arc", "scan\n/arc", "random\nlist", "edge\nyes", "edge\nno", "BFS", "DFS")
+_SIZES = {"bits_per_link": "whole\nfile", "lists_bits_per_link": "lists\nonly"}
+_TIMES = ("encode\n/arc", "scan\n/arc", "random\nlist", "edge\nfound", "edge\nabsent", "BFS", "DFS")
 _UNITS = ((1e-9, "ns"), (1e-6, "us"), (1e-3, "ms"), (1.0, "s"))
 
 _LEGEND = (
-    "* No other codec is both smaller and faster at a random list. Times are medians of "
-    "processor time on one thread; +- is the median of their half ranges."
+    "Sizes are bits per link. * No other codec is both smaller and faster at a random list. Times are medians of "
+    "processor time on one thread; +- is how far a row's rounds typically stray."
 )
 
 
@@ -36,7 +36,7 @@ def _bits(value: float | None) -> str:
 
 
 def _spread(record: Record) -> str:
-    """Return the widest half range among the times that had several rounds."""
+    """Return the typical half range of the times that had several rounds."""
     shares = sorted(
         (each["max"] - each["min"]) / 2 / record[key]
         for key, each in record["spread"].items()
@@ -83,6 +83,8 @@ def print_table(records: Sequence[Record], clean: Callable[[str], str]) -> None:
         return clean(text).encode(console.encoding, "backslashreplace").decode(console.encoding)
 
     title = "{graph}: {nodes:,} nodes, {arcs:,} arcs".format_map(records[0])
-    console.print(Text(plain(title), "bold"), "", _table(records, plain), "", sep="\n")
-    for line in (_LEGEND, *_remarks(records), describe_machine(records[0]["machine"])):
-        console.print(Text(plain(line), "dim"))
+    with console.capture() as page:
+        console.print(Text(plain(title), "bold"), "", _table(records, plain), "", sep="\n")
+        for line in (_LEGEND, *_remarks(records), describe_machine(records[0]["machine"])):
+            console.print(Text(plain(line), "dim"))
+    print("\n".join(map(str.rstrip, page.get().splitlines())), flush=True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -22,7 +23,9 @@ def _list_datasets() -> None:
         click.echo("\t".join(messages.printable(str(field)) for field in fields))
 
 
-def _measure(graphs: Sequence[str], job: Callable[[str], list[Record]], show: bool) -> Any:
+def _measure(
+    graphs: Sequence[str], job: Callable[[str], list[Record]], show: bool
+) -> tuple[list[Record], bool]:
     """Return all records, and whether anything failed. A bad graph does not stop the rest."""
     from graphzip.bench.table import print_table
 
@@ -90,10 +93,11 @@ def command(
       graphzip bench links.grz --codec bv -p window=0,7,16 --no-baselines
     """
     if listing:
-        return _list_datasets()
+        _list_datasets()
+        return
     if not graphs:
         raise OptionError("name a file, - for standard input, or a data set from --list")
-    if rest["seconds"] != rest["seconds"]:
+    if math.isnan(rest["seconds"]):
         raise OptionError("--seconds nan is not a number")
     import json
 
@@ -126,4 +130,3 @@ def command(
             picture.write(draw(sound, kind, messages.printable))
     if failed:
         raise SystemExit(1)
-    return None
