@@ -27,7 +27,7 @@ FIGURES := $(IN_PAPERS:%=$(OUT)/reproduce/%.json)
 TIMINGS := $(CHOSEN:%=$(OUT)/bench/%.json)
 
 .PHONY: datasets bench reproduce changed
-.PRECIOUS: $(OUT)/datasets/%.ok $(OUT)/bench/flags $(OUT)/reproduce/choice
+.PRECIOUS: $(OUT)/datasets/%.ok
 
 datasets: $(CHOSEN:%=$(OUT)/datasets/%.ok)
 

@@ -38,7 +38,8 @@ class CSR(IndexedCodec):
         """Narrow the two arrays."""
         if lists.indices.max(initial=0) >> 31:
             raise UnsupportedError("32-bit arrays cannot hold this graph")
-        return Encoded(*(each.astype(np.int32).tobytes() for each in (lists.indices, lists.indptr)))
+        successors, starts = lists.indices.astype(np.int32), lists.indptr.astype(np.int32)
+        return Encoded(successors.tobytes(), starts.tobytes())
 
     def decode(self, stored: Stored) -> Lists:
         """Widen them again."""

@@ -88,10 +88,12 @@ class _Trial:
         if not met.all():
             raise WrongAnswerError("the round trip lost nodes")
 
-    def open_segments(self) -> None:
-        """Open every segment, which a process does only once."""
-        if self.indexed:
-            self.graph.reader().degrees(np.array(self.file.successors.ends, np.int64) - 1)
+    def warm_up(self) -> None:
+        """Do what a process does only once: load the query kernels, and open indexed segments."""
+        ends = np.array(self.file.successors.ends, np.int64)
+        nodes = self.graph.outer(ends - 1 if self.indexed else ends[:1] - 1)
+        self.graph.lists(nodes)
+        self.graph.has_edges(nodes, nodes)
 
     def _lists(self, nodes: IntArray) -> tuple[IntArray, IntArray]:
         if self.indexed:
@@ -166,7 +168,7 @@ def measure_codec(subject: Subject, codec: Codec) -> Figures:
         ("scan_ns_per_arc", lambda: deque(trial.scan(), 0)),
     ):
         times[key] = time_job(job, seconds).per(workload.arcs)
-    trial.open_segments()
+    trial.warm_up()
     times["successors_ns"] = trial.time_lists()
     times["has_edge_present_ns"] = trial.time_tests(*workload.present, 1)
     if len(workload.absent[0]):

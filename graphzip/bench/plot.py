@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import os
+import statistics
 import warnings
 from collections.abc import Callable, Sequence
 from itertools import product
@@ -17,6 +18,8 @@ from graphzip.extras import require
 FORMATS = ("png", "svg", "pdf")
 _UNBEATEN, _BEATEN, _BASELINE = "#0b62a4", "#d9822b", "#6b6b6b"
 _BITS = [step * 10.0**power for power in range(-3, 5) for step in (1, 1.5, 2, 3, 4, 6)]
+#: A time this far above the median is written out, because drawing it would squash the rest.
+_OFF_SCALE = 300
 
 
 def plot_format(path: str) -> str:
@@ -36,8 +39,27 @@ def _colour(record: Record) -> str:
     return _BASELINE if record["baseline"] else _UNBEATEN if record["pareto"] else _BEATEN
 
 
-def _draw_panel(axes: Any, records: Sequence[Record]) -> None:
+def _time(nanoseconds: float) -> str:
+    return duration(nanoseconds / 1e9).replace(".0", "").replace("u", "µ")
+
+
+def _on_scale(records: Sequence[Record]) -> list[Record]:
     timed = [record for record in records if record["successors_ns"]]
+    usual = statistics.median_low([record["successors_ns"] for record in timed] or [0])
+    return [record for record in timed if record["successors_ns"] < _OFF_SCALE * usual]
+
+
+def _draw_size(axes: Any, record: Record, label: str) -> None:
+    """Mark with a line what has no place on the axis of time."""
+    size, time, colour = record["bits_per_link"], record["successors_ns"], _colour(record)
+    text = f"{label}: {_time(time)} for a list" if time else f"{label}: no random access"
+    axes.axvline(size, color=colour, ls=":", lw=1)
+    place = {"xycoords": ("data", "axes fraction"), "textcoords": "offset points"}
+    axes.annotate(text, (size, 1), (3, -6), **place, rotation=90, va="top", color=colour, size=9)
+
+
+def _draw_panel(axes: Any, records: Sequence[Record], clean: Callable[[str], str]) -> None:
+    timed = _on_scale(records)
     for colour, marker, label in (
         (_UNBEATEN, "o", "no codec is both smaller and faster"),
         (_BEATEN, "o", "other codecs"),
@@ -48,12 +70,8 @@ def _draw_panel(axes: Any, records: Sequence[Record]) -> None:
             xs, ys = zip(*points, strict=True)
             axes.plot(xs, ys, marker + line, color=colour, lw=1, ds="steps-post", label=label)
     for record in records:
-        if not record["successors_ns"]:
-            size, text = record["bits_per_link"], f"{record['label']}: no random access"
-            axes.axvline(size, color=_BASELINE, ls=":", lw=1)
-            place = {"xycoords": ("data", "axes fraction"), "textcoords": "offset points"}
-            look = {"rotation": 90, "va": "top", "color": _BASELINE, "fontsize": 8}
-            axes.annotate(text, (size, 1), (3, -6), **place, **look)
+        if record not in timed:
+            _draw_size(axes, record, clean(record["label"]))
     axes.set(xscale="log", yscale="log")
     axes.set(xlabel="bits per link, whole file", ylabel="time for a random list")
     axes.margins(0.1)
@@ -72,18 +90,17 @@ def _set_ticks(axes: Any) -> None:
     if len(times := [each for each in times if fast <= each <= slow]) < 3:
         times = [fast + (slow - fast) * step / 4 for step in range(5)]
     axes.set_xticks(sizes, [f"{each:.3g}" for each in sizes])
-    axes.set_yticks(
-        times, [duration(each / 1e9).replace(".0", "").replace("u", "µ") for each in times]
-    )
+    axes.set_yticks(times, list(map(_time, times)))
 
 
 def _name_points(axes: Any, records: Sequence[Record], clean: Callable[[str], str]) -> None:
     """Put each label on the side of its point where it covers least."""
     bbox = require("matplotlib.transforms", "plot", "--plot").Bbox
-    timed = [record for record in records if record["successors_ns"]]
+    timed = _on_scale(records)
     centres = [axes.transData.transform(_point(record)) for record in timed]
     taken = [bbox([centre - 7, centre + 7]) for centre in centres]
     taken += [text.get_window_extent() for text in axes.texts]
+    taken += [line.get_window_extent() for line in axes.lines if line.get_linestyle() == ":"]
     places = [(x * far, y * far) for far, y, x in product((6, 14), (0.7, -0.7, 0), (1, -1))]
     for record in timed:
         look = {"color": _colour(record), "fontsize": 9, "textcoords": "offset points"}
@@ -114,7 +131,7 @@ def draw(records: Sequence[Record], kind: str, clean: Callable[[str], str]) -> b
         for axes, group in zip(panels, graphs, strict=True):
             title = "{graph}: {nodes:,} nodes, {arcs:,} arcs".format_map(group[0])
             axes.set_title(clean(title), loc="left")
-            _draw_panel(axes, group)
+            _draw_panel(axes, group, clean)
             if axes.get_legend_handles_labels()[0]:
                 place = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.12)}
                 axes.legend(**place, ncols=3, frameon=False, fontsize=9)

@@ -81,7 +81,7 @@ def measure_rust(subject: Subject) -> Figures:
     def lists(part: slice) -> None:
         deque(map(list, map(graph.successors, asked[part])), 0)
 
-    # The probe has checked every list, and keeping the answers would time the garbage collector.
+    # The probe has checked every list, so the answers are not kept.
     times = {"successors_ns": time_queries(lists, lambda *_: None, len(asked), seconds)}
     times["has_edge_present_ns"] = _time_tests(graph, workload.present, True, seconds)
     if len(workload.absent[0]):

@@ -34,7 +34,7 @@ class BenchOptions:
     read: ReadOptions = field(default_factory=ReadOptions)
     symmetrize: bool = False
     memory: int | str | None = None
-    seconds: float = 1.0
+    seconds: float = 0.5
     baselines: bool = True
 
 

@@ -19,8 +19,8 @@ _TIMES = ("encode\n/arc", "scan\n/arc", "random\nlist", "edge\nfound", "edge\nab
 _UNITS = ((1e-9, "ns"), (1e-6, "us"), (1e-3, "ms"), (1.0, "s"))
 
 _LEGEND = (
-    "Sizes are bits per link. * No other codec is both smaller and faster at a random list. Times are medians of "
-    "processor time on one thread; +- is how far a row's rounds typically stray."
+    "Sizes are bits per link. * No other codec is both smaller and faster at a random list. "
+    "Times are medians of processor time on one thread, and +- is their typical spread."
 )
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import statistics
 import time
 from collections.abc import Callable
@@ -10,6 +11,8 @@ from typing import NamedTuple, TypeVar
 R = TypeVar("R")
 
 MOST_ROUNDS, FEWEST_ROUNDS = 7, 3
+#: The seconds of queries beside which the cost of asking for them is small.
+_SHORTEST_ROUND = 0.002
 
 
 class Timing(NamedTuple):
@@ -28,10 +31,16 @@ class Timing(NamedTuple):
 
 
 def clocked(job: Callable[[], R]) -> tuple[float, R]:
-    """Return the seconds that a job takes, and its result."""
-    start = time.process_time()
-    result = job()
-    return time.process_time() - start, result
+    """Return the seconds that a job takes, and its result. No garbage is collected meanwhile."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        start = time.process_time()
+        result = job()
+        return time.process_time() - start, result
+    finally:
+        if collecting:
+            gc.enable()
 
 
 def _enough(rounds: list[float], seconds: float) -> bool:
@@ -54,6 +63,7 @@ def time_queries(
     """Time one query, by asking for parts of a `stock` of them and checking every answer.
 
     A part grows until it fills a round, so a slow codec is asked less instead of taking longer.
+    The kernels must have run before.
     """
     at = 0
 
@@ -65,9 +75,8 @@ def time_queries(
         check(part, answers)
         return taken
 
-    run(1)
-    count, goal = 1, seconds / MOST_ROUNDS
-    while (taken := run(count)) < goal / 4 and count < stock:
+    count, least = 1, max(seconds / MOST_ROUNDS / 4, _SHORTEST_ROUND)
+    while (taken := run(count)) < least and count < stock:
         count = min(4 * count, stock)
     rounds = [taken]
     while not _enough(rounds, seconds):

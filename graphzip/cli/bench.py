@@ -58,11 +58,11 @@ def _measure(
               help="Try each value of a parameter; repeatable.")  # fmt: skip
 @click.option("--baselines/--no-baselines", default=True,
               help="Whether to measure CSR, gzip, xz and webgraph-rs too.")  # fmt: skip
-@click.option("--seconds", type=click.FloatRange(0, 3600), default=1.0, metavar="S",
-              help="About how long to spend on each figure.  [default: 1]")  # fmt: skip
+@click.option("--seconds", type=click.FloatRange(0, 3600), default=0.5, metavar="S",
+              help="About how long to spend on each figure.  [default: 0.5]")  # fmt: skip
 @click.option("--plot", metavar="FILE", help="Draw size against time, as .png, .svg or .pdf.")
 @click.option("--data", metavar="DIR", envvar="GRAPHZIP_DATA",
-              help="Take data sets from DIR and download none.  [default: $GRAPHZIP_DATA]")  # fmt: skip
+              help="Local copies of the data sets.  [default: $GRAPHZIP_DATA]")  # fmt: skip
 @click.option("--list", "listing", is_flag=True, help="List the data sets and stop.")
 @click.option("--symmetrize", is_flag=True, help="Add the reverse of every arc.")
 @options.reading
@@ -85,7 +85,7 @@ def command(
     """Compress each graph with every codec, check the round trip, and time encoding and queries.
 
     An INPUT is whatever `compress` reads, or - for standard input. A DATASET is a public graph
-    from --list, which is downloaded once.
+    from --list, which is downloaded once unless --data is given.
 
     \b
     Example:
