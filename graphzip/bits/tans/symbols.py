@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from graphzip.bits.hints import pick
 from graphzip.bits.kernel import inline
 from graphzip.bits.primitives import bit_length
 
 KINDS = 8
 TOKEN_BITS = 6
+TOKENS = 1 << TOKEN_BITS
 SYMBOL_BITS = 9
 SYMBOLS = 1 << SYMBOL_BITS
 #: Stands for any symbol that a table lacks. The symbol follows, in SYMBOL_BITS raw bits.
@@ -15,8 +17,10 @@ ESCAPE = SYMBOLS - 1
 VALUE_BITS = 44
 VALUE_MASK = (1 << VALUE_BITS) - 1
 
-STATE_BITS = 9
+STATE_BITS = 8
 STATES = 1 << STATE_BITS
+#: Deals the states to the symbols. It is odd and near the golden section, so it does so evenly.
+STRIDE = 159
 MAX_TABLES = 64
 
 
@@ -24,11 +28,10 @@ MAX_TABLES = 64
 def tokenize(value: int) -> tuple[int, int]:
     """Return the token of a value, and how many of its low bits the token leaves out."""
     length = bit_length(value)
-    if length <= 4:
-        return value, 0
-    if length <= 11:
-        return 2 * length + 4 + (value >> (length - 2)), length - 2
-    return length + 18, length - 1
+    width = pick(length <= 4, 0, pick(length <= 11, length - 2, length - 1))
+    return pick(length <= 4, 0, pick(length <= 11, 2 * length + 4, length + 17)) + (
+        value >> width
+    ), width
 
 
 @inline
@@ -48,17 +51,7 @@ def pack_step(context: int, kind: int, value: int) -> int:
 
 
 @inline
-def unpack_step(step: int) -> tuple[int, int, int]:
-    """Return the context of a step, its symbol, and the number of its raw bits."""
-    token, width = tokenize(step & VALUE_MASK)
-    head = step >> VALUE_BITS
-    return head >> 3, (head & 7) << TOKEN_BITS | token, width
-
-
-@inline
-def log2(value: int) -> int:
-    """Return the logarithm of a value from 1 to 2^46, in 4096ths, to within 0.002."""
-    whole = bit_length(value) - 1
-    part = (value << 16 >> whole) - 65536
-    bulge = (part * (65536 - part) >> 16) * (27708 - (10243 * part >> 16)) >> 16
-    return whole << 12 | (part + bulge) >> 4
+def scale_of(value: int) -> int:
+    """Return a coarse logarithm of a value, from 0 to 12, for use in contexts."""
+    length = bit_length(value)
+    return min(length, (length + 5) >> 1, (length + 22) >> 2, 12)

@@ -5,29 +5,36 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from graphzip.bits.arrays import (
     ByteArray,
     IntArray,
+    as_ints,
     empty_bytes,
     empty_ints,
     stream_bytes,
-    zero_ints,
 )
 from graphzip.bits.codes import write_bits
 from graphzip.bits.fields import gamma_fields, write_fields
-from graphzip.bits.kernel import Bytes, Int16s, Ints, compiled, inline, kernel
+from graphzip.bits.hints import pick
+from graphzip.bits.kernel import Bytes, Int16s, Int32s, Ints, compiled, inline, kernel
 from graphzip.bits.primitives import PADDING, bit_length
-from graphzip.bits.tans.cluster import group_contexts
-from graphzip.bits.tans.read import STRIDE
+from graphzip.bits.tans.cluster import Tallies, group_contexts
 from graphzip.bits.tans.symbols import (
     ESCAPE,
     STATE_BITS,
     STATES,
+    STRIDE,
     SYMBOL_BITS,
     SYMBOLS,
-    unpack_step,
+    TOKENS,
+    VALUE_BITS,
+    VALUE_MASK,
+    tokenize,
 )
+
+_WIDTH_BITS = 6
 
 
 class Encoder(NamedTuple):
@@ -42,11 +49,28 @@ class Encoder(NamedTuple):
 
 
 @kernel
-def count_symbols(steps: Ints, counts: Ints) -> None:
-    """Add to `counts`, which has SYMBOLS items for each context."""
+def _fill_keys(steps: Ints, keys: Int32s) -> None:
     for i in range(len(steps)):
-        context, symbol, _ = unpack_step(steps[i])
-        counts[context * SYMBOLS + symbol] += 1
+        token, width = tokenize(steps[i] & VALUE_MASK)
+        keys[i] = ((steps[i] >> VALUE_BITS) * TOKENS + token) << _WIDTH_BITS | width
+
+
+def _keys_of(steps: IntArray) -> NDArray[np.int32]:
+    """Return for each step its context, its symbol and the number of its raw bits, packed."""
+    keys = np.empty(len(steps), np.int32)
+    compiled(_fill_keys)(steps, keys)
+    return keys
+
+
+def _tally(keys: NDArray[np.int32]) -> tuple[IntArray, IntArray, IntArray]:
+    found, counts = np.unique(keys, return_counts=True)
+    pairs = as_ints(found) >> _WIDTH_BITS
+    return pairs >> SYMBOL_BITS, pairs & (SYMBOLS - 1), as_ints(counts)
+
+
+def count_symbols(steps: IntArray) -> tuple[IntArray, IntArray, IntArray]:
+    """Return the pairs of context and symbol that occur, in order, and how often each does."""
+    return _tally(_keys_of(steps))
 
 
 @kernel
@@ -78,26 +102,29 @@ def _share_states(counts: IntArray) -> IntArray:
     return frequencies
 
 
-def _write_tables(out: ByteArray, frequencies: IntArray, used: IntArray, tables: IntArray) -> int:
+def _write_tables(out: ByteArray, frequencies: IntArray, tables: IntArray) -> int:
     """Write the layout that `read` describes, and return the next bit."""
+    last = len(frequencies) - 1
+    runs = np.flatnonzero(np.diff(tables, prepend=-1))
+    lengths, length_widths = gamma_fields(np.diff(runs, append=len(tables)) - 1)
+    run_codes = tables[runs] << length_widths | lengths
+    run_widths = length_widths + last.bit_length()
     rows, symbols = np.nonzero(frequencies)
     firsts = rows.searchsorted(np.arange(len(frequencies)))
     skipped = np.diff(symbols, prepend=0) - 1
     skipped[firsts] = symbols[firsts]
-    codes, sizes = gamma_fields(np.column_stack([skipped, frequencies[rows, symbols] - 1]).ravel())
-    offsets = (sizes.cumsum() - sizes)[2 * firsts]
-    last, width = len(frequencies) - 1, int(offsets[-1]).bit_length()
+    codes, widths = gamma_fields(np.column_stack([skipped, frequencies[rows, symbols] - 1]).ravel())
+    offsets = (widths.cumsum() - widths)[2 * firsts] + 11 + run_widths.sum()
+    width = (int(offsets[-1]) + 31 * len(offsets)).bit_length()
     at = write_fields(out, 0, [last, width], [6, 5])
-    at = write_fields(out, at, offsets, width)
-    if last:
-        at = write_fields(out, at, used, 1)
-        at = write_fields(out, at, tables, last.bit_length())
-    return write_fields(out, at, codes, sizes)
+    at = write_fields(out, at, offsets + width * len(offsets), width)
+    at = write_fields(out, at, run_codes, run_widths)
+    return write_fields(out, at, codes, widths)
 
 
 def _invert(frequencies: IntArray, tables: IntArray) -> Encoder:
     flat = frequencies.ravel()
-    dealt = np.repeat(np.arange(len(flat)), flat[:]).reshape(-1, STATES)
+    dealt = np.repeat(np.arange(len(flat)), flat).reshape(-1, STATES)
     owners = np.empty_like(dealt, np.int16)
     owners[:, np.arange(STATES) * STRIDE % STATES] = dealt % SYMBOLS
     states = owners.argsort(axis=1, kind="stable").astype(np.int16) + STATES
@@ -105,63 +132,74 @@ def _invert(frequencies: IntArray, tables: IntArray) -> Encoder:
 
 
 @inline
-def _slot(encoder: Encoder, context: int, symbol: int) -> tuple[int, bool]:
-    """Return where a symbol's frequency is, and whether that is really the escape's."""
-    row = encoder.tables[context] * SYMBOLS
-    escaped = encoder.frequencies[row + symbol] == 0
-    return row + (ESCAPE if escaped else symbol), escaped
+def _slot(encoder: Encoder, key: int) -> int:
+    """Return where the frequency of a step's symbol is."""
+    pair = key >> _WIDTH_BITS
+    return encoder.tables[pair >> SYMBOL_BITS] * SYMBOLS + (pair & (SYMBOLS - 1))
 
 
-@kernel
-def _write_run(out: Bytes, at: int, steps: Ints, encoder: Encoder, refills: Int16s) -> int:
-    """Find the states from the last step back, then write forward. A refill has a leading one."""
+@inline
+def _find_states(keys: Int32s, encoder: Encoder, refills: Int16s) -> int:
+    """Go back from the last step, noting each refill after a leading one; return the first state.
+
+    The refill of an escaped step is noted as its complement.
+    """
     state = 0
-    for i in range(len(steps) - 1, -1, -1):
-        context, symbol, _ = unpack_step(steps[i])
-        slot, escaped = _slot(encoder, context, symbol)
-        frequency = encoder.frequencies[slot]
-        # No one needs the state after the last step, so its refill is left out if nothing follows.
-        unread = not state and not escaped
-        state = state or frequency << (STATE_BITS + 1 - bit_length(frequency))
+    for i in range(len(keys) - 1, -1, -1):
+        slot = _slot(encoder, keys[i])
+        escaped = encoder.frequencies[slot] == 0
+        slot |= ESCAPE if escaped else 0
+        frequency, last = encoder.frequencies[slot], state == 0
         size = STATE_BITS + 1 - bit_length(frequency)
+        state = pick(last, frequency << size, state)
         size -= state >> size < frequency
-        refills[i] = 1 if unread else 1 << size | state & ((1 << size) - 1)
+        refill = 1 << size | state & ((1 << size) - 1)
+        # The state after the last step is not used, so any bits that follow can serve as its refill.
+        refills[i] = ~refill if escaped else pick(last, 1, refill)
         state = encoder.states[encoder.starts[slot] + (state >> size) - frequency]
-    at = write_bits(out, at, state - STATES, STATE_BITS)
-    for i in range(len(steps)):
-        context, symbol, width = unpack_step(steps[i])
-        size = bit_length(refills[i]) - 1
-        raw, refill = steps[i] & ((1 << width) - 1), refills[i] - (1 << size)
-        if _slot(encoder, context, symbol)[1]:
-            at = write_bits(out, at, symbol << size | refill, SYMBOL_BITS + size)
-            size = refill = 0
-        at = write_bits(out, at, raw << size | refill, width + size)
-    return at
+    return state - STATES
 
 
 @kernel
 def _write_runs(
-    out: Bytes, steps: Ints, bounds: Ints, encoder: Encoder, refills: Int16s, offsets: Ints
+    out: Bytes,
+    steps: Ints,
+    keys: Int32s,
+    bounds: Ints,
+    encoder: Encoder,
+    refills: Int16s,
+    offsets: Ints,
 ) -> None:
     for run in range(len(bounds) - 1):
-        its_steps = steps[bounds[run] : bounds[run + 1]]
-        offsets[run + 1] = _write_run(out, offsets[run], its_steps, encoder, refills)
+        start, stop = bounds[run], bounds[run + 1]
+        state = _find_states(keys[start:stop], encoder, refills)
+        at = write_bits(out, offsets[run], state, STATE_BITS)
+        for i in range(start, stop):
+            refill, width = refills[i - start], keys[i] & ((1 << _WIDTH_BITS) - 1)
+            if refill < 0:
+                at = write_bits(out, at, keys[i] >> _WIDTH_BITS & (SYMBOLS - 1), SYMBOL_BITS)
+                size = bit_length(~refill) - 1
+                at, refill = write_bits(out, at, ~refill - (1 << size), size), 1
+            size = bit_length(refill) - 1
+            raw = steps[i] & ((1 << width) - 1)
+            at = write_bits(out, at, raw << size | refill - (1 << size), width + size)
+        offsets[run + 1] = at
 
 
 def encode(steps: IntArray, bounds: IntArray, contexts: int) -> tuple[bytes, IntArray]:
     """Return the tables and the runs, and the bit at which each run starts and the last ends.
 
-    Run i is `steps[bounds[i]:bounds[i + 1]]`, and is not empty.
+    Run i is `steps[bounds[i]:bounds[i + 1]]`, and is not empty. There are at most 2^16 contexts.
     """
-    counts = zero_ints(contexts * SYMBOLS)
-    compiled(count_symbols)(steps, counts)
-    used = counts.reshape(contexts, SYMBOLS).any(axis=1)
-    groups, sums = group_contexts(counts.reshape(contexts, SYMBOLS)[used], contexts)
-    frequencies, tables = _share_states(sums), zero_ints(contexts)
-    tables[used] = groups
-    out = empty_bytes(8 * len(steps) + 2 * len(bounds) + 5 * sums.size + contexts + PADDING)
+    keys = _keys_of(steps)
+    owners, symbols, counts = _tally(keys)
+    used, starts = np.unique(owners, return_index=True)
+    groups, sums = group_contexts(Tallies(np.append(starts, len(owners)), symbols, counts))
+    frequencies = _share_states(sums)
+    tables = groups[np.maximum(used.searchsorted(np.arange(contexts), "right") - 1, 0)]
+    out = empty_bytes(8 * len(steps) + len(bounds) + 5 * (sums.size + contexts) + PADDING)
     offsets = empty_ints(len(bounds))
-    offsets[0] = _write_tables(out, frequencies, used.astype(np.int64), groups)
+    offsets[0] = _write_tables(out, frequencies, tables)
     refills = np.empty(np.diff(bounds).max(), np.int16)
-    compiled(_write_runs)(out, steps, bounds, _invert(frequencies, tables), refills, offsets)
+    compiled(_write_runs)(out, steps, keys, bounds, _invert(frequencies, tables), refills, offsets)
     return stream_bytes(out, int(offsets[-1])), offsets

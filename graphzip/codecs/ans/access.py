@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
+from graphzip.bits.hints import BLOCK
 from graphzip.bits.kernel import Bytes, Ints, inline, kernel, new_ints
-from graphzip.bits.primitives import as_int32s
-from graphzip.bits.tans.read import Decoder, cells_needed, start_reading
+from graphzip.bits.tans.read import Decoder, decoder_in, decoder_size, start_reading
 from graphzip.codecs.ans import index
-from graphzip.codecs.ans.decode import SLACK, Cursor, read_lists
+from graphzip.codecs.ans.decode import Cursor, read_lists
 from graphzip.codecs.ans.index import GROUP, find_chunk
 from graphzip.codecs.ans.model import CONTEXTS, START
 from graphzip.codecs.base import Opened, Stored
 
-# A state holds these fields, the decoder's cells, and from `state[FINDER]` on, the chunk finder.
-FIRST, ROOM, FINDER, CELLS = range(4)
+# A state holds these fields, the decoder from the next cache line on, and at `state[FINDER]` the
+# chunk finder.
+FIRST, ROOM, FINDER, DECODER = 0, 1, 2, 8
 
 # `work` holds the last chunk read: its first node plus 1, its cursor, its bounds and its lists.
 TAG, DONE, STATE, AT, HISTORY, BOUNDS = range(6)
@@ -21,7 +22,7 @@ LISTS = BOUNDS + GROUP + 1
 
 def spare_room(stored: Stored) -> int:
     """Return how many items `read_lists` needs after the room for its lists."""
-    return stored.longest + 2 * SLACK
+    return stored.longest + 2 * BLOCK
 
 
 def open_segment(stored: Stored) -> Opened:
@@ -29,7 +30,7 @@ def open_segment(stored: Stored) -> Opened:
     header, directory = index.read_header(
         stored.data, 8 * stored.index_at, stored.rows, stored.arcs
     )
-    finder = CELLS + cells_needed(stored.data, CONTEXTS) // 2
+    finder = DECODER + decoder_size(stored.data, CONTEXTS)
     state = new_ints(finder + index.finder_size(header, stored.rows))
     state[FIRST], state[ROOM], state[FINDER] = stored.first, header.room, finder
     index.start_finder(state[finder:], header, directory, stored.rows)
@@ -38,7 +39,7 @@ def open_segment(stored: Stored) -> Opened:
 
 @inline
 def _decoder(data: Bytes, state: Ints) -> Decoder:
-    return Decoder(data, as_int32s(state[CELLS : state[FINDER]]), CONTEXTS)
+    return decoder_in(state[DECODER : state[FINDER]], data, CONTEXTS)
 
 
 @inline

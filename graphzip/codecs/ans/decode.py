@@ -7,13 +7,12 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from graphzip.bits.hints import BLOCK, copy_shifted, count_up, pick
 from graphzip.bits.kernel import Ints, inline, unchecked
 from graphzip.bits.tans.read import Decoder, read_step
 from graphzip.codecs.ans.model import (
-    AHEAD,
-    BEHIND,
+    BELOW,
     BEYOND,
-    COPY,
     DROP,
     GAP,
     MIRROR_COPY,
@@ -21,6 +20,7 @@ from graphzip.codecs.ans.model import (
     PLAIN,
     RUN,
     SHIFT,
+    SHIFT_COPY,
     START,
     edit_context,
     head_history,
@@ -30,9 +30,6 @@ from graphzip.codecs.ans.model import (
     span_class,
 )
 from graphzip.errors import DamagedError
-
-#: Items that must follow the room for lists: copies go four at a time, and may overshoot.
-SLACK = 4
 
 
 class Cursor(NamedTuple):
@@ -45,31 +42,10 @@ class Cursor(NamedTuple):
     history: int
 
 
-@unchecked
-@inline
-def _copy(out: Ints, to: int, source: int, count: int, shift: int) -> None:
-    stop = to + count
-    while True:
-        a, b, c, d = out[source], out[source + 1], out[source + 2], out[source + 3]
-        out[to], out[to + 1], out[to + 2], out[to + 3] = a + shift, b + shift, c + shift, d + shift
-        to, source = to + 4, source + 4
-        if to >= stop:
-            break
-
-
-@unchecked
-@inline
-def _count_up(out: Ints, to: int, last: int, count: int) -> None:
-    stop = to + count
-    while to < stop:
-        out[to], out[to + 1], out[to + 2], out[to + 3] = last + 1, last + 2, last + 3, last + 4
-        to, last = to + 4, last + 4
-
-
 @inline
 def _inserted(kind: int, value: int, last: int, entry: int, node: int) -> int:
-    base = last + 2 if kind == GAP else node if kind <= BEHIND else entry
-    return base + (value if kind <= AHEAD else ~value)
+    base = pick(kind == GAP, last + 2, pick(kind == BELOW, entry, node))
+    return base + (value ^ -(kind >> 1))
 
 
 @unchecked
@@ -81,12 +57,12 @@ def _read_plain(
     previous, last = START, -1
     while to < stop:
         context = plain_context(previous, stop - to, last, node)
-        kind, value, state, at = read_step(decoder, context, state, at)
+        kind, value, scale, state, at = read_step(decoder, context, state, at)
         if kind < RUN:
             out[to] = last = _inserted(kind, value, last, BEYOND, node)
-            previous, to = insert_class(kind, value), to + 1
+            previous, to = insert_class(kind, scale), to + 1
         elif kind == RUN and 0 < value <= stop - to:
-            _count_up(out, to, last, value)
+            count_up(out, to, last + 1, value)
             previous, to, last = span_class(kind, value), to + value, last + value
         else:
             raise DamagedError("a step does not fit its list")
@@ -108,29 +84,29 @@ def _read_script(
     stop: int,
 ) -> tuple[int, int, int]:
     """Edit `out[source:stop]` into `out[to:room]`; return the list's end, the state and the bit."""
-    previous, last = START, -1
+    previous, last, lead = START, -1, to - source
     while True:
         left = stop - source
-        entry = out[source] if left else BEYOND
-        context = edit_context(previous, left, last, entry, node)
-        kind, value, state, at = read_step(decoder, context, state, at)
+        entry = pick(left > 0, out[source], BEYOND)
+        context = edit_context(previous, left, to - source - lead, last, entry, node)
+        kind, value, scale, state, at = read_step(decoder, context, state, at)
         if kind < RUN and to < room:
             out[to] = last = _inserted(kind, value, last, entry, node)
-            previous, to = insert_class(kind, value), to + 1
+            previous, to = insert_class(kind, scale), to + 1
             continue
         if kind > RUN:
-            count = value or left
-            made = 0 if kind == DROP else count
+            count = pick(value > 0, value, left)
+            made = pick(kind == DROP, 0, count)
             if count > left or made > room - to:
                 raise DamagedError("a step does not fit its model")
-            shift = reference if kind == SHIFT else 0
-            _copy(out, to, source, made, shift)
+            shift = pick(kind == SHIFT, reference, 0)
+            copy_shifted(out, to, source, made, shift)
             to, source = to + made, source + count
             if not value:
                 return to, state, at
             last = out[source - 1] + shift
         elif kind == RUN and 0 < value <= room - to:
-            _count_up(out, to, last, value)
+            count_up(out, to, last + 1, value)
             to, last = to + value, last + value
         else:
             raise DamagedError("a step does not fit its list")
@@ -144,37 +120,37 @@ def read_lists(
     """Decode the chunk that starts with node `first`, until `bounds` is full.
 
     List i is `out[bounds[i]:bounds[i + 1]]`, and no list goes past `room`. What follows in `out` is
-    SLACK, space for a mirrored model, and SLACK again.
+    BLOCK, space for a mirrored model, and BLOCK again.
     """
     done, state, at, history = cursor
-    to, spare = bounds[done], room + SLACK
+    to, spare = bounds[done], room + BLOCK
     for row in range(done, len(bounds) - 1):
-        kind, value, state, at = read_step(decoder, history, state, at)
+        kind, value, scale, state, at = read_step(decoder, history, state, at)
         if kind == PLAIN:
             if value > room - to:
                 raise DamagedError("a list is longer than its chunk")
             state, at = _read_plain(decoder, state, at, first + row, out, to, to + value)
             to += value
         else:
-            if value >= row or kind > MIRROR_EDIT:
+            if value >= row or kind > SHIFT_COPY:
                 raise DamagedError("a reference is outside its chunk")
             node, owner = first + row, row - value - 1
             source, stop = bounds[owner], bounds[owner + 1]
             count = stop - source
-            if kind >= MIRROR_COPY:
-                if spare + count + SLACK > len(out):
+            if MIRROR_EDIT <= kind <= MIRROR_COPY:
+                if spare + count + BLOCK > len(out):
                     raise DamagedError("a list is longer than its segment allows")
                 mirror(out[spare:], out[source:stop], first + owner, node)
                 source, stop = spare, spare + count
-            if kind not in (COPY, MIRROR_COPY):
+            if kind <= MIRROR_EDIT:
                 to, state, at = _read_script(
                     decoder, state, at, node, value + 1, out, to, room, source, stop
                 )
             elif count <= room - to:
-                _copy(out, to, source, count, 0)
+                copy_shifted(out, to, source, count, pick(kind == SHIFT_COPY, value + 1, 0))
                 to += count
             else:
                 raise DamagedError("a list is longer than its chunk")
         bounds[row + 1] = to
-        history = head_history(history, kind, value)
+        history = head_history(history, kind, scale)
     return Cursor(len(bounds) - 1, state, at, history)

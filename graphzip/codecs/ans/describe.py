@@ -1,12 +1,19 @@
-"""Turn a list into steps, given its model."""
+"""Turn a list into steps, given its model. With an empty span for the steps, only price them."""
 
 from __future__ import annotations
 
+from graphzip.bits.hints import pick
 from graphzip.bits.kernel import Ints, inline, unchecked
-from graphzip.bits.tans.symbols import SYMBOLS, TOKEN_BITS, pack_step, tokenize
+from graphzip.bits.tans.symbols import (
+    SYMBOLS,
+    TOKEN_BITS,
+    VALUE_MASK,
+    pack_step,
+    scale_of,
+    tokenize,
+)
 from graphzip.codecs.ans.model import (
     AHEAD,
-    BEHIND,
     BELOW,
     BEYOND,
     DROP,
@@ -35,17 +42,17 @@ def price_of(prices: Ints, family: int, kind: int, value: int) -> int:
 @inline
 def _insertion(
     prices: Ints, family: int, target: int, last: int, entry: int, node: int
-) -> tuple[int, int]:
-    """Return the kind and value of the cheapest step that inserts `target`."""
-    kind, value = GAP, target - last - 2
-    price = price_of(prices, family, kind, value)
-    side, distance = (AHEAD, target - node) if target >= node else (BEHIND, node - 1 - target)
-    if distance < value and price_of(prices, family, side, distance) < price:
-        kind, value, price = side, distance, price_of(prices, family, side, distance)
-    distance = entry - 1 - target
-    if distance < value and price_of(prices, family, BELOW, distance) < price:
-        return BELOW, distance
-    return kind, value
+) -> tuple[int, int, int]:
+    """Return the kind, value and price of the cheapest step that inserts `target`."""
+    gap, below = target - last - 2, min(entry - 1 - target, VALUE_MASK)
+    side, distance = AHEAD + (target < node), max(target - node, node - 1 - target)
+    best = min(
+        price_of(prices, family, GAP, gap) << 2 | GAP,
+        pick(distance < gap, price_of(prices, family, side, distance) << 2 | side, BEYOND),
+        pick(below < gap, price_of(prices, family, BELOW, below) << 2 | BELOW, BEYOND),
+    )
+    kind = best & 3
+    return kind, pick(kind == GAP, gap, pick(kind == BELOW, below, distance)), best >> 2
 
 
 @unchecked
@@ -81,58 +88,67 @@ def _drop_length(model: Ints, k: int, target: int, reference: int) -> int:
     return stop - k
 
 
+@inline
+def _class_of(kind: int, value: int) -> int:
+    return insert_class(kind, scale_of(value)) if kind < RUN else span_class(kind, value)
+
+
 @unchecked
 def describe_plain(targets: Ints, node: int, prices: Ints, steps: Ints) -> tuple[int, int]:
     """Write the steps of a list without a model; return their number and their price."""
     previous, last, family = START, -1, OPENING_PRICES
-    i = count = price = 0
+    i = count = total = 0
     while i < len(targets):
-        context = plain_context(previous, len(targets) - i, last, node)
         if targets[i] == last + 1:
             kind, value = RUN, _run_length(targets, i, BEYOND)
-            previous, i = span_class(kind, value), i + value
+            made, price = value, price_of(prices, family, kind, value)
         else:
-            kind, value = _insertion(prices, family, targets[i], last, BEYOND, node)
-            previous, i = insert_class(kind, value), i + 1
-        steps[count] = pack_step(context, kind, value)
-        count, price = count + 1, price + price_of(prices, family, kind, value)
+            kind, value, price = _insertion(prices, family, targets[i], last, BEYOND, node)
+            made = 1
+        if len(steps):
+            context = plain_context(previous, len(targets) - i, last, node)
+            steps[count], previous = pack_step(context, kind, value), _class_of(kind, value)
+        i, count, total = i + made, count + 1, total + price
         last, family = targets[i - 1], PLAIN_PRICES
-    return count, price
+    return count, total
 
 
 @unchecked
 def describe_edits(
-    targets: Ints, node: int, model: Ints, reference: int, prices: Ints, steps: Ints
-) -> tuple[int, int]:
-    """Write the script that makes a list of `model`; return its length and its price.
+    targets: Ints, node: int, model: Ints, reference: int, prices: Ints, limit: int, steps: Ints
+) -> tuple[int, int, int]:
+    """Write the script that makes a list of `model`; return its length, price and last kind.
 
-    It has at most two steps for each target, and one more. A list equal to its model needs none.
+    It has at most two steps for each target, and one more. Give up once the price passes `limit`.
     """
     previous, last = START, -1
-    i = k = count = price = 0
+    i = k = count = total = 0
     while True:
         entry = model[k] if k < len(model) else BEYOND
-        context = edit_context(previous, len(model) - k, last, entry, node)
-        kind, value = DROP, 0
-        if i < len(targets):
-            target = targets[i]
-            if target == entry or target == entry + reference:
+        target = targets[i] if i < len(targets) else -1
+        context = (
+            edit_context(previous, len(model) - k, i - k, last, entry, node) if len(steps) else 0
+        )
+        if last + 1 < target < entry:
+            kind, value, price = _insertion(prices, EDIT_PRICES, target, last, entry, node)
+            i, last = i + 1, target
+        else:
+            if target < 0:
+                kind, value = DROP, 0
+            elif target == entry or target == entry + reference:
                 kind = KEEP if target == entry else SHIFT
                 value = _match_length(targets, i, model, k, target - entry)
                 i, k, last = i + value, k + value, targets[i + value - 1]
-                if i == len(targets) and k == len(model):
-                    value = 0
+                value = pick(i + k == len(targets) + len(model), 0, value)
             elif entry < target:
-                value = _drop_length(model, k, target, reference)
+                kind, value = DROP, _drop_length(model, k, target, reference)
                 k, last = k + value, model[k + value - 1]
-            elif target == last + 1:
+            else:
                 kind, value = RUN, _run_length(targets, i, entry)
                 i, last = i + value, last + value
-            else:
-                kind, value = _insertion(prices, EDIT_PRICES, target, last, entry, node)
-                i, last = i + 1, target
-        steps[count] = pack_step(context, kind, value)
-        count, price = count + 1, price + price_of(prices, EDIT_PRICES, kind, value)
-        if kind > RUN and not value:
-            return (0, 0) if count == 1 and kind == KEEP else (count, price)
-        previous = insert_class(kind, value) if kind < RUN else span_class(kind, value)
+            price = price_of(prices, EDIT_PRICES, kind, value)
+        if len(steps):
+            steps[count], previous = pack_step(context, kind, value), _class_of(kind, value)
+        count, total = count + 1, total + price
+        if (kind > RUN and not value) or total > limit:
+            return count, total, kind

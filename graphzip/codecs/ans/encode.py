@@ -19,7 +19,7 @@ from graphzip.bits.primitives import PADDING
 from graphzip.bits.tans import cluster, write
 from graphzip.bits.tans.symbols import KINDS, SYMBOLS, VALUE_BITS, untokenize
 from graphzip.codecs.ans.index import GROUP, Header
-from graphzip.codecs.ans.model import CONTEXTS, EDIT_CONTEXTS, PLAIN_CONTEXTS
+from graphzip.codecs.ans.model import CONTEXTS, EDIT_CONTEXTS, PLAIN_CASES, PLAIN_CONTEXTS
 from graphzip.codecs.ans.plan import BIT, WINDOW, Planner, plan_groups
 from graphzip.codecs.base import Encoded
 from graphzip.errors import UnsupportedError
@@ -36,10 +36,10 @@ def _first_prices() -> IntArray:
 
 
 def _learn_prices(steps: IntArray) -> IntArray:
-    counts = zero_ints(CONTEXTS * SYMBOLS)
-    compiled(write.count_symbols)(steps, counts)
-    families = [0, PLAIN_CONTEXTS, PLAIN_CONTEXTS + 16, EDIT_CONTEXTS]
-    sums = [part.sum(axis=0) for part in np.split(counts.reshape(-1, SYMBOLS), families[1:])]
+    contexts, symbols, counts = write.count_symbols(steps)
+    families = as_ints([PLAIN_CONTEXTS, PLAIN_CONTEXTS + PLAIN_CASES, EDIT_CONTEXTS])
+    sums = np.zeros((len(families) + 1, SYMBOLS), np.int64)
+    np.add.at(sums, (families.searchsorted(contexts, "right"), symbols), counts)
     prices = np.empty((len(sums), SYMBOLS), np.int64)
     for its_counts, its_prices in zip(sums, prices, strict=True):
         compiled(cluster.set_prices)(its_counts, its_prices)

@@ -12,6 +12,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from graphzip.bits.codes import read_bits, read_gamma
+from graphzip.bits.hints import rarely
 from graphzip.bits.kernel import Bytes, Ints, inline, kernel
 from graphzip.bits.primitives import popcount
 from graphzip.errors import DamagedError
@@ -76,6 +77,7 @@ def _read_shifted(data: Bytes, at: int, shift: int) -> tuple[int, int]:
 
 @kernel
 def _unpack_group(data: Bytes, finder: Ints, group: int) -> None:
+    rarely()
     width = finder[_RECORD_WIDTH] + finder[_OFFSET_WIDTH]
     entry = finder[_DIRECTORY] + group * width
     at = finder[_DIRECTORY] + ((finder[_ROWS] + GROUP - 1) >> GROUP_BITS) * width

@@ -4,14 +4,27 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from graphzip.bits.hints import pick
 from graphzip.bits.kernel import Int32s, Ints, inline, kernel, unchecked
 from graphzip.bits.lists import Lists
-from graphzip.bits.primitives import bit_length
+from graphzip.bits.primitives import bit_length, trailing_zeros
 from graphzip.bits.sorting import contains
-from graphzip.bits.tans.symbols import pack_step
+from graphzip.bits.tans.symbols import pack_step, scale_of
 from graphzip.codecs.ans.describe import HEAD_PRICES, describe_edits, describe_plain, price_of
 from graphzip.codecs.ans.index import GROUP
-from graphzip.codecs.ans.model import COPY, EDIT, MIRROR_COPY, PLAIN, START, head_history, mirror
+from graphzip.codecs.ans.model import (
+    COPY,
+    EDIT,
+    KEEP,
+    MIRROR_COPY,
+    MIRROR_EDIT,
+    PLAIN,
+    SHIFT,
+    SHIFT_COPY,
+    START,
+    head_history,
+    mirror,
+)
 
 #: Prices here are in sixteenths of a bit.
 BIT = 16
@@ -78,58 +91,72 @@ def _vote(targets: Ints, row: int, seen: Ints, votes: Int32s) -> None:
 
 @unchecked
 def _describe(
-    lists: Lists, row: int, choice: int, planner: Planner, steps: Ints
+    lists: Lists, row: int, choice: int, planner: Planner, limit: int, steps: Ints
 ) -> tuple[int, int, int, int]:
     """Write the steps after a list's head; return the head, their number, and the whole price."""
     targets, node, reference = _row(lists, row), lists.first + row, choice & (_MIRRORED - 1)
+    prices, mirrored = planner.prices, choice >= _MIRRORED
     if reference:
         model = _row(lists, row - reference)
-        if choice & _MIRRORED:
+        if mirrored:
             mirror(planner.mirrored, model, node - reference, node)
             model = planner.mirrored[: len(model)]
-        count, price = describe_edits(targets, node, model, reference, planner.prices, steps)
-        kind = (EDIT if count else COPY) + (MIRROR_COPY - COPY if choice & _MIRRORED else 0)
-        value = reference - 1
+        count, price, ending = describe_edits(targets, node, model, reference, prices, limit, steps)
+        kind, value = MIRROR_EDIT if mirrored else EDIT, reference - 1
+        if count == 1 and price <= limit and ending == KEEP:
+            kind, count, price = MIRROR_COPY if mirrored else COPY, 0, 0
+        elif count == 1 and price <= limit and ending == SHIFT and not mirrored:
+            kind, count, price = SHIFT_COPY, 0, 0
     else:
-        count, price = describe_plain(targets, node, planner.prices, steps)
+        count, price = describe_plain(targets, node, prices, steps)
         kind, value = PLAIN, len(targets)
-    return kind, value, count, price + price_of(planner.prices, HEAD_PRICES, kind, value)
+    return kind, value, count, price + price_of(prices, HEAD_PRICES, kind, value)
 
 
 @inline
-def _option(lists: Lists, row: int, choice: int, planner: Planner, steps: Ints) -> int:
-    _, _, count, price = _describe(lists, row, choice, planner, steps)
-    work = min(8 * count + 8 + len(_row(lists, row)), _MOST_WORK)
-    return price << _PRICE_AT | work << _WORK_AT | choice
+def _passing_price(work: int, planner: Planner) -> int:
+    """Return what a list's work costs the queries that pass it, in a chunk of the usual length."""
+    return work * planner.haste * planner.chunk >> 11
 
 
 @unchecked
-def _weigh_options(lists: Lists, row: int, reach: int, planner: Planner, steps: Ints) -> None:
-    """Price the models whose votes beat those of every nearer one, and keep the best so far."""
+@inline
+def _candidates(lists: Lists, row: int, reach: int, votes: Int32s) -> int:
+    """Return a bit for each reference whose list looks more like this one than any nearer does."""
+    found, record = 0, -1 << 30
+    for reference in range(1, reach + 1):
+        degree = lists.indptr[row - reference + 1] - lists.indptr[row - reference]
+        dropped = max(degree - (votes[reference] & 4095), 0)
+        score = (votes[reference] >> 12) - 2 * bit_length(dropped)
+        better = (score > record) & (degree > 0) & ((votes[reference] > 0) | (reference <= 2))
+        found |= better << reference
+        record = pick(better, score, record)
+    return found
+
+
+@unchecked
+@inline
+def _weigh_options(lists: Lists, row: int, reach: int, planner: Planner) -> None:
+    """Price a list without a model, then with each candidate, nearest first."""
     targets, node = _row(lists, row), lists.first + row
     options = planner.options[(row & (GROUP - 1)) * (WINDOW + 1) :]
-    best = _option(lists, row, 0, planner, steps)
-    options[0], record, reference = best, -1 << 30, 1
+    references, best = 1, 1 << 62
     if len(targets):
         _vote(targets, row, planner.seen, planner.votes)
-        while reference <= reach:
-            votes, model = planner.votes[reference], _row(lists, row - reference)
-            dropped = max(len(model) - (votes & 4095), 0)
-            score = (votes >> 12) - 2 * bit_length(dropped)
-            if len(model) and (score > record and (votes or reference <= 2)):
-                record, choice = score, reference
-                owner = node - reference
-                if (
-                    contains(targets, owner)
-                    and contains(model, node)
-                    and not contains(model, owner)
-                ):
-                    choice += _MIRRORED
-                best = min(best, _option(lists, row, choice, planner, steps))
-            options[reference] = best
-            reference += 1
-    for farther in range(reference, WINDOW + 1):
-        options[farther] = best
+        references |= _candidates(lists, row, reach, planner.votes)
+    while references:
+        reference = choice = trailing_zeros(references)
+        references &= references - 1
+        model, owner = _row(lists, row - reference), node - reference
+        if contains(targets, owner) and contains(model, node) and not contains(model, owner):
+            choice += _MIRRORED
+        limit = (best >> _PRICE_AT) + 8 * BIT
+        _, _, count, price = _describe(lists, row, choice, planner, limit, options[:0])
+        work = min(8 * count + 8 + (len(targets) >> 2), _MOST_WORK)
+        price += _passing_price(work, planner)
+        best = min(best, price << _PRICE_AT | work << _WORK_AT | choice)
+        for farther in range(reference, WINDOW + 1):
+            options[farther] = best
 
 
 @unchecked
@@ -143,8 +170,10 @@ def _cut(rows: int, planner: Planner) -> None:
         total, work = totals[start] + CHUNK_PRICE, 0
         for row in range(start, min(start + planner.chunk, rows)):
             option = planner.options[row * (WINDOW + 1) + min(row - start, WINDOW)]
-            work += option >> _WORK_AT & _MOST_WORK
-            total += (option >> _PRICE_AT) + (work * planner.haste >> 8)
+            its_work = option >> _WORK_AT & _MOST_WORK
+            work += its_work
+            total += (option >> _PRICE_AT) - _passing_price(its_work, planner)
+            total += work * planner.haste >> 8
             if total < totals[row + 1]:
                 totals[row + 1], starts[row + 1] = total, start
             elif total > totals[row + 1] + 2 * CHUNK_PRICE:
@@ -170,7 +199,7 @@ def plan_groups(
         rows = min(len(lists.indptr) - 1 - group, GROUP)
         for row in range(rows):
             reach = min(row, WINDOW, planner.chunk - 1)
-            _weigh_options(lists, group + row, reach, planner, steps[at:])
+            _weigh_options(lists, group + row, reach, planner)
         _cut(rows, planner)
         start = 0
         while start < rows:
@@ -179,10 +208,10 @@ def plan_groups(
                 option = planner.options[row * (WINDOW + 1) + min(row - start, WINDOW)]
                 choice = option & (2 * _MIRRORED - 1)
                 kind, value, count, _ = _describe(
-                    lists, group + row, choice, planner, steps[at + 1 :]
+                    lists, group + row, choice, planner, 1 << 62, steps[at + 1 :]
                 )
                 steps[at] = pack_step(history, kind, value)
-                at, history = at + 1 + count, head_history(history, kind, value)
+                at, history = at + 1 + count, head_history(history, kind, scale_of(value))
             chunks, start = chunks + 1, planner.totals[start]
     bounds[chunks] = at
     return chunks
