@@ -9,8 +9,6 @@ from graphzip.bits.arrays import ByteArray, IntArray, as_ints
 from graphzip.bits.codes import write_bits
 from graphzip.bits.kernel import Bytes, Ints, compiled, kernel
 
-_POWERS = 1 << np.arange(63, dtype=np.int64)
-
 
 @kernel
 def _write_each(out: Bytes, at: int, values: Ints, widths: Ints) -> int:
@@ -28,4 +26,5 @@ def write_fields(out: ByteArray, at: int, values: ArrayLike, widths: ArrayLike) 
 def gamma_fields(values: IntArray, shift: int = 0) -> tuple[IntArray, IntArray]:
     """Return as fields and widths the gamma code of each `value >> shift`, then its low bits."""
     fields = values + (1 << shift)
-    return fields, 2 * _POWERS.searchsorted(fields, "right") - 1 - shift
+    # Below 2^53 the exponent of a float is exactly the bit length.
+    return fields, 2 * as_ints(np.frexp(fields)[1]) - 1 - shift

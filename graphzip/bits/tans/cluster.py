@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from graphzip.bits.arrays import IntArray, empty_ints, zero_ints
-from graphzip.bits.kernel import Ints, compiled, inline, kernel, unchecked
+from graphzip.bits.kernel import Int32s, Ints, compiled, inline, kernel, unchecked
 from graphzip.bits.primitives import bit_length
 from graphzip.bits.tans.symbols import MAX_TABLES, STATE_BITS, SYMBOL_BITS, SYMBOLS
 
@@ -15,7 +15,7 @@ from graphzip.bits.tans.symbols import MAX_TABLES, STATE_BITS, SYMBOL_BITS, SYMB
 BIT = 1 << 12
 #: About what it takes to store a table, a symbol in a table, and a run of contexts in the map.
 _TABLE_PRICE, _ENTRY_PRICE, _RUN_PRICE = 32 * BIT, 6 * BIT, 10 * BIT
-_ROUNDS = 3
+_ROUNDS = 4
 
 
 class Tallies(NamedTuple):
@@ -36,8 +36,7 @@ def log2(value: int) -> int:
 
 
 @kernel
-def set_prices(counts: Ints, prices: Ints) -> None:
-    """Price each symbol under a table made for `counts`."""
+def _set_prices(counts: Ints, prices: Ints) -> None:
     total = 1
     for symbol in range(len(counts)):
         total += counts[symbol]
@@ -67,31 +66,36 @@ def _price_alone(tallies: Tallies, costs: Ints) -> None:
         costs[context] = cost + total * log2(total)
 
 
-@kernel
-def _assign(costs: Ints, count: int, tables: Ints) -> None:
+@unchecked
+def _assign(tallies: Tallies, prices: Int32s, costs: Ints, tables: Ints) -> None:
     """Give each context the table that costs least, the map included, by Viterbi's algorithm.
 
-    `costs` has `count` items for each context, and is overwritten.
+    `prices` has an item a table for each symbol, and `costs` for each context.
     """
-    least = 0
+    count, least = len(prices) // SYMBOLS, 0
     for context in range(len(tables)):
-        switched, least = least + _RUN_PRICE, 1 << 62
-        for i in range(context * count, (context + 1) * count):
-            costs[i] += min(costs[i - count], switched) if context else 0
-            if costs[i] < least:
-                least, tables[context] = costs[i], i - context * count
+        row = context * count
+        for table in range(count):
+            costs[row + table] = min(costs[row - count + table], least + _RUN_PRICE) if row else 0
+        for i in range(tallies.starts[context], tallies.starts[context + 1]):
+            times, first = tallies.counts[i] & 0x7FFFFFFF, tallies.symbols[i] * count
+            for table in range(count):
+                costs[row + table] += times * prices[first + table]
+        best = 1 << 62
+        for table in range(count):
+            best = min(best, costs[row + table] * MAX_TABLES + table)
+        least, tables[context] = best // MAX_TABLES, best % MAX_TABLES
     for context in range(len(tables) - 2, -1, -1):
         following, row = tables[context + 1], context * count
         if costs[row + following] <= costs[row + tables[context]] + _RUN_PRICE:
             tables[context] = following
 
 
-def _costs_under(tallies: Tallies, counts: IntArray) -> IntArray:
-    """Return what each context costs under a table made for `counts`."""
-    prices, costs = empty_ints(SYMBOLS), empty_ints(len(tallies.starts) - 1)
-    compiled(set_prices)(counts, prices)
-    compiled(_price_contexts)(tallies, prices, costs)
-    return costs
+def prices_for(counts: IntArray) -> IntArray:
+    """Return the price of each symbol under a table made for `counts`."""
+    prices = empty_ints(SYMBOLS)
+    compiled(_set_prices)(counts, prices)
+    return prices
 
 
 def _add_up(tallies: Tallies, tables: IntArray) -> IntArray:
@@ -102,31 +106,34 @@ def _add_up(tallies: Tallies, tables: IntArray) -> IntArray:
 
 
 def _found_tables(tallies: Tallies) -> list[IntArray]:
-    """Start from one table, and while it pays, add one for the context that is served worst."""
-    alone = empty_ints(len(tallies.starts) - 1)
+    """Return the prices of one table for all, then of one for each context that is served worst."""
+    alone, costs = (empty_ints(len(tallies.starts) - 1) for _ in range(2))
     compiled(_price_alone)(tallies, alone)
-    costs = [_costs_under(tallies, _add_up(tallies, zero_ints(len(alone)))[0])]
-    waste = costs[0] - alone
-    while len(costs) < MAX_TABLES and waste.max() > 0:
-        worst, counts = int(waste.argmax()), zero_ints(SYMBOLS)
+    waste = np.full(len(alone), 1 << 62)
+    counts, found = _add_up(tallies, zero_ints(len(alone)))[0], list[IntArray]()
+    while len(found) < MAX_TABLES:
+        found.append(prices_for(counts))
+        compiled(_price_contexts)(tallies, found[-1], costs)
+        waste = np.minimum(waste, costs - alone)
+        worst = int(waste.argmax())
+        if waste[worst] <= 0:
+            break
         entries = slice(tallies.starts[worst], tallies.starts[worst + 1])
+        counts, waste[worst] = zero_ints(SYMBOLS), 0
         counts[tallies.symbols[entries]] = tallies.counts[entries]
-        costs.append(_costs_under(tallies, counts))
-        waste = np.minimum(waste, costs[-1] - alone)
-        waste[worst] = 0
-    return costs
+    return found
 
 
 def group_contexts(tallies: Tallies) -> tuple[IntArray, IntArray]:
     """Return the table of each context, and each table's counts, the busiest first, by k-means."""
-    costs = _found_tables(tallies)
-    tables = empty_ints(len(costs[0]))
-    for remaining in range(_ROUNDS, -1, -1):
-        compiled(_assign)(np.column_stack(costs).ravel(), len(costs), tables)
+    prices = _found_tables(tallies)
+    tables = empty_ints(len(tallies.starts) - 1)
+    costs = empty_ints(len(prices) * len(tables))
+    for _ in range(_ROUNDS):
+        compiled(_assign)(tallies, np.array(prices, np.int32).T.ravel(), costs, tables)
         sums = _add_up(tallies, tables)
         loads = sums.sum(axis=1)
         order = np.argsort(-loads, kind="stable")
         tables, sums = order.argsort()[tables], sums[order[: np.count_nonzero(loads)]]
-        if remaining:
-            costs = [_costs_under(tallies, counts) for counts in sums]
+        prices = list(map(prices_for, sums))
     return tables, sums

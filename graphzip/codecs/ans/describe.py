@@ -16,11 +16,17 @@ from graphzip.codecs.ans.model import (
     AHEAD,
     BELOW,
     BEYOND,
+    COPY,
     DROP,
+    EDIT,
     GAP,
     KEEP,
+    MIRROR_COPY,
+    MIRROR_EDIT,
+    PLAIN,
     RUN,
     SHIFT,
+    SHIFT_COPY,
     START,
     edit_context,
     insert_class,
@@ -34,7 +40,7 @@ HEAD_PRICES, OPENING_PRICES, PLAIN_PRICES, EDIT_PRICES = range(0, 4 * SYMBOLS, S
 
 @unchecked
 @inline
-def price_of(prices: Ints, family: int, kind: int, value: int) -> int:
+def _price_of(prices: Ints, family: int, kind: int, value: int) -> int:
     """Return about what a step costs."""
     return prices[family + (kind << TOKEN_BITS) + tokenize(value)[0]]
 
@@ -47,9 +53,9 @@ def _insertion(
     gap, below = target - last - 2, min(entry - 1 - target, VALUE_MASK)
     side, distance = AHEAD + (target < node), max(target - node, node - 1 - target)
     best = min(
-        price_of(prices, family, GAP, gap) << 2 | GAP,
-        pick(distance < gap, price_of(prices, family, side, distance) << 2 | side, BEYOND),
-        pick(below < gap, price_of(prices, family, BELOW, below) << 2 | BELOW, BEYOND),
+        _price_of(prices, family, GAP, gap) << 2 | GAP,
+        pick(distance < gap, _price_of(prices, family, side, distance) << 2 | side, BEYOND),
+        pick(below < gap, _price_of(prices, family, BELOW, below) << 2 | BELOW, BEYOND),
     )
     kind = best & 3
     return kind, pick(kind == GAP, gap, pick(kind == BELOW, below, distance)), best >> 2
@@ -94,14 +100,15 @@ def _class_of(kind: int, value: int) -> int:
 
 
 @unchecked
-def describe_plain(targets: Ints, node: int, prices: Ints, steps: Ints) -> tuple[int, int]:
+@inline
+def _describe_plain(targets: Ints, node: int, prices: Ints, steps: Ints) -> tuple[int, int]:
     """Write the steps of a list without a model; return their number and their price."""
     previous, last, family = START, -1, OPENING_PRICES
     i = count = total = 0
     while i < len(targets):
         if targets[i] == last + 1:
             kind, value = RUN, _run_length(targets, i, BEYOND)
-            made, price = value, price_of(prices, family, kind, value)
+            made, price = value, _price_of(prices, family, kind, value)
         else:
             kind, value, price = _insertion(prices, family, targets[i], last, BEYOND, node)
             made = 1
@@ -114,7 +121,8 @@ def describe_plain(targets: Ints, node: int, prices: Ints, steps: Ints) -> tuple
 
 
 @unchecked
-def describe_edits(
+@inline
+def _describe_edits(
     targets: Ints, node: int, model: Ints, reference: int, prices: Ints, limit: int, steps: Ints
 ) -> tuple[int, int, int]:
     """Write the script that makes a list of `model`; return its length, price and last kind.
@@ -146,9 +154,41 @@ def describe_edits(
             else:
                 kind, value = RUN, _run_length(targets, i, entry)
                 i, last = i + value, last + value
-            price = price_of(prices, EDIT_PRICES, kind, value)
+            price = _price_of(prices, EDIT_PRICES, kind, value)
         if len(steps):
             steps[count], previous = pack_step(context, kind, value), _class_of(kind, value)
         count, total = count + 1, total + price
-        if (kind > RUN and not value) or total > limit:
+        if kind > RUN and not value:
             return count, total, kind
+        if total > limit:
+            return count, total, DROP
+
+
+@unchecked
+def describe_list(
+    targets: Ints,
+    node: int,
+    model: Ints,
+    reference: int,
+    mirrored: bool,
+    prices: Ints,
+    limit: int,
+    steps: Ints,
+) -> tuple[int, int]:
+    """Write a list's head, with no context yet, and its steps; return their number and price.
+
+    With a `reference` of 0 the list is plain. A price above `limit` may be too low.
+    """
+    body = steps[min(len(steps), 1) :]
+    if reference:
+        count, price, ending = _describe_edits(targets, node, model, reference, prices, limit, body)
+        kind, value = MIRROR_EDIT if mirrored else EDIT, reference - 1
+        if count == 1 and (ending == KEEP or (ending == SHIFT and not mirrored)):
+            kind = MIRROR_COPY if mirrored else COPY if ending == KEEP else SHIFT_COPY
+            count = price = 0
+    else:
+        count, price = _describe_plain(targets, node, prices, body)
+        kind, value = PLAIN, len(targets)
+    if len(steps):
+        steps[0] = pack_step(0, kind, value)
+    return count + 1, price + _price_of(prices, HEAD_PRICES, kind, value)

@@ -13,11 +13,12 @@ from graphzip.bits.arrays import (
     zero_ints,
 )
 from graphzip.bits.fields import gamma_fields, write_fields
-from graphzip.bits.kernel import compiled
+from graphzip.bits.kernel import compiled, routine
 from graphzip.bits.lists import Lists
 from graphzip.bits.primitives import PADDING
 from graphzip.bits.tans import cluster, write
 from graphzip.bits.tans.symbols import KINDS, SYMBOLS, VALUE_BITS, untokenize
+from graphzip.codecs.ans.describe import describe_list
 from graphzip.codecs.ans.index import GROUP, Header
 from graphzip.codecs.ans.model import CONTEXTS, EDIT_CONTEXTS, PLAIN_CASES, PLAIN_CONTEXTS
 from graphzip.codecs.ans.plan import BIT, WINDOW, Planner, plan_groups
@@ -26,7 +27,7 @@ from graphzip.errors import UnsupportedError
 
 _RAW_BITS = as_ints([untokenize(token)[1] for token in range(SYMBOLS // KINDS)] * KINDS)
 _SAMPLE_STRIDE = 8
-HASTE = 128 * 32 * 32
+HASTE = 208 * 32 * 32
 
 
 def _first_prices() -> IntArray:
@@ -40,9 +41,7 @@ def _learn_prices(steps: IntArray) -> IntArray:
     families = as_ints([PLAIN_CONTEXTS, PLAIN_CONTEXTS + PLAIN_CASES, EDIT_CONTEXTS])
     sums = np.zeros((len(families) + 1, SYMBOLS), np.int64)
     np.add.at(sums, (families.searchsorted(contexts, "right"), symbols), counts)
-    prices = np.empty((len(sums), SYMBOLS), np.int64)
-    for its_counts, its_prices in zip(sums, prices, strict=True):
-        compiled(cluster.set_prices)(its_counts, its_prices)
+    prices = np.array([cluster.prices_for(row) for row in sums])
     return as_ints(prices * BIT // cluster.BIT + BIT * _RAW_BITS).ravel()
 
 
@@ -53,11 +52,11 @@ def _plan(lists: Lists, chunk: int) -> tuple[IntArray, IntArray, IntArray]:
         chunk=chunk,
         haste=HASTE // chunk**2,
         prices=_first_prices(),
+        describe=routine(describe_list, compiled),
         seen=zero_ints(1 << min(max((WINDOW * longest).bit_length(), 12), 16)),
-        votes=np.empty(WINDOW + 1, np.int32),
+        votes=empty_ints(WINDOW + 1),
         options=empty_ints(GROUP * (WINDOW + 1)),
-        totals=empty_ints(GROUP + 1),
-        starts=empty_ints(GROUP + 1),
+        ends=empty_ints(GROUP + 1),
         mirrored=empty_ints(longest),
     )
     steps = empty_ints(2 * (lists.rows + len(lists.indices)))

@@ -5,22 +5,13 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from graphzip.bits.hints import pick
-from graphzip.bits.kernel import Int32s, Ints, inline, kernel, unchecked
+from graphzip.bits.kernel import Ints, inline, kernel, unchecked
 from graphzip.bits.lists import Lists
-from graphzip.bits.primitives import bit_length, trailing_zeros
+from graphzip.bits.primitives import bit_length, invoke_pair, trailing_zeros
 from graphzip.bits.sorting import contains
-from graphzip.bits.tans.symbols import pack_step, scale_of
-from graphzip.codecs.ans.describe import HEAD_PRICES, describe_edits, describe_plain, price_of
-from graphzip.codecs.ans.index import GROUP
+from graphzip.bits.tans.symbols import VALUE_BITS, VALUE_MASK, pack_step, scale_of
+from graphzip.codecs.ans.index import GROUP, GROUP_BITS
 from graphzip.codecs.ans.model import (
-    COPY,
-    EDIT,
-    KEEP,
-    MIRROR_COPY,
-    MIRROR_EDIT,
-    PLAIN,
-    SHIFT,
-    SHIFT_COPY,
     START,
     head_history,
     mirror,
@@ -47,15 +38,16 @@ class Planner(NamedTuple):
     #: The price of 256 units of work done for one query. A step is 8 units, and an arc 1.
     haste: int
     prices: Ints
+    #: The handle of `describe_list`. Calling through it spares compiling it into each caller.
+    describe: int
     #: By hash of a target: the last row that had it, above a bit for each of the rows before.
     seen: Ints
-    #: For each reference less 1, about how many bits and how many arcs its list would supply.
-    votes: Int32s
+    #: For each reference: about how many bits its list would save, above the arcs it shares.
+    votes: Ints
     #: For each row of the group and each reach up to WINDOW, the best option.
     options: Ints
-    #: For each number of rows, the least price of coding them, and where their last chunk starts.
-    totals: Ints
-    starts: Ints
+    #: Where the chunk that starts with each row of the group ends.
+    ends: Ints
     mirrored: Ints
 
 
@@ -66,51 +58,51 @@ def _row(lists: Lists, row: int) -> Ints:
 
 
 @unchecked
-def _vote(targets: Ints, row: int, seen: Ints, votes: Int32s) -> None:
-    """Credit each recent list with the targets that it shares, and note them for later rows."""
-    for back in range(32):
-        votes[back] = 0
-    last = targets[0] - 256
-    holders = weight = 0
-    for i in range(len(targets) + 1):
-        found = worth = 0
-        if i < len(targets):
-            target = targets[i]
-            slot = (target + (target >> 14) * 40503) & (len(seen) - 1)
-            age = min(row - (seen[slot] >> 32), 32)
-            found = (seen[slot] & 0xFFFFFFFF) << age & 0xFFFFFFFF
-            seen[slot] = row << 32 | found | 1
-            worth, last = (2 * bit_length(target - last) - 1 << 12) + 1, target
-        if found != holders:
-            weight = min(weight, 1 << 24)
-            for back in range(32):
-                votes[back] += weight if holders >> back & 1 else 0
-            holders, weight = found, 0
-        weight += worth
+@inline
+def _holders(seen: Ints, target: int, row: int) -> tuple[int, int]:
+    """Return a target's slot, and a bit for each reference whose list probably holds it."""
+    slot = (target + (target >> 14) * 40503) & (len(seen) - 1)
+    age = min(row - (seen[slot] >> 32), 32)
+    return slot, (seen[slot] & 0xFFFFFFFF) << age & 0xFFFFFFFF
 
 
 @unchecked
+@inline
+def _vote(targets: Ints, row: int, seen: Ints, votes: Ints) -> int:
+    """Credit each recent list with the targets that it shares, and note them for later rows.
+
+    Return a bit for each reference that has votes. The votes of the others are stale.
+    """
+    last = targets[0] - 256
+    voted = holders = weight = 0
+    for i in range(len(targets) + 1):
+        found = worth = 0
+        if i < len(targets):
+            slot, found = _holders(seen, targets[i], row)
+            seen[slot] = row << 32 | found | 1
+            worth, last = (2 * bit_length(targets[i] - last) - 1 << 32) + 1, targets[i]
+        if found != holders:
+            if holders:
+                for back in range(len(votes)):
+                    kept = votes[back] if voted else 0
+                    votes[back] = kept + (weight & -(holders >> back & 1))
+            voted, holders, weight = voted | holders, found, 0
+        weight += worth
+    return voted
+
+
+@unchecked
+@inline
 def _describe(
     lists: Lists, row: int, choice: int, planner: Planner, limit: int, steps: Ints
-) -> tuple[int, int, int, int]:
-    """Write the steps after a list's head; return the head, their number, and the whole price."""
-    targets, node, reference = _row(lists, row), lists.first + row, choice & (_MIRRORED - 1)
-    prices, mirrored = planner.prices, choice >= _MIRRORED
-    if reference:
-        model = _row(lists, row - reference)
-        if mirrored:
-            mirror(planner.mirrored, model, node - reference, node)
-            model = planner.mirrored[: len(model)]
-        count, price, ending = describe_edits(targets, node, model, reference, prices, limit, steps)
-        kind, value = MIRROR_EDIT if mirrored else EDIT, reference - 1
-        if count == 1 and price <= limit and ending == KEEP:
-            kind, count, price = MIRROR_COPY if mirrored else COPY, 0, 0
-        elif count == 1 and price <= limit and ending == SHIFT and not mirrored:
-            kind, count, price = SHIFT_COPY, 0, 0
-    else:
-        count, price = describe_plain(targets, node, prices, steps)
-        kind, value = PLAIN, len(targets)
-    return kind, value, count, price + price_of(prices, HEAD_PRICES, kind, value)
+) -> tuple[int, int]:
+    node, reference, mirrored = lists.first + row, choice & (_MIRRORED - 1), choice >= _MIRRORED
+    model = _row(lists, row - reference)
+    if mirrored:
+        mirror(planner.mirrored, model, node - reference, node)
+        model = planner.mirrored[: len(model)]
+    arguments = _row(lists, row), node, model, reference, mirrored, planner.prices, limit, steps
+    return invoke_pair(planner.describe, arguments)
 
 
 @inline
@@ -121,16 +113,22 @@ def _passing_price(work: int, planner: Planner) -> int:
 
 @unchecked
 @inline
-def _candidates(lists: Lists, row: int, reach: int, votes: Int32s) -> int:
-    """Return a bit for each reference whose list looks more like this one than any nearer does."""
+def _candidates(lists: Lists, row: int, reach: int, planner: Planner) -> int:
+    """Return a bit for each reference whose list looks more like this one than any nearer does.
+
+    The two nearest need share nothing with it, since their entries may be near its own.
+    """
+    voted = _vote(_row(lists, row), row, planner.seen, planner.votes)
+    references = (voted | 0b110) & ((2 << reach) - 2)
     found, record = 0, -1 << 30
-    for reference in range(1, reach + 1):
-        degree = lists.indptr[row - reference + 1] - lists.indptr[row - reference]
-        dropped = max(degree - (votes[reference] & 4095), 0)
-        score = (votes[reference] >> 12) - 2 * bit_length(dropped)
-        better = (score > record) & (degree > 0) & ((votes[reference] > 0) | (reference <= 2))
-        found |= better << reference
-        record = pick(better, score, record)
+    while references:
+        reference = trailing_zeros(references)
+        references &= references - 1
+        votes = pick(voted > 0, planner.votes[reference], 0)
+        degree = len(_row(lists, row - reference))
+        score = (votes >> 32) - 2 * bit_length(max(degree - (votes & 0xFFFFFFFF), 0))
+        better = (score > record + 1) & (degree > 0)
+        found, record = found | better << reference, pick(better, score, record)
     return found
 
 
@@ -140,50 +138,61 @@ def _weigh_options(lists: Lists, row: int, reach: int, planner: Planner) -> None
     """Price a list without a model, then with each candidate, nearest first."""
     targets, node = _row(lists, row), lists.first + row
     options = planner.options[(row & (GROUP - 1)) * (WINDOW + 1) :]
-    references, best = 1, 1 << 62
-    if len(targets):
-        _vote(targets, row, planner.seen, planner.votes)
-        references |= _candidates(lists, row, reach, planner.votes)
+    linking_here = _holders(planner.seen, node, row)[1] & ~1
+    references = 1 | (_candidates(lists, row, reach, planner) if len(targets) else 0)
+    least = 1 << 62
     while references:
         reference = choice = trailing_zeros(references)
         references &= references - 1
-        model, owner = _row(lists, row - reference), node - reference
-        if contains(targets, owner) and contains(model, node) and not contains(model, owner):
-            choice += _MIRRORED
-        limit = (best >> _PRICE_AT) + 8 * BIT
-        _, _, count, price = _describe(lists, row, choice, planner, limit, options[:0])
-        work = min(8 * count + 8 + (len(targets) >> 2), _MOST_WORK)
-        price += _passing_price(work, planner)
-        best = min(best, price << _PRICE_AT | work << _WORK_AT | choice)
-        for farther in range(reference, WINDOW + 1):
-            options[farther] = best
+        if linking_here >> reference & 1 and contains(targets, node - reference):
+            choice += 0 if contains(_row(lists, row - reference), node - reference) else _MIRRORED
+        count, price = _describe(lists, row, choice, planner, least, options[:0])
+        work = min(8 * count + (len(targets) >> 2), _MOST_WORK)
+        if price + _passing_price(work, planner) < least:
+            least = price + _passing_price(work, planner)
+            for farther in range(reference, WINDOW + 1):
+                options[farther] = price << _PRICE_AT | work << _WORK_AT | choice
+        if count == 1:
+            break
 
 
 @unchecked
+@inline
 def _cut(rows: int, planner: Planner) -> None:
-    """Find the cheapest chunks for a group. A list's work is paid by each query that passes it."""
-    totals, starts = planner.totals, planner.starts
+    """Find the cheapest chunks for a group. A list's work is paid by each query that passes it.
+
+    Until the end, `planner.ends[n]` is the least price of n rows, above their last chunk's start.
+    """
+    totals = planner.ends
     totals[0] = 0
     for stop in range(1, rows + 1):
         totals[stop] = 1 << 62
     for start in range(rows):
-        total, work = totals[start] + CHUNK_PRICE, 0
+        total, work = (totals[start] >> GROUP_BITS) + CHUNK_PRICE, 0
         for row in range(start, min(start + planner.chunk, rows)):
             option = planner.options[row * (WINDOW + 1) + min(row - start, WINDOW)]
-            its_work = option >> _WORK_AT & _MOST_WORK
-            work += its_work
-            total += (option >> _PRICE_AT) - _passing_price(its_work, planner)
-            total += work * planner.haste >> 8
-            if total < totals[row + 1]:
-                totals[row + 1], starts[row + 1] = total, start
-            elif total > totals[row + 1] + 2 * CHUNK_PRICE:
+            work += option >> _WORK_AT & _MOST_WORK
+            total += (option >> _PRICE_AT) + (work * planner.haste >> 8)
+            least = totals[row + 1] = min(totals[row + 1], total << GROUP_BITS | start)
+            if total > (least >> GROUP_BITS) + CHUNK_PRICE or work > 256 * planner.chunk:
                 break
-            if work > 256 * planner.chunk:
-                break
-    stop = rows
+    stop, start = rows, totals[rows] & (GROUP - 1)
     while stop:
-        totals[starts[stop]] = stop
-        stop = starts[stop]
+        earlier = totals[start] & (GROUP - 1)
+        totals[start], stop, start = stop, start, earlier
+
+
+@inline
+def _describe_chunk(lists: Lists, start: int, stop: int, planner: Planner, steps: Ints) -> int:
+    at, history = 0, START
+    for row in range(start, stop):
+        option = planner.options[(row & (GROUP - 1)) * (WINDOW + 1) + min(row - start, WINDOW)]
+        choice = option & (2 * _MIRRORED - 1)
+        count, _ = _describe(lists, row, choice, planner, 1 << 62, steps[at:])
+        kind, value = steps[at] >> VALUE_BITS, steps[at] & VALUE_MASK
+        steps[at] = pack_step(history, kind, value)
+        at, history = at + count, head_history(history, kind, scale_of(value))
+    return at
 
 
 @kernel
@@ -203,15 +212,9 @@ def plan_groups(
         _cut(rows, planner)
         start = 0
         while start < rows:
-            firsts[chunks], bounds[chunks], history = group + start, at, START
-            for row in range(start, planner.totals[start]):
-                option = planner.options[row * (WINDOW + 1) + min(row - start, WINDOW)]
-                choice = option & (2 * _MIRRORED - 1)
-                kind, value, count, _ = _describe(
-                    lists, group + row, choice, planner, 1 << 62, steps[at + 1 :]
-                )
-                steps[at] = pack_step(history, kind, value)
-                at, history = at + 1 + count, head_history(history, kind, scale_of(value))
-            chunks, start = chunks + 1, planner.totals[start]
+            stop = planner.ends[start]
+            firsts[chunks], bounds[chunks] = group + start, at
+            at += _describe_chunk(lists, group + start, group + stop, planner, steps[at:])
+            chunks, start = chunks + 1, stop
     bounds[chunks] = at
     return chunks
