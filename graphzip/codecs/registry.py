@@ -13,6 +13,7 @@ DEFAULT_CODEC = "ans"
 #: The class of each codec, in the module `graphzip.codecs.<name>`.
 BUILT_IN = {
     "ans": "ANS",
+    "mix": "Mix",
     "bv": "BV",
     "bvplus": "BVPlus",
     "bfs": "BFS",

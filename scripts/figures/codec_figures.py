@@ -14,7 +14,7 @@ from graphzip.graph.file import GraphFile
 from graphzip.graph.ranked import Ranked
 
 GRAPHS = ("cnr-2000", "cnr-2000-url", "dblp-2010", "luxembourg")
-FAST_REPAIR = {"differences": False}
+FAST_REPAIR = {"diffs": False, "bitmaps": False, "narrow": False}
 QUERIES = 200_000
 
 

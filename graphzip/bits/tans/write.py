@@ -93,7 +93,7 @@ def _share_states(counts: IntArray) -> IntArray:
     rare = (counts * STATES * 5 < totals) | (counts == 1)
     kept = np.where(rare, 0, counts)
     kept[:, ESCAPE] = (counts - kept).sum(axis=1)
-    frequencies = np.maximum((2 * STATES * kept + totals) // (2 * totals), kept > 0)
+    frequencies: IntArray = np.maximum((2 * STATES * kept + totals) // (2 * totals), kept > 0)
     for its_counts, row in zip(kept, frequencies, strict=True):
         used = np.flatnonzero(row)
         shares = row[used]
@@ -154,7 +154,7 @@ def _find_states(keys: Int32s, encoder: Encoder, refills: Int16s) -> int:
         state = pick(last, frequency << size, state)
         size -= state >> size < frequency
         refill = 1 << size | state & ((1 << size) - 1)
-        # The state after the last step is not used, so any bits that follow can serve as its refill.
+        # Nothing uses the state after the last step, so any bits that follow serve as its refill.
         refills[i] = ~refill if escaped else pick(last, 1, refill)
         state = encoder.states[encoder.starts[slot] + (state >> size) - frequency]
     return state - STATES

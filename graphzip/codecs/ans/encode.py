@@ -27,7 +27,8 @@ from graphzip.errors import UnsupportedError
 
 _RAW_BITS = as_ints([untokenize(token)[1] for token in range(SYMBOLS // KINDS)] * KINDS)
 _SAMPLE_STRIDE = 8
-HASTE = 208 * 32 * 32
+#: `Planner.haste` at a chunk of 1. It falls with the square of the chunk, to 208 at the default.
+_HASTE = 208 * 32 * 32
 
 
 def _first_prices() -> IntArray:
@@ -50,7 +51,7 @@ def _plan(lists: Lists, chunk: int) -> tuple[IntArray, IntArray, IntArray]:
     longest = lists.longest
     planner = Planner(
         chunk=chunk,
-        haste=HASTE // chunk**2,
+        haste=_HASTE // chunk**2,
         prices=_first_prices(),
         describe=routine(describe_list, compiled),
         seen=zero_ints(1 << min(max((WINDOW * longest).bit_length(), 12), 16)),

@@ -114,4 +114,5 @@ def find_sources(history: History, lists: Lists, node: int, record: Record) -> I
             start -= 1
             history.sources[start] = lists.first + (place & _ROW_MASK)
         place = history.earlier[place >> _ROW_BITS]
-    return history.sources[start:]
+    found: Ints = history.sources[start:]
+    return found
