@@ -150,7 +150,9 @@ class Reader:
         distinct, rows = np.unique(nodes, return_inverse=True)
         return take_rows(*self.lists_in_turn(distinct, 16 * len(distinct)), rows)
 
-    def lists_in_turn(self, nodes: IntArray, room: int) -> tuple[IntArray, IntArray]:
+    def lists_in_turn(
+        self, nodes: IntArray, room: int, grow: bool = True
+    ) -> tuple[IntArray, IntArray]:
         """Read the lists in the order given, starting with `room` for their successors."""
         from graphzip.bits.arrays import empty_ints, zero_ints
 
@@ -166,6 +168,10 @@ class Reader:
                 return indptr, out
             if need == MISS:
                 self.serve(int(nodes[done]))
+            elif not grow:
+                raise self.damage(
+                    int(nodes[done]), DamagedError("it has more arcs than it declares")
+                )
             else:
                 out, full = empty_ints(2 * len(out) + need), out[: indptr[done]]
                 out[: len(full)] = full
@@ -194,7 +200,7 @@ def read_in_turn(codec: Codec, stored: Stored) -> Lists:
 
     nodes = np.arange(stored.first, stored.first + stored.rows, dtype=np.int64)
     reader = Reader(codec, _OneSegment(stored), compiled)
-    return Lists(stored.first, *reader.lists_in_turn(nodes, stored.arcs))
+    return Lists(stored.first, *reader.lists_in_turn(nodes, stored.arcs, grow=False))
 
 
 def decode_segment(codec: Codec, segments: Segments, number: int, nodes: int) -> Lists:

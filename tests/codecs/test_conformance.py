@@ -8,8 +8,10 @@ from hypothesis import strategies as st
 
 import graphzip
 from graphzip.codecs import find_codec
+from graphzip.codecs.reader import DECODING_FAULTS
 from graphzip.codecs.registry import BUILT_IN
 from tests.codecs.conformance import SHAPES, check_codec
+from tests.codecs.segments import store
 from tests.support import columns, crawl, environment
 
 pytestmark = pytest.mark.parametrize("codec", BUILT_IN)
@@ -78,3 +80,9 @@ def test_one_query_imports_nothing_heavy(tmp_path, codec):
     imported = {line.split(b"|")[-1].strip() for line in done.stderr.splitlines()}
     assert b"click" in imported
     assert not imported & {b"numpy", b"numba", b"rich", b"tqdm", b"importlib.metadata"}
+
+
+def test_segment_with_more_arcs_than_it_declares_is_refused(codec):
+    coder, rows = find_codec(codec)(), [set(range(200))] * 200
+    with pytest.raises(DECODING_FAULTS):
+        coder.decode(store(coder, rows)._replace(arcs=30_000))
