@@ -65,8 +65,8 @@ def _write_predecessors(
 
 def assemble(
     stream: IO[bytes], graph: SortedGraph, options: BuildOptions, shop: Workshop
-) -> tuple[schema.Description, ContainerWriter]:
-    """Write every section."""
+) -> tuple[schema.Description, int]:
+    """Write every section; return the description and the size of the file."""
     codec, writer, ranking, naming = options.codec, ContainerWriter(stream), *graph[:2]
     about = schema.Description(
         codec=codec.name,
@@ -98,10 +98,4 @@ def assemble(
     )
     writer.section(schema.META, [(0, about.pack())])
     writer.finish()
-    return about, writer
-
-
-def size_with_order(writer: ContainerWriter) -> int:
-    """Return the bytes of the sections that an ordering changes."""
-    kinds = schema.ORDER, schema.SUCCESSORS, schema.PREDECESSORS
-    return sum(map(writer.section_size, kinds))
+    return about, writer.size

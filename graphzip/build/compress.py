@@ -13,7 +13,7 @@ from functools import partial
 from typing import IO, Any
 
 from graphzip.build import checking, freshness
-from graphzip.build.assemble import assemble, renumbered, size_with_order
+from graphzip.build.assemble import assemble, renumbered
 from graphzip.build.budget import Budget
 from graphzip.build.inputs import path_events, paths_of, title_of
 from graphzip.build.intake import Intake, Part
@@ -94,17 +94,16 @@ class _Build:
         order = graph.order
         if map_stream:
             graph = renumbered(graph, map_stream, shop)
-        about, writer = assemble(stream, graph, options, shop)
+        about, size = assemble(stream, graph, options, shop)
         if options.verify:
             with shop.reporter.phase("verifying", None, "step"):
                 checking.check_result(stream, graph, order, digest, shop.pool)
         if graph.order is not None and not options.codec.order:
-            self._weigh_order(plain, size_with_order(writer))
-        return about, writer.size
+            self._weigh_order(plain, size)
+        return about, size
 
     def _weigh_order(self, plain: SortedGraph, size: int) -> None:
-        unordered = assemble(_Sink(), plain._replace(naming=None), self.options, self.shop)[1]
-        if (excess := size - size_with_order(unordered)) > 0:
+        if (excess := size - assemble(_Sink(), plain, self.options, self.shop)[1]) > 0:
             self.shop.reporter.note(
                 f"with its permutation, --order {self.options.ordering} makes the file "
                 f"{excess:,} bytes larger than no ordering; leave it out, or add --renumber MAPFILE"

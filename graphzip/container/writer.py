@@ -51,12 +51,6 @@ class ContainerWriter:
         if entry.keys:
             self._entries.append(entry)
 
-    def section_size(self, kind: bytes) -> int:
-        """Return the bytes that a section takes in the file, or 0 if it was not written."""
-        return sum(
-            each.offsets[-1] - each.offsets[0] for each in self._entries if each.kind == kind
-        )
-
     def finish(self) -> None:
         """Write the directory and the trailer."""
         directory = b"".join(
