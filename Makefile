@@ -4,11 +4,28 @@ BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 GRAPHZIP := $(BIN)/graphzip
 
-.PHONY: test lint demo clean
+.PHONY: test test-oldest fuzz lint figures demo clean
 .DELETE_ON_ERROR:
 
 test: $(READY)
 	$(BIN)/pytest -q -n auto
+
+# uv can pick the lowest versions that pyproject.toml allows, which pip cannot.
+test-oldest: $(READY)
+	$(BIN)/pip install --quiet uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(VENV)-oldest
+	$(BIN)/uv pip install --quiet --python $(VENV)-oldest --resolution lowest-direct --editable '.[dev]'
+	$(VENV)-oldest/bin/pytest -q -n auto
+
+fuzz: $(READY)
+	$(BIN)/python -m tests.fuzz damage --trials 1200
+	$(BIN)/python -m tests.fuzz codec --trials 2000
+	$(BIN)/python -m tests.fuzz container --trials 10000
+	$(BIN)/python -m tests.fuzz readers --trials 10000
+
+figures: $(READY)
+	$(BIN)/pip install --quiet --editable '.[bench]'
+	$(BIN)/python scripts/figures --data '$(GRAPHZIP_DATA)' $(GROUPS)
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -46,3 +46,16 @@ def here(tmp_path, monkeypatch):
     """Run the test in an empty folder."""
     monkeypatch.chdir(tmp_path)
     return tmp_path
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    """A Dask scheduler with one worker."""
+    from tests.cluster import Cluster
+
+    started = Cluster(tmp_path_factory.mktemp("dask"))
+    started.add_worker()
+    yield started
+    for process in started.processes:
+        process.kill()
+        process.wait()

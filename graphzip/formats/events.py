@@ -15,8 +15,6 @@ from graphzip.nodes.texts import Texts
 
 #: The most nodes that a graph may have.
 MAX_NODES = 1 << 40
-#: The longest name.
-MAX_NAME_BYTES = 1 << 20
 
 
 class GrzInput(InputError):

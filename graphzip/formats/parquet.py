@@ -11,7 +11,7 @@ from graphzip.bits.arrays import IntArray, as_ints
 from graphzip.bits.primitives import PADDING
 from graphzip.errors import InputError
 from graphzip.extras import require
-from graphzip.formats.events import MAX_NAME_BYTES, Arcs, Event, NamedArcs, Note, ReadOptions
+from graphzip.formats.events import Arcs, Event, NamedArcs, Note, ReadOptions
 from graphzip.formats.naming import names_of
 from graphzip.formats.source import Source
 from graphzip.formats.text.column_names import (
@@ -24,6 +24,7 @@ from graphzip.formats.text.column_names import (
 from graphzip.formats.text.ids import Bounds, parse_id
 from graphzip.formats.text.lines import counted
 from graphzip.formats.text.table import EMPTY_NODE, LONG_NAME, matching, mirrored
+from graphzip.nodes.names import MAX_NAME_BYTES
 from graphzip.nodes.texts import Texts
 from graphzip.parallel import Pool
 

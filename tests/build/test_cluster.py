@@ -1,10 +1,7 @@
-"""Real `dask scheduler` and `dask worker` processes, on loopback."""
+"""Compressing on a Dask cluster."""
 
 import gzip
-import json
 import socket
-import subprocess
-import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import distributed
@@ -14,37 +11,7 @@ import pytest
 import graphzip
 from graphzip.build import cluster as cluster_module
 from graphzip.codecs import DEFAULT_CODEC, find_codec
-from tests.support import columns, crawl, environment, run, wait_until
-
-
-class Cluster:
-    def __init__(self, folder):
-        self._folder, self.processes, file = folder, [], folder / "scheduler.json"
-        self._start("scheduler", "--port", "0", "--scheduler-file", file)
-        wait_until(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
-        self.address = json.loads(file.read_text())["address"]
-
-    def _start(self, role, *arguments):
-        local = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
-        command = [sys.executable, "-m", "dask", role, *local, *arguments]
-        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-        self.processes.append(
-            subprocess.Popen(command, cwd=self._folder, env=environment(), **quiet)
-        )
-        return self.processes[-1]
-
-    def add_worker(self):
-        return self._start("worker", self.address, "--no-nanny", "--nthreads", "1")
-
-
-@pytest.fixture(scope="module")
-def cluster(tmp_path_factory):
-    started = Cluster(tmp_path_factory.mktemp("dask"))
-    started.add_worker()
-    yield started
-    for process in started.processes:
-        process.kill()
-        process.wait()
+from tests.support import columns, crawl, run, wait_until
 
 
 @pytest.fixture

@@ -5,13 +5,21 @@ import numpy as np
 from graphzip.bits.arrays import as_ints, offsets_of
 from graphzip.bits.kernel import compiled, interpreted, new_ints
 from graphzip.bits.lists import Lists
-from graphzip.codecs.reader import DECODING_FAULTS
+from graphzip.bits.primitives import PADDING
+from graphzip.codecs.base import Stored
+from graphzip.codecs.reader import DECODING_FAULTS, Reader, decode_segment
+from graphzip.errors import DamagedError
 from graphzip.graph import schema
 
 
-def as_lists(rows, first=0):
-    indices = as_ints([link for row in rows for link in sorted(row)])
+def lists_of(rows, first=0):
+    """Return rows of numbers, in any order, as the lists of the nodes from `first` on."""
+    indices = as_ints([link for row in rows for link in row])
     return Lists(first, offsets_of(as_ints([len(row) for row in rows])), indices)
+
+
+def as_lists(rows, first=0):
+    return lists_of([sorted(row) for row in rows], first)
 
 
 def store(codec, rows, first=0):
@@ -38,6 +46,42 @@ class Segment:
         return self.run(self.kernels.has_edge)(*self.arguments, node, target)
 
 
+def rows_of(indptr, values):
+    return [part.tolist() for part in np.split(values, indptr[1:-1])]
+
+
+def stored_as(lists, coded, index):
+    """Return bytes as a segment that declares the counts of `lists`."""
+    data = memoryview(bytes(coded) + bytes(index) + bytes(PADDING))
+    return Stored(data, len(coded), 0, lists.rows, len(lists.indices), lists.longest)
+
+
+def read_list(codec, stored, node, run):
+    """Return what the codec's kernel reads, before any check by a reader."""
+    return Segment(codec, stored, run).successors(node)
+
+
+class CheckedSegment:
+    """Coded bytes, which need not be sound, under the counts of `lists`."""
+
+    def __init__(self, codec, lists, encoded):
+        payload = schema.pack_segment(0, len(lists.indices), lists.longest, encoded)
+        self._codec, self._stored = codec, schema.unpack_segment(memoryview(payload), lists.rows)
+        self.ends = np.array([lists.rows]).data
+
+    def stored(self, number):
+        return self._stored
+
+    def damage(self, number, cause):
+        return DamagedError(str(cause))
+
+    def reader(self, run):
+        return Reader(self._codec, self, run)
+
+    def decode(self):
+        return decode_segment(self._codec, self, 0, self._stored.rows)
+
+
 def check_segment(codec, rows, first=0):
     """Check lists and edge tests, asked for in turn and at random, under both runners."""
     stored, random = store(codec, rows, first), np.random.default_rng(len(rows))
@@ -53,7 +97,9 @@ def check_segment(codec, rows, first=0):
 def _answer(codec, stored, run, node):
     try:
         segment = Segment(codec, stored, run)
-        return segment.has_edge(node, node // 2), segment.successors(node)
+        return segment.kernels.has_edge and segment.has_edge(node, node // 2), segment.successors(
+            node
+        )
     except DECODING_FAULTS:
         return None
 

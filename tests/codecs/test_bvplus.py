@@ -11,9 +11,8 @@ from graphzip.codecs.bv import BV
 from graphzip.codecs.bvplus import BVPlus
 from graphzip.codecs.bvplus.patterns import best_patterns, split, widest_rows
 from graphzip.errors import DamagedError
-from tests.codecs.checked import CheckedSegment
 from tests.codecs.conformance import SHAPES, check_codec
-from tests.codecs.segments import as_lists
+from tests.codecs.segments import CheckedSegment, as_lists
 from tests.support import bits_per_link, crawl
 
 PATH = SHAPES["two-way path"]

@@ -11,7 +11,7 @@ from graphzip.codecs import find_codec, grammar
 from graphzip.codecs.reader import DECODING_FAULTS
 from graphzip.errors import DamagedError, UnsupportedError
 from tests.codecs.conformance import SHAPES, check_codec
-from tests.codecs.forging import lists_of, read_list, rows_of, stored_as
+from tests.codecs.segments import lists_of, read_list, rows_of, stored_as
 from tests.support import columns, crawl
 
 

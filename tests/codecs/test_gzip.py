@@ -10,9 +10,8 @@ from graphzip.bits.lists import Lists
 from graphzip.codecs.base import Encoded
 from graphzip.codecs.gzip import Gzip, access
 from graphzip.errors import DamagedError
-from tests.codecs.checked import CheckedSegment
 from tests.codecs.conformance import SHAPES, check_codec
-from tests.codecs.segments import as_lists
+from tests.codecs.segments import CheckedSegment, as_lists
 from tests.support import bits_per_link
 
 

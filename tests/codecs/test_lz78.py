@@ -7,7 +7,7 @@ from graphzip.bits.kernel import compiled, interpreted
 from graphzip.codecs import grammar
 from graphzip.codecs.lz78 import LZ78, parse
 from graphzip.errors import DamagedError
-from tests.codecs.forging import lists_of, read_list, stored_as
+from tests.codecs.segments import lists_of, read_list, stored_as
 from tests.support import bits_per_link
 
 

@@ -13,7 +13,7 @@ from graphzip.codecs.repair import RePair, pairing
 from graphzip.codecs.repair.forest import Forest, plant
 from graphzip.codecs.repair.pairing import Effort, Grammar, find_rules
 from graphzip.errors import DamagedError
-from tests.codecs.forging import lists_of, read_list, rows_of, stored_as
+from tests.codecs.segments import lists_of, read_list, rows_of, stored_as
 from tests.support import bits_per_link, crawl, run
 
 both_ways = pytest.mark.parametrize("runner", [interpreted, compiled])

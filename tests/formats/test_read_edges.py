@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from graphzip.errors import OptionError
-from graphzip.formats.events import MAX_NAME_BYTES
 from graphzip.formats.text.lines import MAX_LINE_BYTES
+from graphzip.nodes.names import MAX_NAME_BYTES
 from tests.formats.reading import collect, read, refusal, write
 
 pytestmark = pytest.mark.usefixtures("here")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from graphzip.bits.arithmetic import Coder, finish, new_decoder, new_encoder
 from graphzip.bits.arrays import empty_bytes, empty_ints, zero_ints
-from graphzip.bits.kernel import Runner, compiled
+from graphzip.bits.kernel import compiled
 from graphzip.bits.lists import Lists
 from graphzip.codecs.base import Stored
 from graphzip.codecs.mix.density import new_density
@@ -21,7 +21,7 @@ _MAX_END = 1 << 60
 _PIECE = 1 << 16
 
 
-def _code(coder: Coder, lists: Lists, end: int, run: Runner) -> int:
+def _code(coder: Coder, lists: Lists, end: int) -> int:
     """Run a fresh model over the lists, and return the size of the arithmetic code."""
     rows, arcs = lists.rows, len(lists.indices)
     cells = cell_count(rows, arcs, end)
@@ -29,11 +29,11 @@ def _code(coder: Coder, lists: Lists, end: int, run: Runner) -> int:
     model = Model(new_mixer(coder, rows + arcs), *past, zero_ints(HABITS), zero_ints(CARRIED), end)
     row = 0
     while row < rows:
-        row = run(code_rows)(model, lists, row, _PIECE)
+        row = compiled(code_rows)(model, lists, row, _PIECE)
     return finish(coder)
 
 
-def encode_segment(lists: Lists, run: Runner = compiled) -> bytes:
+def encode_segment(lists: Lists) -> bytes:
     """Return the bytes of a segment."""
     end = max(lists.first + lists.rows, int(lists.indices.max(initial=0)) + 1)
     if end > _MAX_END:
@@ -42,15 +42,15 @@ def encode_segment(lists: Lists, run: Runner = compiled) -> bytes:
     room, size = 0, lists.rows + 6 * len(lists.indices)
     while size > room:
         room, out = size, empty_bytes(size)
-        size = _code(new_encoder(out), lists, end, run)
+        size = _code(new_encoder(out), lists, end)
     return end.to_bytes(_HEADER, "little") + out[:size].data
 
 
-def decode_segment(stored: Stored, run: Runner = compiled) -> Lists:
+def decode_segment(stored: Stored) -> Lists:
     """Return the lists of a segment, which have at most `stored.arcs` arcs."""
     end = int.from_bytes(stored.data[:_HEADER], "little")
     if stored.index_at <= _HEADER or not stored.first + stored.rows <= end <= _MAX_END:
         raise DamagedError("a segment's header is impossible")
     lists = Lists(stored.first, zero_ints(stored.rows + 1), empty_ints(stored.arcs))
-    _code(new_decoder(stored.data[_HEADER : stored.index_at]), lists, end, run)
+    _code(new_decoder(stored.data[_HEADER : stored.index_at]), lists, end)
     return lists._replace(indices=lists.indices[: lists.indptr[-1]])

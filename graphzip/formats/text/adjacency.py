@@ -10,7 +10,6 @@ import numpy as np
 from graphzip.bits.arrays import IntArray, empty_ints, zero_ints
 from graphzip.bits.kernel import compiled
 from graphzip.formats.events import (
-    MAX_NAME_BYTES,
     Arcs,
     Event,
     NamedArcs,
@@ -28,6 +27,7 @@ from graphzip.formats.text.rows import Rows, breaks_of, read_rows
 from graphzip.formats.text.scan import BLANKS, TAB
 from graphzip.formats.text.split import Shape
 from graphzip.formats.text.table import LONG_NAME, tally_notes
+from graphzip.nodes.names import MAX_NAME_BYTES
 from graphzip.nodes.texts import Texts
 from graphzip.parallel import Pool
 

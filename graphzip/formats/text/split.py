@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 from graphzip.bits.kernel import Bytes, Ints, inline, kernel
 from graphzip.bits.primitives import load_word
-from graphzip.formats.events import MAX_NAME_BYTES
 from graphzip.formats.text.scan import (
     BLANKS,
     HASH,
@@ -25,6 +24,7 @@ from graphzip.formats.text.scan import (
     read_id,
     skip_padding,
 )
+from graphzip.nodes.names import MAX_NAME_BYTES
 from graphzip.nodes.texts import Texts, text_at
 
 _BYTE_ORDER_MARK = 0xBFBBEF

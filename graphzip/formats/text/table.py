@@ -14,13 +14,14 @@ from numpy.typing import NDArray
 from graphzip.bits.arrays import IntArray, as_ints, empty_ints, offsets_of, zero_ints
 from graphzip.bits.kernel import compiled
 from graphzip.bits.primitives import PADDING
-from graphzip.formats.events import MAX_NAME_BYTES, Arcs, Labels, NamedArcs, Note
+from graphzip.formats.events import Arcs, Labels, NamedArcs, Note
 from graphzip.formats.text import split
 from graphzip.formats.text.ids import Bounds, ids_of, parse_id
 from graphzip.formats.text.lines import Chunk, Text, count_lines, counted, shown
 from graphzip.formats.text.records import MARKED, Records, filled
 from graphzip.formats.text.scan import BLANKS
 from graphzip.formats.text.split import DECLINED, Shape
+from graphzip.nodes.names import MAX_NAME_BYTES
 from graphzip.nodes.texts import Texts
 from graphzip.parallel import Pool
 

@@ -1,0 +1,58 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from graphzip.bits.kernel import compiled
+from graphzip.bits.tans import symbols
+from graphzip.codecs.ans import ANS
+from graphzip.codecs.ans.access import FINDER
+from graphzip.codecs.ans.index import find_chunk
+from tests.codecs.conformance import SHAPES, check_codec
+from tests.codecs.segments import Segment, as_lists, check_damage, store
+from tests.support import bits_per_link, crawl
+
+
+@given(st.integers(0, 2**44 - 1) | st.integers(0, 5000))
+def test_token_and_raw_bits_give_the_value_back(value):
+    token, width = symbols.tokenize(value)
+    assert token < symbols.TOKENS - 1
+    assert symbols.untokenize(token) == (value >> width, width)
+
+
+@pytest.mark.parametrize("chunk", [1, 2, 7, 512])
+def test_any_chunk_length_answers_every_query(tmp_path, chunk):
+    check_codec(tmp_path / "g.grz", SHAPES["crawl"], "ans", {"chunk": chunk})
+
+
+def test_longer_chunks_are_smaller():
+    lists = as_lists(crawl(6000).values())
+    sizes = [sum(map(len, ANS({"chunk": each}).encode(lists)[:2])) for each in (1, 4, 32)]
+    assert sizes[0] > sizes[1] > sizes[2]
+
+
+def test_nodes_far_beyond_32_bits_are_read_back():
+    rows = [[0, 2**39, 2**40 - 1], [], [1, 2**39 + 1, 2**40 - 2], [2**38 + 2, 2**38 + 4]]
+    segment = Segment(ANS(), store(ANS(), rows, 2**38))
+    assert [segment.successors(2**38 + row) for row in (3, 0, 2, 1)] == [
+        rows[row] for row in (3, 0, 2, 1)
+    ]
+
+
+def test_chunk_ends_after_a_huge_list():
+    rows = [{5, 9}] * 40
+    rows[10] = set(np.random.default_rng(0).integers(10**6, size=20_000).tolist())
+    data, state, _ = Segment(ANS(), store(ANS(), rows)).arguments
+    assert compiled(find_chunk)(data, state[state[FINDER] :], 11)[0] == 11
+
+
+def test_changed_bytes_fail_cleanly_or_read_alike_under_both_runners():
+    check_damage(ANS(), list(crawl(700).values()), 150)
+
+
+@pytest.mark.parametrize(
+    ("name", "most"),
+    [("cnr-2000", 2.02), ("cnr-2000-url", 2.04), ("dblp-2010", 5.2), ("luxembourg.osm", 4.02)],
+)
+def test_whole_file_keeps_its_size_on_a_real_graph(real, name, most):
+    assert bits_per_link(real(f"{name}.graph", codec="ans")) <= most
