@@ -7,6 +7,9 @@ import numpy as np
 from graphzip.bits.arrays import IntArray, zero_ints
 from graphzip.bits.kernel import Ints, compiled, kernel, unchecked
 from graphzip.bits.lists import Lists
+from graphzip.bits.primitives import prefetch
+
+_DIGIT_BITS = 11
 
 
 @unchecked
@@ -41,6 +44,35 @@ def _unpack(sources: Ints, targets: Ints, source_low: int, target_low: int, shif
     return kept
 
 
+@unchecked
+def _deal(keys: Ints, out: Ints, shift: int, places: Ints) -> None:
+    """Move the keys to `out`, in a stable order of one digit. `places` starts as zeros."""
+    mask = len(places) - 1
+    for i in range(len(keys)):
+        places[keys[i] >> shift & mask] += 1
+    at = 0
+    for digit in range(len(places)):
+        places[digit], at = at, at + places[digit]
+    for i in range(len(keys)):
+        key = keys[i]
+        at = places[key >> shift & mask]
+        out[at], places[key >> shift & mask] = key, at + 1
+        prefetch(out, at + 8)
+
+
+def _radix_sort(keys: IntArray, spare: IntArray, bits: int) -> tuple[IntArray, IntArray]:
+    """Return the array that has the keys in order, and the other one.
+
+    numpy's sort takes five times as long on some processors.
+    """
+    passes = -(-bits // _DIGIT_BITS)
+    width = -(-bits // max(passes, 1))
+    for digit in range(passes):
+        compiled(_deal)(keys, spare, digit * width, zero_ints(1 << width))
+        keys, spare = spare, keys
+    return keys, spare
+
+
 def _sort_wide(sources: IntArray, targets: IntArray) -> tuple[IntArray, IntArray]:
     """Sort arcs whose two ends do not fit in one word, by way of their ranks."""
     source_ids, sources = np.unique(sources, return_inverse=True)
@@ -55,10 +87,11 @@ def sort_arcs(sources: IntArray, targets: IntArray) -> tuple[IntArray, IntArray]
         return sources, targets
     source_low, target_low = int(sources.min()), int(targets.min())
     shift = (int(targets.max()) - target_low).bit_length()
-    if (int(sources.max()) - source_low).bit_length() + shift > 63:
+    bits = (int(sources.max()) - source_low).bit_length() + shift
+    if bits > 63:
         return _sort_wide(sources, targets)
     compiled(_pack)(sources, targets, source_low, target_low, shift)
-    targets.sort()
+    targets, sources = _radix_sort(targets, sources, bits)
     kept = compiled(_unpack)(sources, targets, source_low, target_low, shift)
     return sources[:kept], targets[:kept]
 
