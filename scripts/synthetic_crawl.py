@@ -4,6 +4,8 @@ Pages are numbered host by host. Each links to its host's menu, to pages nearby,
 to a popular page elsewhere.
 """
 
+import sys
+
 import click
 import numpy as np
 
@@ -23,7 +25,7 @@ def main(pages: int, seed: int) -> None:
     links.append((far, home[(pages * random.random(len(far)) ** 4).astype(int)]))
     arcs = np.unique(np.concatenate([np.column_stack(each) for each in links]) % pages, axis=0)
     header = f"A synthetic crawl of {pages} pages, seed {seed}"
-    np.savetxt(click.get_text_stream("stdout"), arcs, "%d", "\t", header=header)
+    np.savetxt(sys.stdout, arcs, "%d", "\t", header=header)
 
 
 if __name__ == "__main__":
