@@ -8,6 +8,7 @@ from graphzip.errors import InputError
 from graphzip.formats.catalog import SUFFIX_FORMATS
 from graphzip.formats.source import HEAD_BYTES, Source
 from graphzip.formats.text import declared
+from graphzip.formats.text.adjacency import NETWORKX_BANNER
 from graphzip.formats.text.lines import SAMPLE_BYTES, Text
 from graphzip.formats.text.pajek import PAJEK_START
 
@@ -19,9 +20,20 @@ _FOREIGN = (
     (rb"\s*<(\?xml|graphml|gexf)\b", f"XML, {_CONVERT}"),
     (rb'\s*(\{\s*"[^"]*"\s*:|\[\s*\{\s*"|\[\s*\[\s*["0-9])', f"JSON, {_CONVERT}"),
     (rb"((Creator|Version) [^\n]*\n)*\s*graph\s*\[", f"GML, {_CONVERT}"),
-    (rb'\s*(strict )?(di)?graph\s*(\w+\s*|"[^"]*"\s*)?\{', f"Graphviz DOT, {_CONVERT}"),
+    (
+        rb'(?s)\s*(/\*.*?\*/\s*)?(strict )?(di)?graph\s*(\w+\s*|"[^"]*"\s*)?\{',
+        f"Graphviz DOT, {_CONVERT}",
+    ),
+    (rb"(?i)nodedef> *name\b", f"GDF, {_CONVERT}"),
+    (rb"(?i)dl[\s,]+n[rc]? *=", f"UCINET's DL, {_CONVERT}"),
+    (rb"LEDA\.GRAPH\s", f"a LEDA graph, {_CONVERT}"),
+    (rb">>((di)?graph|sparse)6<<", f"graph6, {_CONVERT}"),
+    (rb"(c[^\n]*\n)*p +w?cnf +[0-9]", f"a formula in CNF, {_CONVERT}"),
+    (rb"\x93NUMPY", "a NumPy array; write its arcs as rows with numpy.savetxt"),
     (rb"version https://git-lfs", "a Git LFS pointer; fetch the file with git lfs pull"),
 )
+#: The same, where only the extension tells.
+_FOREIGN_SUFFIXES = {".lgl": "LGL", ".tgf": "Trivial Graph Format"}
 _CONTROLS = re.compile(rb"[\0-\x08\x0e-\x1a\x1c-\x1f]")
 
 
@@ -40,6 +52,8 @@ def _refuse_foreign(text: Text, has_delimiter: bool) -> None:
     for pattern, what in _FOREIGN:
         if re.match(pattern, head):
             raise InputError(f"{text.name} looks like {what}")
+    if text.suffix in _FOREIGN_SUFFIXES:
+        raise InputError(f"{text.name} looks like {_FOREIGN_SUFFIXES[text.suffix]}, {_CONVERT}")
     if len(_CONTROLS.findall(head)) > max(len(head) // 24, 8) and not has_delimiter:
         if text.suffix == ".graph":
             raise InputError(f"{text.name} is not text; a WebGraph needs its .properties beside it")
@@ -60,4 +74,6 @@ def text_format(text: Text, has_delimiter: bool) -> str:
     first = next((line for line in lines if not declared.DIMACS_COMMENT.match(line)), b"")
     if declared.DIMACS_PROBLEM.match(first):
         return "dimacs"
+    if NETWORKX_BANNER.match(text.peek(HEAD_BYTES)):
+        return "adjacency"
     return SUFFIX_FORMATS.get(text.suffix, "edges")

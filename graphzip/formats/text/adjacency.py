@@ -21,7 +21,8 @@ from graphzip.formats.events import (
 from graphzip.formats.text import split
 from graphzip.formats.text.dialect import COMMENT, detect_nodes, encoding_notes, given_delimiter
 from graphzip.formats.text.ids import Bounds, ids_of
-from graphzip.formats.text.lines import Text
+from graphzip.formats.text.lines import SAMPLE_BYTES, Text
+from graphzip.formats.text.lookalikes import check_lists
 from graphzip.formats.text.records import MARKED
 from graphzip.formats.text.rows import Rows, breaks_of, read_rows
 from graphzip.formats.text.scan import BLANKS, TAB
@@ -32,7 +33,8 @@ from graphzip.nodes.texts import Texts
 from graphzip.parallel import Pool
 
 #: NetworkX starts with the command that wrote the file, and then the time.
-_NETWORKX = re.compile(rb"#[^\r\n]*\r?\n# GMT ")
+NETWORKX_BANNER = re.compile(rb"#[^\r\n]*\r?\n# GMT [A-Z][a-z]{2} [A-Z][a-z]{2} ")
+_ATTRIBUTES = re.compile(rb"[ \t,;]\{('[^\r\n]{0,999})?\}[\r\n]")
 _FIELDS_A_ROW = 100
 
 
@@ -46,18 +48,36 @@ def _delimiter(text: Text, lines: list[str]) -> int:
     return BLANKS
 
 
+def _only_marked_lines_have_tabs(lines: list[str], plain: list[str]) -> bool:
+    """Tell whether hashtags point to names that have no successors of their own."""
+    targets = {field for line in lines for field in line.split("\t")[1:]}
+    return not any("\t" in line for line in plain) and not targets.isdisjoint(plain)
+
+
+def _may_nest(rows: list[list[str]]) -> bool:
+    """Tell whether the lines could be a node, a tab, and a list with another separator."""
+    lists = [row[1] for row in rows if len(row) > 1]
+    return all(len(row) <= 2 for row in rows) and any(re.search("[ ,;]", each) for each in lists)
+
+
 def _plan(text: Text, options: ReadOptions, notes: list[Note]) -> tuple[Shape, bool]:
     """Return the shape, and whether a colon follows each line's first field."""
     delimiter = given_delimiter(options)
     sample = text.sample(breaks_of(delimiter) if delimiter else b" \t,;").splitlines()
     lines = [line.decode("latin-1") for line in sample if line.strip() and not COMMENT.match(line)]
-    lines = [line for line in lines if not MARKED.match(line)] or lines
-    delimiter = delimiter or _delimiter(text, lines)
+    plain = [line for line in lines if not MARKED.match(line)] or lines
+    delimiter = delimiter or _delimiter(text, plain)
+    if not options.delimiter and _only_marked_lines_have_tabs(lines, plain):
+        delimiter = TAB
     pattern = re.compile(f"[^{re.escape(breaks_of(delimiter).decode())}]+")
-    rows = [row[:_FIELDS_A_ROW] for line in lines if (row := pattern.findall(line))]
+    rows = [row[:_FIELDS_A_ROW] for line in plain if (row := pattern.findall(line))]
     if delimiter != TAB and any(field.lstrip(" ")[:1] == '"' for row in rows for field in row):
         raise text.error("an adjacency list takes no quoting; separate its names with tabs")
+    check_lists(text, rows, delimiter == BLANKS)
     colon = bool(rows) and all(len(row[0]) > 1 and row[0].endswith(":") for row in rows)
+    colon &= not any(field.endswith(":") for row in rows for field in row[1:])
+    if delimiter == TAB and not options.delimiter and _may_nest(rows):
+        notes.append(text.note("split at tabs only, so commas and spaces are parts of names"))
     spaced = [field.startswith(" ") for row in rows for field in row[1:]]
     padded = delimiter == BLANKS or (delimiter != TAB and bool(spaced) and all(spaced))
     return detect_nodes(text, Shape(delimiter, padded=padded), rows, options, notes), colon
@@ -116,9 +136,12 @@ def read_adjacency(text: Text, options: ReadOptions, pool: Pool) -> Iterator[Eve
     """Yield the events of an adjacency list. A node alone on its line has no successors."""
     notes: list[Note] = []
     tally = zero_ints(split.TALLIES)
-    text.skip_lines(1 if _NETWORKX.match(text.peek(4096)) else 0)
+    by_networkx = bool(NETWORKX_BANNER.match(text.peek(4096)))
+    text.skip_lines(by_networkx)
     tally[split.COMMENTS] = sum(b"\t" in comment for comment in text.skip_comments(COMMENT))
     text.skip_lines(1 if options.header else 0)
+    if by_networkx and _ATTRIBUTES.search(text.peek(SAMPLE_BYTES)):
+        raise text.error("this is NetworkX's multiline form; use write_adjlist or write_edgelist")
     shape, colon = _plan(text, options, notes)
     batches = read_rows(text, shape, pool, tally)
     batches = _without_colons(batches, shape) if colon else batches

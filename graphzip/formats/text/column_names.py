@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from itertools import takewhile
 from typing import NamedTuple
 
 from graphzip.errors import InputError, OptionError
@@ -25,6 +26,7 @@ _ROLES = [
         ("subject", "object"),
         ("start", "end"),
         ("prev", "curr next"),
+        ("row", "col column"),
     )
 ]
 #: Words for the two ends that say nothing of direction, so that the columns' order does.
@@ -36,9 +38,10 @@ _NOUNS = frozenset(
 )  # fmt: skip
 #: Columns that should not be taken for nodes just because they come first.
 _ROW_LABELS = ("id", "edge", "edgeid", "row", "no", "n")
+_INDEX = re.compile(r"|index|level0|unnamed:0(\.[0-9]+)?|indexlevel0")
 _MEASURES = frozenset(("weight", "count", "score", "date", "time", "timestamp", "year"))
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[0-9]+")
-_LABEL = re.compile(r"[#%: ]*[A-Za-z][A-Za-z0-9_. -]{0,60}")
+_LABEL = re.compile(r"[#%:~ ]*[A-Za-z][A-Za-z0-9_. -]{0,60}")
 _KNOWN = _NOUNS.union(*(role for roles in _ROLES + _ENDS for role in roles)) - set("12ab")
 _KNOWN_WORD = re.compile("|".join([*sorted(_KNOWN, reverse=True), ".+"]))
 _MOST_COLUMNS = 200
@@ -133,8 +136,10 @@ def choose_columns(
     if pair := find_pair(names):
         return pair.source, pair.target
     first = plain(names[0]) if len(names) > 2 and names[2] else None
-    if first in ("", "index", "unnamed:0", "__indexlevel0__"):
-        return 1, 2
+    # Each trip through pandas adds an index column.
+    indexes = len(list(takewhile(_INDEX.fullmatch, map(plain, names[:-2]))))
+    if indexes and names[indexes + 1]:
+        return indexes, indexes + 1
     leading = {plain(each) for each in names[:2]}
     if first in _ROW_LABELS or leading & _MEASURES or "target" in map(plain, names[:1]):
         raise InputError(

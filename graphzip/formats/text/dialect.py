@@ -12,7 +12,7 @@ from typing import NamedTuple
 from graphzip.errors import OptionError
 from graphzip.formats.events import Note, ReadOptions
 from graphzip.formats.text.column_names import URL, find_pair
-from graphzip.formats.text.ids import NUMBER, parse_id
+from graphzip.formats.text.ids import GROUPED, NUMBER, parse_id
 from graphzip.formats.text.lines import Text, shown
 from graphzip.formats.text.records import MARKED, Records, filled
 from graphzip.formats.text.scan import BLANKS, TAB
@@ -28,7 +28,7 @@ _SPELLINGS = {"tab": "\t", r"\t": "\t", "space": " ", "comma": ",", "semicolon":
 _COMMA, _SEMICOLON, _BAR = b",;|"
 #: As in `(1, 2)`, `1: 2 3` and `1 TAB 2,3`.
 _OPENING = re.compile(r"[(\[{][0-9]+,?|[0-9]+:")
-_PUNCTUATED = re.compile(r" *[(\[{]?[0-9]+[,;: )\]}][-0-9,;:. )\]}]*")
+_PUNCTUATED = re.compile(r" *[(\[{]?[0-9]+[,;: )\]}][-0-9,;:. ()\]}]*")
 _WHOLLY_QUOTED = re.compile(r'"[^"]*(""[^"]*)*"')
 
 
@@ -200,7 +200,9 @@ def detect_nodes(
 
 def _is_numeric(row: list[str]) -> bool:
     """Tell whether a row has only numbers, if perhaps in a layout that is not supported."""
-    others = [cell for cell in row if cell and not NUMBER.fullmatch(cell)]
+    others = [
+        cell for cell in row if cell and not (NUMBER.fullmatch(cell) or GROUPED.fullmatch(cell))
+    ]
     if len(others) == len(row) > 0 and not _OPENING.fullmatch(row[0]):
         return False
     return all(_PUNCTUATED.fullmatch(cell) or _OPENING.fullmatch(cell) for cell in others)

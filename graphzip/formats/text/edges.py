@@ -29,6 +29,7 @@ from graphzip.formats.text.dialect import (
 from graphzip.formats.text.header import Start, commented_names, find_start
 from graphzip.formats.text.ids import NUMBER, Bounds
 from graphzip.formats.text.lines import Text, counted
+from graphzip.formats.text.lookalikes import check_edges
 from graphzip.formats.text.records import filled
 from graphzip.formats.text.scan import BLANKS
 from graphzip.formats.text.split import ANY_WIDTH, COMMENTS, Shape
@@ -37,7 +38,6 @@ from graphzip.parallel import Pool
 
 _RAGGED = "; for an adjacency list use --format adjacency, or see --delimiter and --columns"
 _EXCEL_DELIMITER = re.compile(rb'"?sep=([\t -!#-/:-~])"?[,;\t]*[\r\n]', re.IGNORECASE)
-_ARROWS = ({"->"}, {"-->"}, {"=>"}, {"--"})
 #: What SNAP's comments declare.
 _UNDIRECTED = re.compile(rb"[#% ]*undirected (graph|network)\b", re.IGNORECASE)
 _EDGE_COUNT = re.compile(rb"# *Nodes: *[0-9]+,? +Edges: *([0-9]{1,19})\b")
@@ -47,7 +47,7 @@ def _column_names(start: Start, shape: Shape) -> list[str]:
     if start.header is None:
         return []
     names, width = decoded(start.header.fields), usual_width(start.data)
-    if shape.quoting and shape.delimiter == BLANKS and len(names) == width - 1:
+    if start.labelled or (shape.quoting and shape.delimiter == BLANKS and len(names) == width - 1):
         return ["", *names]  # R gives its row labels no name.
     return [] if shape.delimiter == BLANKS and start.data and len(names) != width else names
 
@@ -61,12 +61,18 @@ def _kind_column(names: list[str], rows: list[Row], ends: tuple[int, int]) -> in
     return -1
 
 
+def _has_attributes(fields: list[str]) -> bool:
+    """Tell whether a row ends in a dictionary, as NetworkX writes it."""
+    return fields[-1].endswith("}") and any(field.startswith("{") for field in fields[2:])
+
+
 def _with_widths(shape: Shape, rows: list[Row], named_width: int, options: ReadOptions) -> Shape:
     """Set how many fields a row may have. `named_width` is that of the header row, or 0."""
     needed, usual = max(shape.source, shape.target, shape.kind) + 1, usual_width(rows)
-    attributes = any(row.fields[2].startswith("{") for row in rows[:1] if len(row.fields) > 2)
-    if shape.delimiter == BLANKS and (options.columns or attributes):
+    if shape.delimiter == BLANKS and options.columns:
         return shape._replace(least=needed, most=ANY_WIDTH)
+    if shape.delimiter == BLANKS and rows and _has_attributes(rows[0].fields):
+        return shape._replace(least=needed, most=ANY_WIDTH, attributes=shape.named and needed == 2)
     if options.columns:
         return shape._replace(least=needed, most=max(needed, named_width or ANY_WIDTH))
     most = max(needed, named_width or usual)
@@ -117,8 +123,8 @@ def _plan(
     )
     if not options.node_type and _are_comments(rows, shape):
         rows = []
-    if not options.columns and {"".join(row.fields[target:][:1]) for row in rows} in _ARROWS:
-        raise text.error("the second field is an arrow, not a node; use --columns 1,3")
+    if not options.columns and not find_pair(names):
+        check_edges(text, names, [row.fields for row in rows])
     nodes = [[row.fields[at] for at in ends if at < len(row.fields)] for row in rows]
     shape = detect_nodes(text, shape, nodes, options, notes)
     if shape.delimiter == BLANKS and not shape.named:

@@ -16,13 +16,14 @@ from graphzip.formats.text.column_names import (
     sounds_like_a_column,
 )
 from graphzip.formats.text.dialect import MOST_TITLES, Dialect, Row, split_sample, usual_width
-from graphzip.formats.text.ids import NUMBER
+from graphzip.formats.text.ids import GROUPED, NUMBER
 from graphzip.formats.text.lines import Text, counted, shown
 from graphzip.formats.text.records import filled
+from graphzip.formats.text.row_labels import doubts, numbers_the_columns, omits_row_labels
 from graphzip.formats.text.scan import BLANKS
 
 _DIGITS = re.compile("[0-9]+")
-_MISSING = re.compile(r" *(n/?a|nan|null|none|-?inf(inity)?) *", re.IGNORECASE)
+_MISSING = re.compile(r" *(#?n/?a|nan|null|none|-?inf(inity)?|#[a-z/0]{2,}[!?]) *", re.IGNORECASE)
 #: With fewer rows, a column of nodes may be all numbers by chance.
 _ENOUGH_ROWS = 8
 
@@ -33,6 +34,8 @@ class Start(NamedTuple):
     titles: list[Row]
     header: Row | None
     data: list[Row]
+    #: The rows start with a label, for which the header has no field.
+    labelled: bool = False
 
 
 def _cut(rows: list[Row], at: int, has_header: bool) -> Start:
@@ -51,6 +54,11 @@ def _share(rows: list[Row], column: int, kind: re.Pattern[str]) -> float:
 def _stands_out(row: Row, below: list[Row]) -> bool:
     """Tell whether a row has only words where those below have numbers or URLs."""
     if any(kind.fullmatch(field) for field in row.fields for kind in (NUMBER, URL, _MISSING)):
+        return False
+    if any(kind.fullmatch(field) for field in row.fields[:2] for kind in (_DIGITS, GROUPED)):
+        return False
+    ends = row.fields[:2]
+    if any(set(ends) & set(each.fields[:2]) for each in below if each.fields[:2] != ends):
         return False
     shares = [
         max(_share(below, column, NUMBER), _share(below, column, URL))
@@ -135,23 +143,33 @@ def _names_one_end(dialect: Dialect, row: Row, below: list[Row]) -> bool:
     return ends and dialect.shape.delimiter in b",;" and _might_be_header(dialect, row, below)
 
 
+def _differs(row: Row, below: list[Row]) -> bool:
+    return bool(below) and not _looks_like_data(row, below, (0, 1))
+
+
 def find_start(text: Text, dialect: Dialect, options: ReadOptions, notes: list[Note]) -> Start:
     """Divide the sample into titles, a header and data, and note what is not obvious."""
     rows = dialect.rows
     if options.header is False or not rows:
         return Start([], None, rows)
+    if omits_row_labels(text, rows, options):
+        notes.extend([_header_note(text, rows[0])] if options.columns else [])
+        return Start([], rows[0], rows[1:], labelled=True)
     start = _by_names(text, rows, options, notes)
     if start is None:
         at = _count_titles(dialect)
         row, below = rows[at], rows[at + 1 :]
         sure = bool(options.header) or _heads_an_index(row, below)
         likely = _stands_out(row, below) or _names_one_end(dialect, row, below)
+        likely |= numbers_the_columns(dialect, row) and _differs(row, below)
         start = _cut(rows, at, sure or (likely and not row.marked))
         if start.header and not sure:
             notes.append(_header_note(text, row))
         elif not sure and _might_be_header(dialect, row, below):
             line = text.line + row.offset
             notes.append(text.note(f"took line {line} for an arc; if it is a header, use --header"))
+        if not start.header:
+            notes.extend(doubts(text, dialect, start.data, options))
     if titles := [row for row in start.titles if not row.marked]:
         first = shown(" ".join(titles[0].fields).strip(" "))
         notes.append(text.note(f"skipped {counted(len(titles), 'line')} above the table: {first}"))
@@ -162,9 +180,7 @@ def _might_be_header(dialect: Dialect, row: Row, below: list[Row]) -> bool:
     if len(row.fields) < 2 or any(kind.fullmatch(row.fields[0]) for kind in (NUMBER, URL)):
         return False
     usual = dialect.shape.delimiter in b",;" or any(map(sounds_like_a_column, row.fields[:2]))
-    return bool((usual or find_pair(row.fields)) and below) and not _looks_like_data(
-        row, below, (0, 1)
-    )
+    return bool(usual or find_pair(row.fields)) and _differs(row, below)
 
 
 def commented_names(comments: list[bytes], dialect: Dialect, start: Start) -> list[str]:

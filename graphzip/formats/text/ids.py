@@ -16,6 +16,8 @@ from graphzip.nodes.texts import Texts
 
 #: A number as a program writes it, which `007` is not.
 NUMBER = re.compile(r" *[-+]?(0|[1-9][0-9]*)(\.[0-9]*)?([eE][-+]?[0-9]+)? *")
+#: An integer whose thousands are set apart. Points are left out, as IP addresses have them.
+GROUPED = re.compile(r" *[1-9][0-9]{0,2}(([ ,']|\xc2?\xa0|\xe2\x80[\x89\x99\xaf])[0-9]{3})+ *")
 _PLAIN = re.compile(r"0|[1-9][0-9]{0,18}")
 #: `1.000` is left out: in much of the world it is a thousand.
 _LOOSE = re.compile(r"(?![0-9]{1,3}\.[0-9]{3}$)\+?[0-9]{1,40}(\.[0-9]{0,40})?([eE]\+?[0-9]{1,2})?")
@@ -84,4 +86,6 @@ class Bounds(NamedTuple):
         problem = f"{shown(field)} is not an integer from 0 to 2^63-1"
         if value < 0 <= parse_id(field, True) <= MAX_ID:
             problem = f"{shown(field)} is not a plain integer; --node-type int reads it as one"
+        elif GROUPED.fullmatch(field):
+            problem += "; save it without thousands separators"
         return problem + "; if nodes are names, use --node-type name" * self.could_be_names

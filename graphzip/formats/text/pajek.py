@@ -32,7 +32,15 @@ _VERTICES = re.compile(
     rb"[ \t]*\*vertices[ \t]+([0-9]{1,19})(?:[ \t]+([0-9]{1,19}))?\b", re.IGNORECASE
 )
 #: A quoted label ends at the first quote that a blank or the line's end follows.
-_VERTEX = re.compile(rb'[ \t]*([^ \t]+)[ \t]*(?:"(.*?)"(?![^ \t])|([^ \t]*))[ \t]*(.?)')
+_VERTEX = re.compile(rb'[ \t]*([^ \t]+)[ \t]*(?:"(.*?)"(?![^ \t])|([^ \t]*))[ \t]*([^ \t]*)')
+#: Besides a coordinate, a shape, a parameter or a [time span] may follow a label.
+_KEYWORD = re.compile(
+    rb"ellipse|box|diamond|triangle|cross|empty|house|(wo)?man|[xy]_fact|(s_)?size|shape|sh"
+    rb"|[ibl]c|l?phi|l?r|la|q|bw|fos|font|url|\[.*",
+    re.IGNORECASE,
+)
+#: Some programs count the lines of a section.
+_COUNTED = re.compile(rb"[ \t]*\*[A-Za-z]+[ \t]+([0-9]{1,19})[ \t]*")
 _ZERO = re.compile(rb"[-+]?(0+\.?0*|\.0+)([eE][-+]?[0-9]+)?")
 _NUMBER = re.compile(rb"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
 #: Sections of a project file that hold values for the vertices, and no arcs.
@@ -47,7 +55,9 @@ def _section_lines(text: Text, pool: Pool) -> Iterator[list[tuple[int, bytes]]]:
         yield [(at, line) for at, line in lines if line.strip() and not ANY_COMMENT.match(line)]
 
 
-def _vertex(text: Text, number: int, line: bytes, bounds: Bounds) -> tuple[int, bytes, bool]:
+def _vertex(
+    text: Text, number: int, line: bytes, bounds: Bounds, named: bool
+) -> tuple[int, bytes, bool]:
     """Return a vertex's id and label, and whether more follows them."""
     found = _VERTEX.match(line)
     assert found is not None
@@ -56,6 +66,14 @@ def _vertex(text: Text, number: int, line: bytes, bounds: Bounds) -> tuple[int, 
         raise text.error(bounds.complaint(field, True), number)
     if (found[3] or b"").startswith(b'"'):
         raise text.error("a quote is never closed", number)
+    if (
+        named
+        and found[3]
+        and found[4]
+        and not (_NUMBER.fullmatch(found[4]) or _KEYWORD.fullmatch(found[4]))
+    ):
+        problem = f"{shown(found[4])} follows the label {shown(label)}"
+        raise text.error(f"{problem}; a label with blanks needs quotes", number)
     if len(label) > MAX_NAME_BYTES:
         raise text.error(LONG_NAME, number)
     return node, label, bool(found[4])
@@ -77,11 +95,11 @@ def _vertices(text: Text, bounds: Bounds, options: ReadOptions, pool: Pool) -> I
     ids: list[IntArray] = []
     digests: list[IntArray] = []
     labelled = telling = decorated = 0
-    notes = list(encoding_notes(text))
+    notes, named = list(encoding_notes(text)), options.node_type != "int" and options.nodes is None
     with tempfile.SpooledTemporaryFile(options.chunk_bytes, dir=options.tmp_dir) as spool:
         for lines in filter(None, _section_lines(text, pool)):
             nodes, labels, more = zip(
-                *(_vertex(text, *each, bounds) for each in lines), strict=True
+                *(_vertex(text, *each, bounds, named) for each in lines), strict=True
             )
             hashes = b"".join(hashlib.blake2b(label, digest_size=8).digest() for label in labels)
             ids.append(as_ints(nodes))
@@ -95,7 +113,7 @@ def _vertices(text: Text, bounds: Bounds, options: ReadOptions, pool: Pool) -> I
         if not _all_different(ids):
             raise text.error("the vertices above this line list an id twice")
         usable = labelled == len(bounds.ids) and _all_different(digests)
-        if telling and usable and options.node_type != "int" and options.nodes is None:
+        if telling and usable and named:
             yield from _stored_labels(spool, len(ids))
             yield from notes
         elif telling:
@@ -120,6 +138,14 @@ def _matrix(text: Text, rows: range, columns: range, pool: Pool) -> Iterator[Eve
     check_count(text, line, len(rows) * len(columns), cells, "matrix value")
     if weights:
         yield text.note(f"not stored: {counted(weights, 'weight')}")
+
+
+def _pairs(table: Table, heading: bytes, pool: Pool) -> Iterator[Event]:
+    line, before = table.text.line - 1, table.rows
+    yield from table.read(pool, until=b"*")
+    # A smaller number may be that of a relation, so only missing lines are a fault.
+    if (count := _COUNTED.fullmatch(heading)) and table.rows - before < int(count[1]):
+        check_count(table.text, line, int(count[1]), table.rows - before, "arc line")
 
 
 def _lists(text: Text, bounds: Bounds, undirected: bool, pool: Pool) -> Iterator[Event]:
@@ -152,7 +178,7 @@ def read_pajek(text: Text, options: ReadOptions, pool: Pool) -> Iterator[Event]:
         text.skip_lines()
         table.undirected = section.startswith(b"edges")
         if section in (b"arcs", b"edges"):
-            yield from table.read(pool, until=b"*")
+            yield from _pairs(table, line, pool)
         elif section in (b"arcslist", b"edgeslist"):
             yield from _lists(text, bounds, table.undirected, pool)
         elif section == b"matrix":

@@ -28,6 +28,7 @@ from graphzip.nodes.names import MAX_NAME_BYTES
 from graphzip.nodes.texts import Texts, text_at
 
 _BYTE_ORDER_MARK = 0xBFBBEF
+_BRACE = ord("{")
 
 DECLINED = -1
 ANY_WIDTH = 1 << 30
@@ -60,6 +61,8 @@ class Shape(NamedTuple):
     named: bool = False
     #: Whether ids may be written as `007`, `7.0` or `7e0`.
     lenient: bool = False
+    #: Whether a third field must open a dictionary; if not, a name was split at its blank.
+    attributes: bool = False
     markers: Bytes = markers_of(b"#%")
 
 
@@ -122,6 +125,8 @@ def _split_row(
         elif fields == shape.kind:
             _put(out[2], row, start, at)
         elif at > solid:
+            if fields == 2 and shape.attributes and byte != _BRACE:
+                return at, DECLINED, wide
             wide = True
         fields += 1
         filled = fields if at > solid else filled

@@ -27,6 +27,7 @@ from graphzip.parallel import Pool
 
 LONG_NAME = f"a name is longer than the limit of {MAX_NAME_BYTES:,} bytes"
 EMPTY_NODE = "a field that should hold a node is empty"
+_SPLIT_NAME = "has more than two words before its attributes; separate such names with tabs"
 #: The memory for a batch of records, and what a field takes besides its text.
 _BATCH_BYTES, _OBJECT_BYTES = 1 << 20, 80
 
@@ -66,7 +67,11 @@ def tally_notes(text: Text, shape: Shape, tally: IntArray) -> Iterator[Note]:
             "name",
             "kept the spaces or byte-order marks at the start or end of {}",
         ),
-        (split.QUOTED_NAMES, "name", "kept the quotes around {}"),
+        (
+            split.QUOTED_NAMES,
+            "name",
+            "kept the quotes around {}; if they are those of CSV, use --format csv",
+        ),
     )
     for slot, noun, remark in remarks:
         if tally[slot] and (shape.named or slot != split.COMMENTS):
@@ -186,6 +191,9 @@ class Table:
             for line, fields in records:
                 width = 0 if fields is None else filled(fields)
                 marked = line[0] in starts and MARKED.match(line)
+                if self.shape.attributes and fields and width > 2 and fields[2][:1] != "{":
+                    problem = f"{shown(line.rstrip())} {_SPLIT_NAME}"
+                    break
                 if fields and least <= len(fields) and 0 < width <= most:
                     rows.append(fields)
                     lines.append(records.line)
