@@ -134,23 +134,9 @@ def write_gamma(out: Bytes, at: int, value: int) -> int:
 
 @kernel
 def read_delta(data: Bytes, at: int) -> tuple[int, int]:
-    """Read a delta code."""
+    """Read a delta code, which only WebGraph inputs have."""
     width, at = read_gamma(data, at)
     return _read_mantissa(data, at, width)
-
-
-@inline
-def delta_size(value: int) -> int:
-    """Return the bits in a delta code."""
-    width = bit_length(value + 1) - 1
-    return gamma_size(width) + width
-
-
-@kernel
-def write_delta(out: Bytes, at: int, value: int) -> int:
-    """Append a delta code."""
-    width = bit_length(value + 1) - 1
-    return _write_mantissa(out, write_gamma(out, at, width), value, width)
 
 
 @kernel

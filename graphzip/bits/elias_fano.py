@@ -56,6 +56,13 @@ def locate(data: Bytes, at: int, count: int) -> EliasFano:
 
 
 @inline
+def sequence_at(state: Ints, slot: int) -> EliasFano:
+    """Return the sequence whose fields start at a slot of a span."""
+    fields = state[slot : slot + 5]
+    return EliasFano(fields[0], fields[1], fields[2], fields[3], fields[4])
+
+
+@inline
 def select_in_window(window: int, rank: int) -> int:
     """Return how far from the top of a 56-bit window its one number `rank` stands."""
     below = popcount(window) - 1 - rank

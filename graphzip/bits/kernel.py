@@ -12,7 +12,8 @@ kernel is marked `@unchecked`. Importing this module does not import numba or nu
 from __future__ import annotations
 
 import mmap
-from collections.abc import Callable
+from array import array
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar, cast, overload
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -125,6 +126,11 @@ def new_ints(count: int) -> Ints:
         return memoryview(mmap.mmap(-1, size, access=mmap.ACCESS_COPY)).cast("q")
     except (OSError, OverflowError):
         raise MemoryError(f"cannot allocate {size} bytes") from None
+
+
+def ints_of(values: Sequence[int]) -> Ints:
+    """Return the values as a span, without numpy."""
+    return memoryview(array("q", values))
 
 
 class Pins:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphzip.bits.arrays import IntArray, empty_ints, join_ints, offsets_of
-from graphzip.bits.kernel import Ints, compiled, kernel
+from graphzip.bits.arrays import IntArray, empty_ints, join_ints, offsets_of, zero_ints
+from graphzip.bits.kernel import Ints, compiled, inline, kernel
 from graphzip.bits.primitives import copy_span
 
 
@@ -48,6 +48,22 @@ class Lists(NamedTuple):
         """Return the source of each arc."""
         nodes = np.arange(self.first, self.first + self.rows, dtype=np.int64)
         return np.repeat(nodes, np.diff(self.indptr))
+
+
+@inline
+def list_at(lists: Lists, row: int) -> Ints:
+    """Return the successors in one row."""
+    return lists.indices[lists.indptr[row] : lists.indptr[row + 1]]
+
+
+def blank_lists(first: int, rows: int, arcs: int) -> Lists:
+    """Return empty rows for a kernel to fill in turn, with room for `arcs` successors."""
+    return Lists(first, zero_ints(rows + 1), empty_ints(arcs))
+
+
+def trimmed(lists: Lists) -> Lists:
+    """Return filled `blank_lists` without the room that they left unused."""
+    return lists._replace(indices=lists.indices[: lists.indptr[-1]])
 
 
 def join_lists(parts: Sequence[Lists]) -> Lists:

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from graphzip.bits.codes import read_bits
 from graphzip.bits.elias_fano import SAMPLE_MASK, SAMPLE_SHIFT, select_one
-from graphzip.bits.kernel import Bytes, inline
+from graphzip.bits.kernel import Bytes, Ints, inline
 from graphzip.bits.primitives import WINDOW, popcount
 
 if TYPE_CHECKING:
@@ -63,6 +63,12 @@ def columns_for_select(bits: IntArray) -> list[Column]:
     from graphzip.bits.arrays import as_ints
 
     return [(as_ints(bits.nonzero()[0][:: SAMPLE_MASK + 1]), len(bits).bit_length()), (bits, 1)]
+
+
+@inline
+def bitmap_at(state: Ints, slot: int) -> Bitmap:
+    """Return the bitmap whose fields start at a slot of a span."""
+    return Bitmap(state[slot], state[slot + 1], state[slot + 2], state[slot + 3])
 
 
 @inline

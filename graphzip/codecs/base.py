@@ -145,7 +145,7 @@ class IndexedCodec(Codec):
 
     def decode(self, stored: Stored) -> Lists:
         """Return all the lists of a segment, by reading one after the other."""
-        from graphzip.codecs.reader import read_in_turn
+        from graphzip.codecs.scan import read_in_turn
 
         return read_in_turn(self, stored)
 

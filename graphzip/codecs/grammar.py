@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING
 
 from graphzip.bits import rank_select
 from graphzip.bits.codes import read_bits, read_unary
-from graphzip.bits.kernel import Bytes, Ints, compiled, inline, kernel, new_ints, routine
-from graphzip.bits.primitives import PADDING, copy_span, invoke_pair, shift_right
-from graphzip.bits.rank_select import Bitmap, Column, rank, select
+from graphzip.bits.kernel import Bytes, Ints, inline, ints_of
+from graphzip.bits.primitives import PADDING
+from graphzip.bits.rank_select import Bitmap, Column, bitmap_at, rank, select
 from graphzip.codecs.base import IndexedCodec, Stored
 from graphzip.codecs.parameters import Parameter
 from graphzip.errors import DamagedError, UnsupportedError
@@ -37,11 +37,17 @@ STARTS = FILLED + len(Bitmap._fields)
 OWN = STARTS + len(Bitmap._fields)
 
 
+def dictionary_limit(entries: str) -> Parameter:
+    """Return the parameter, named for a dictionary's `entries`, that limits their number."""
+    purpose = f"most {entries} in a segment's dictionary"
+    return Parameter(entries, "unbounded", purpose, range(MAX_ARCS + 1), ("unbounded",))
+
+
 class GrammarCodec(IndexedCodec):
     """A codec with the parameters DIFFS and BITMAPS."""
 
     def limit(self, name: str) -> int:
-        """Return a parameter that is a number or `unbounded`."""
+        """Return the setting of a `dictionary_limit`."""
         return MAX_ARCS if self.params[name] == "unbounded" else int(self.params[name])
 
     def terminals(self, lists: Lists) -> tuple[IntArray, IntArray]:
@@ -77,21 +83,7 @@ class GrammarCodec(IndexedCodec):
             starts = rank_select.locate_for_select(filled.end, items + 1, lists + 1)
         check_end(starts.end or at + (stored.rows + 1) * width, len(stored.data) - PADDING)
         shared = stored.first, stored.longest, self.params["diffs"], items, at, width
-        state = new_ints(OWN + len(own))
-        for slot, value in enumerate((*shared, self.params["bitmaps"], *filled, *starts, *own)):
-            state[slot] = value
-        return state
-
-    def decode(self, stored: Stored) -> Lists:
-        """Expand every list, within the declared arcs: a few rules can spell any number."""
-        from graphzip.bits.arrays import empty_ints, zero_ints
-        from graphzip.bits.lists import Lists
-
-        state, work = self.open(stored, compiled)
-        indptr, indices = zero_ints(stored.rows + 1), empty_ints(stored.arcs)
-        read_list = routine(self.kernels().read_list, compiled)
-        compiled(_read_lists)(read_list, stored.data, state, new_ints(work), indptr, indices)
-        return Lists(stored.first, indptr, indices[: indptr[-1]])
+        return ints_of([*shared, self.params["bitmaps"], *filled, *starts, *own])
 
 
 def differences(lists: Lists) -> IntArray:
@@ -142,31 +134,6 @@ def check_end(bit: int, byte: int) -> None:
 
 
 @inline
-def pair_key(left: int, right: int) -> int:
-    """Return one positive number for two that are not negative."""
-    return (left + 1) << 32 | right
-
-
-@inline
-def find_cell(table: Ints, key: int) -> int:
-    """Return where `key` is, or else the 0 where it belongs, in a table of keys and values in turn.
-
-    The table must have a free cell. Only compiled code may call this: the hash wraps at 64 bits.
-    """
-    mixed = shift_right((key ^ key >> 29) * 0x2545F4914F6CDD1D, 33)
-    at = 2 * (mixed * (len(table) >> 1) >> 31)
-    while table[at] != key and table[at] != 0:
-        at = at + 2 if at + 2 < len(table) else 0
-    return at
-
-
-@inline
-def bitmap_at(state: Ints, slot: int) -> Bitmap:
-    """Return the bitmap whose fields start at a slot of the state."""
-    return Bitmap(state[slot], state[slot + 1], state[slot + 2], state[slot + 3])
-
-
-@inline
 def find_items(data: Bytes, state: Ints, node: int) -> tuple[int, int]:
     """Return where the list of `node` starts and stops in the sequence."""
     row = node - state[FIRST]
@@ -192,15 +159,3 @@ def undo_differences(state: Ints, values: Ints) -> None:
         total = 0
         for i in range(len(values)):
             total = values[i] = total + values[i]
-
-
-@kernel
-def _read_lists(
-    read_list: int, data: Bytes, state: Ints, work: Ints, indptr: Ints, indices: Ints
-) -> None:
-    for row in range(len(indptr) - 1):
-        start, count = invoke_pair(read_list, (data, state, work, state[FIRST] + row))
-        if count > len(indices) - indptr[row]:
-            raise DamagedError("a segment has more arcs than it declares")
-        copy_span(indices[indptr[row] :], work[start : start + count])
-        indptr[row + 1] = indptr[row] + count

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING
 
 from graphzip.bits.codes import read_bits
 from graphzip.bits.kernel import Bytes, Ints, Runner, compiled, kernel
+from graphzip.bits.pair_table import find_cell, pair_key
 from graphzip.codecs import grammar
 from graphzip.codecs.base import Encoded, Kernels, Opened, Stored
-from graphzip.codecs.grammar import LONGEST, OWN, find_cell, find_items, pair_key, undo_differences
-from graphzip.codecs.parameters import Parameter
+from graphzip.codecs.grammar import LONGEST, OWN, find_items, undo_differences
 from graphzip.errors import DamagedError
 
 if TYPE_CHECKING:
@@ -30,13 +30,7 @@ class LZ78(grammar.GrammarCodec):
     parameters = (
         grammar.DIFFS,
         grammar.BITMAPS,
-        Parameter(
-            "phrases",
-            "unbounded",
-            "most phrases in a segment's dictionary",
-            range(grammar.MAX_ARCS + 1),
-            ("unbounded",),
-        ),
+        grammar.dictionary_limit("phrases"),
     )
     memory_per_weight = 64
 

@@ -142,22 +142,20 @@ class Reader:
     def lists(self, nodes: IntArray) -> tuple[IntArray, IntArray]:
         """Return the lists of the nodes as `indptr, indices`."""
         if not self._codec.sorts_batches:
-            return self.lists_in_turn(nodes, 16 * len(nodes))
+            return self._lists_in_turn(nodes)
         import numpy as np
 
         from graphzip.bits.lists import take_rows
 
         distinct, rows = np.unique(nodes, return_inverse=True)
-        return take_rows(*self.lists_in_turn(distinct, 16 * len(distinct)), rows)
+        return take_rows(*self._lists_in_turn(distinct), rows)
 
-    def lists_in_turn(
-        self, nodes: IntArray, room: int, grow: bool = True
-    ) -> tuple[IntArray, IntArray]:
-        """Read the lists in the order given, starting with `room` for their successors."""
+    def _lists_in_turn(self, nodes: IntArray) -> tuple[IntArray, IntArray]:
+        """Read the lists in the order given."""
         from graphzip.bits.arrays import empty_ints, zero_ints
 
         gather = self.run(queries.gather_lists)
-        indptr, out, done = zero_ints(len(nodes) + 1), empty_ints(room), 0
+        indptr, out, done = zero_ints(len(nodes) + 1), empty_ints(16 * len(nodes)), 0
         while True:
             try:
                 done, need = gather(self.view, nodes, done, indptr, out)
@@ -168,39 +166,9 @@ class Reader:
                 return indptr, out
             if need == MISS:
                 self.serve(int(nodes[done]))
-            elif not grow:
-                raise self.damage(
-                    int(nodes[done]), DamagedError("it has more arcs than it declares")
-                )
             else:
                 out, full = empty_ints(2 * len(out) + need), out[: indptr[done]]
                 out[: len(full)] = full
-
-
-class _OneSegment:
-    """A lone segment. Whoever decodes it checks the range of its lists, and names a fault."""
-
-    def __init__(self, stored: Stored) -> None:
-        self._stored = stored
-        self.ends = new_ints(1)
-        self.ends[0] = 1 << 62
-
-    def stored(self, number: int) -> Stored:
-        return self._stored
-
-    def damage(self, number: int, cause: Exception) -> Exception:
-        return DamagedError(str(cause))
-
-
-def read_in_turn(codec: Codec, stored: Stored) -> Lists:
-    """Decode a segment by reading each of its lists."""
-    import numpy as np
-
-    from graphzip.bits.lists import Lists
-
-    nodes = np.arange(stored.first, stored.first + stored.rows, dtype=np.int64)
-    reader = Reader(codec, _OneSegment(stored), compiled)
-    return Lists(stored.first, *reader.lists_in_turn(nodes, stored.arcs, grow=False))
 
 
 def decode_segment(codec: Codec, segments: Segments, number: int, nodes: int) -> Lists:

@@ -13,7 +13,7 @@ import numpy as np
 
 from graphzip.bits.arrays import IntArray, empty_ints, zero_ints
 from graphzip.bits.kernel import Bytes, Ints, compiled, inline, kernel
-from graphzip.bits.lists import Lists
+from graphzip.bits.lists import Lists, list_at
 from graphzip.bits.primitives import bit_length
 from graphzip.bits.sorting import sort_span
 
@@ -38,14 +38,9 @@ class Visit(NamedTuple):
 
 
 @inline
-def _successors(graph: Lists, node: int) -> Ints:
-    return graph.indices[graph.indptr[node] : graph.indptr[node + 1]]
-
-
-@inline
 def _priority(graph: Lists, visit: Visit, child: int, width: int) -> int:
     """Return the three criteria in `width` bits each, at which they saturate. Lower goes first."""
-    successors, known, most = _successors(graph, child), 0, (1 << width) - 1
+    successors, known, most = list_at(graph, child), 0, (1 << width) - 1
     for i in range(len(successors)):
         known += visit.numbered[successors[i]]
     key = (most - min(visit.wanted[child], most)) << width | min(known, most)
@@ -68,7 +63,7 @@ def _rank_children(graph: Lists, visit: Visit, successors: Ints, children: Ints)
 @inline
 def _enqueue(graph: Lists, visit: Visit, node: int) -> None:
     visit.numbered[node] = 1
-    successors = _successors(graph, node)
+    successors = list_at(graph, node)
     for i in range(len(successors)):
         visit.wanted[successors[i]] += 1
 
@@ -85,7 +80,7 @@ def _expand(graph: Lists, visit: Visit, head: int, tail: int, root: int) -> tupl
             visit.order[tail] = root
             tail += 1
         else:
-            successors = _successors(graph, visit.order[head])
+            successors = list_at(graph, visit.order[head])
             for place in range(len(successors)):
                 if not visit.numbered[successors[place]]:
                     visit.order[tail] = place

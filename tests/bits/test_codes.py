@@ -7,7 +7,7 @@ from graphzip.bits import codes, elias_fano
 from graphzip.bits.kernel import compiled, interpreted
 
 RUNNERS = pytest.mark.parametrize("run", [interpreted, compiled])
-CODES = [("gamma",), ("delta",), ("zeta", 1), ("zeta", 3), ("zeta", 7), ("pi", 0), ("pi", 2)]
+CODES = [("gamma",), ("zeta", 1), ("zeta", 3), ("zeta", 7), ("pi", 0), ("pi", 2)]
 VALUES = st.integers(0, 55).flatmap(lambda bits: st.integers(0, 2**bits))
 
 
@@ -22,7 +22,6 @@ def bits_of(name, value, *more):
     [
         (("unary",), "1 01 001 0001 00001"),
         (("gamma",), "1 010 011 00100 00101 00110 00111 0001000"),
-        (("delta",), "1 0100 0101 01100 01101 01110 01111 00100000"),
         (("zeta", 3), "100 1010 1011 1100 1101 1110 1111 0100000"),
         (("minimal_binary", 6), "00 01 100 101 110 111"),
     ],
@@ -30,6 +29,15 @@ def bits_of(name, value, *more):
 def test_first_codewords_are_the_published_ones(code, expected):
     words = expected.split()
     assert [bits_of(code[0], value, *code[1:]) for value in range(len(words))] == words
+
+
+@RUNNERS
+def test_delta_reads_the_published_codewords_and_a_wide_one(run):
+    published = "1 0100 0101 01100 01101 01110 01111 00100000"
+    words = dict(enumerate(published.split())) | {2**55 + 4: f"00000111000{5:055b}"}
+    for value, word in words.items():
+        data = memoryview(int(word.ljust(256, "0"), 2).to_bytes(32))
+        assert run(codes.read_delta)(data, 0) == (value, len(word))
 
 
 def test_pi_code_of_21_matches_the_paper():

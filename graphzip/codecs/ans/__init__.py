@@ -37,14 +37,12 @@ class ANS(IndexedCodec):
 
     def decode(self, stored: Stored) -> Lists:
         """Decode each chunk straight into the result."""
-        from graphzip.bits.arrays import empty_ints, zero_ints
-        from graphzip.bits.lists import Lists
+        from graphzip.bits.lists import blank_lists, trimmed
 
         state = access.open_segment(stored).state
-        indptr = zero_ints(stored.rows + 1)
-        out = empty_ints(stored.arcs + access.spare_room(stored))
-        compiled(access.read_all)(stored.data, state, indptr, out, stored.arcs)
-        return Lists(stored.first, indptr, out[: indptr[-1]])
+        lists = blank_lists(stored.first, stored.rows, stored.arcs + access.spare_room(stored))
+        compiled(access.read_all)(stored.data, state, lists.indptr, lists.indices, stored.arcs)
+        return trimmed(lists)
 
     def kernels(self) -> Kernels:
         """Return the query kernel."""

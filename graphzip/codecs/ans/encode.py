@@ -4,22 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from graphzip.bits.arrays import (
-    IntArray,
-    as_ints,
-    empty_bytes,
-    empty_ints,
-    stream_bytes,
-    zero_ints,
-)
-from graphzip.bits.fields import gamma_fields, write_fields
+from graphzip.bits.arrays import IntArray, as_ints, empty_ints, zero_ints
 from graphzip.bits.kernel import compiled, routine
 from graphzip.bits.lists import Lists
-from graphzip.bits.primitives import PADDING
 from graphzip.bits.tans import cluster, write
 from graphzip.bits.tans.symbols import KINDS, SYMBOLS, VALUE_BITS, untokenize
 from graphzip.codecs.ans.describe import describe_list
-from graphzip.codecs.ans.index import GROUP, Header
+from graphzip.codecs.ans.index import GROUP
+from graphzip.codecs.ans.index_writer import write_index
 from graphzip.codecs.ans.model import CONTEXTS, EDIT_CONTEXTS, PLAIN_CASES, PLAIN_CONTEXTS
 from graphzip.codecs.ans.plan import BIT, WINDOW, Planner, plan_groups
 from graphzip.codecs.base import Encoded
@@ -70,36 +62,10 @@ def _plan(lists: Lists, chunk: int) -> tuple[IntArray, IntArray, IntArray]:
     return steps[: bounds[chunks]], firsts[:chunks], bounds[: chunks + 1]
 
 
-def _best_shift(values: IntArray) -> int:
-    near = (int(values.sum()) // max(len(values), 1)).bit_length()
-    shifts = range(max(near - 3, 0), near + 1)
-    return min(shifts, key=lambda shift: int(gamma_fields(values, shift)[1].sum()))
-
-
-def _write_index(lists: Lists, firsts: IntArray, offsets: IntArray) -> bytes:
-    """Write the layout that `index` describes."""
-    edges = np.append(firsts, lists.rows)
-    rows, sizes = np.diff(edges) - 1, np.diff(offsets)
-    leaders = np.flatnonzero(firsts % GROUP == 0)
-    sized = np.append(firsts[1:] % GROUP != 0, False)
-    shifts = _best_shift(rows), _best_shift(sizes[sized])
-    row_codes, row_widths = gamma_fields(rows, shifts[0])
-    size_codes, size_widths = gamma_fields(sizes, shifts[1])
-    codes = np.column_stack([row_codes, size_codes * sized]).ravel()
-    widths = np.column_stack([row_widths, size_widths * sized]).ravel()
-    directory = np.column_stack([(widths.cumsum() - widths)[2 * leaders], offsets[leaders]])
-    entry = [int(last).bit_length() for last in directory[-1]]
-    header = Header(len(firsts), int(np.diff(lists.indptr[edges]).max()), *shifts, *entry)
-    out = empty_bytes(64 + 24 * len(firsts) + PADDING)
-    at = write_fields(out, 0, *gamma_fields(as_ints(header)))
-    at = write_fields(out, at, directory.ravel(), np.tile(entry, len(leaders)))
-    return stream_bytes(out, write_fields(out, at, codes, widths))
-
-
 def encode_segment(lists: Lists, chunk: int) -> Encoded:
     """Code the lists in chunks of at most `chunk`."""
     if max(lists.first + lists.rows - 1, int(lists.indices.max(initial=0))) >> VALUE_BITS:
         raise UnsupportedError(f"codec ans takes at most 2^{VALUE_BITS} nodes; use --codec bv")
     steps, firsts, bounds = _plan(lists, chunk)
     stream, offsets = write.encode(steps, bounds, CONTEXTS)
-    return Encoded(stream, _write_index(lists, firsts, offsets), counts={"chunks": len(firsts)})
+    return Encoded(stream, write_index(lists, firsts, offsets), counts={"chunks": len(firsts)})

@@ -6,16 +6,12 @@ from typing import NamedTuple
 
 from graphzip.bits.hints import pick
 from graphzip.bits.kernel import Ints, inline, kernel, unchecked
-from graphzip.bits.lists import Lists
+from graphzip.bits.lists import Lists, list_at
 from graphzip.bits.primitives import bit_length, invoke_pair, trailing_zeros
 from graphzip.bits.sorting import contains
 from graphzip.bits.tans.symbols import VALUE_BITS, VALUE_MASK, pack_step, scale_of
 from graphzip.codecs.ans.index import GROUP, GROUP_BITS
-from graphzip.codecs.ans.model import (
-    START,
-    head_history,
-    mirror,
-)
+from graphzip.codecs.ans.model import START, head_history, mirror
 
 #: Prices here are in sixteenths of a bit.
 BIT = 16
@@ -49,12 +45,6 @@ class Planner(NamedTuple):
     #: Where the chunk that starts with each row of the group ends.
     ends: Ints
     mirrored: Ints
-
-
-@unchecked
-@inline
-def _row(lists: Lists, row: int) -> Ints:
-    return lists.indices[lists.indptr[row] : lists.indptr[row + 1]]
 
 
 @unchecked
@@ -97,11 +87,11 @@ def _describe(
     lists: Lists, row: int, choice: int, planner: Planner, limit: int, steps: Ints
 ) -> tuple[int, int]:
     node, reference, mirrored = lists.first + row, choice & (_MIRRORED - 1), choice >= _MIRRORED
-    model = _row(lists, row - reference)
+    model = list_at(lists, row - reference)
     if mirrored:
         mirror(planner.mirrored, model, node - reference, node)
         model = planner.mirrored[: len(model)]
-    arguments = _row(lists, row), node, model, reference, mirrored, planner.prices, limit, steps
+    arguments = list_at(lists, row), node, model, reference, mirrored, planner.prices, limit, steps
     return invoke_pair(planner.describe, arguments)
 
 
@@ -118,14 +108,14 @@ def _candidates(lists: Lists, row: int, reach: int, planner: Planner) -> int:
 
     The two nearest need share nothing with it, since their entries may be near its own.
     """
-    voted = _vote(_row(lists, row), row, planner.seen, planner.votes)
+    voted = _vote(list_at(lists, row), row, planner.seen, planner.votes)
     references = (voted | 0b110) & ((2 << reach) - 2)
     found, record = 0, -1 << 30
     while references:
         reference = trailing_zeros(references)
         references &= references - 1
         votes = pick(voted > 0, planner.votes[reference], 0)
-        degree = len(_row(lists, row - reference))
+        degree = len(list_at(lists, row - reference))
         score = (votes >> 32) - 2 * bit_length(max(degree - (votes & 0xFFFFFFFF), 0))
         better = (score > record + 1) & (degree > 0)
         found, record = found | better << reference, pick(better, score, record)
@@ -136,7 +126,7 @@ def _candidates(lists: Lists, row: int, reach: int, planner: Planner) -> int:
 @inline
 def _weigh_options(lists: Lists, row: int, reach: int, planner: Planner) -> None:
     """Price a list without a model, then with each candidate, nearest first."""
-    targets, node = _row(lists, row), lists.first + row
+    targets, node = list_at(lists, row), lists.first + row
     options = planner.options[(row & (GROUP - 1)) * (WINDOW + 1) :]
     linking_here = _holders(planner.seen, node, row)[1] & ~1
     references = 1 | (_candidates(lists, row, reach, planner) if len(targets) else 0)
@@ -145,7 +135,9 @@ def _weigh_options(lists: Lists, row: int, reach: int, planner: Planner) -> None
         reference = choice = trailing_zeros(references)
         references &= references - 1
         if linking_here >> reference & 1 and contains(targets, node - reference):
-            choice += 0 if contains(_row(lists, row - reference), node - reference) else _MIRRORED
+            choice += (
+                0 if contains(list_at(lists, row - reference), node - reference) else _MIRRORED
+            )
         count, price = _describe(lists, row, choice, planner, least, options[:0])
         work = min(8 * count + (len(targets) >> 2), _MOST_WORK)
         if price + _passing_price(work, planner) < least:

@@ -7,12 +7,10 @@ each of its rows, and then, for each column, a link, an item of the answer and t
 
 from __future__ import annotations
 
-from array import array
-
 from graphzip.bits import huffman
 from graphzip.bits.codes import read_bits
-from graphzip.bits.elias_fano import EliasFano, locate, value_at
-from graphzip.bits.kernel import Bytes, Ints, inline, kernel
+from graphzip.bits.elias_fano import EliasFano, locate, sequence_at, value_at
+from graphzip.bits.kernel import Bytes, Ints, inline, ints_of, kernel
 from graphzip.bits.primitives import copy_span, load_word
 from graphzip.bits.sorting import contains
 from graphzip.codecs.base import Opened, Stored
@@ -53,8 +51,7 @@ def open_segment(stored: Stored, level: int, shortest_run: int) -> Opened:
     fields.append(load_word(data, stored.index_at + 4))
     fields += [*locate(data, 8 * offsets_at, chunks), *locate(data, 8 * frontiers_at, chunks)]
     fields += _read_codes(data)
-    state = memoryview(array("q", fields))
-    return Opened(state, TRAVERSAL + level + 1 + (2 + NOTES) * stored.longest)
+    return Opened(ints_of(fields), TRAVERSAL + level + 1 + (2 + NOTES) * stored.longest)
 
 
 @inline
@@ -63,13 +60,8 @@ def _format(state: Ints) -> Format:
 
 
 @inline
-def _indexed(data: Bytes, fields: Ints, chunk: int) -> int:
-    return value_at(data, EliasFano(fields[0], fields[1], fields[2], fields[3], fields[4]), chunk)
-
-
-@inline
 def _frontier(data: Bytes, state: Ints, chunk: int) -> int:
-    return state[FIRST_FRONTIER] + _indexed(data, state[FRONTIERS:TABLES], chunk)
+    return state[FIRST_FRONTIER] + value_at(data, sequence_at(state, FRONTIERS), chunk)
 
 
 @kernel
@@ -79,7 +71,7 @@ def _enter_chunk(data: Bytes, state: Ints, work: Ints, node: int) -> None:
     start = state[FIRST] + number * state[LEVEL]
     stop = min(start + state[LEVEL], state[FIRST] + state[ROWS])
     work[STOP] = 0
-    at = _indexed(data, state[OFFSETS:FRONTIERS], number)
+    at = value_at(data, sequence_at(state, OFFSETS), number)
     frontier = _frontier(data, state, number)
     work[TRAVERSAL] = frontier
     for row in range(stop - start):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from graphzip.bits.arrays import IntArray, empty_ints, zero_ints
 from graphzip.bits.kernel import Ints, compiled, inline, kernel
-from graphzip.bits.lists import Lists
+from graphzip.bits.lists import Lists, list_at
 from graphzip.codecs.bfs.layout import ALPHA, BETA, CHI, PHI
 
 
@@ -58,7 +58,7 @@ def _fill_table(lists: Lists, level: int, table: Table, frontiers: Ints, above: 
         frontiers[chunk] = frontier
         above[0], columns = lists.first + chunk * level - 1, 1
         for row in range(chunk * level, min((chunk + 1) * level, rows)):
-            links = lists.indices[lists.indptr[row] : lists.indptr[row + 1]]
+            links = list_at(lists, row)
             frontier = max(frontier, lists.first + row + 1)
             children = max(links[len(links) - 1] + 1 - frontier, 0) if len(links) else 0
             degree, left = len(links) - children, -1

@@ -9,7 +9,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, ClassVar
 
 from graphzip.bits import elias_fano
-from graphzip.bits.kernel import Runner, new_ints
+from graphzip.bits.kernel import Runner
 from graphzip.codecs.base import Encoded, IndexedCodec, Kernels, Opened, Stored
 from graphzip.codecs.bv import access
 from graphzip.codecs.bv.decode import Layout
@@ -62,5 +62,4 @@ class BV(IndexedCodec):
 
     def open(self, stored: Stored, run: Runner) -> Opened:
         """Locate the index."""
-        state = new_ints(access.STATE_SIZE)
-        return Opened(state, access.fill_state(state, stored, self.layout, self.chain))
+        return access.open_segment(stored, self.layout, self.chain)

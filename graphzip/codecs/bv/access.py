@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from graphzip.bits.codes import read_gamma
-from graphzip.bits.elias_fano import EliasFano, locate, value_at
-from graphzip.bits.kernel import Bytes, Ints, inline, kernel
-from graphzip.codecs.base import Stored
+from graphzip.bits.elias_fano import EliasFano, locate, sequence_at, value_at
+from graphzip.bits.kernel import Bytes, Ints, inline, ints_of, kernel
+from graphzip.codecs.base import Opened, Stored
 from graphzip.codecs.bv.decode import Layout, read_body, read_head
 from graphzip.errors import DamagedError
 
@@ -13,20 +13,17 @@ FIRST, LONGEST, WINDOW, INTERVAL, ZETA, INDEX = range(6)
 STATE_SIZE = INDEX + len(EliasFano._fields)
 
 
-def fill_state(state: Ints, stored: Stored, layout: Layout, chain: int) -> int:
-    """Describe a segment in the first STATE_SIZE items of `state`; return the work it needs."""
+def open_segment(stored: Stored, layout: Layout, chain: int, more: tuple[int, ...] = ()) -> Opened:
+    """Locate the index. The state has `more` fields from STATE_SIZE on."""
+    head = stored.first, stored.longest, layout.window, layout.interval, layout.zeta
     index = locate(stored.data, 8 * stored.index_at, stored.rows)
-    fields = stored.first, stored.longest, layout.window, layout.interval, layout.zeta, *index
-    for slot, value in enumerate(fields):
-        state[slot] = value
-    return 4 * stored.longest + 3 * (min(chain, stored.rows) + 1)
+    work = 4 * stored.longest + 3 * (min(chain, stored.rows) + 1)
+    return Opened(ints_of([*head, *index, *more]), work)
 
 
 @inline
 def _list_start(data: Bytes, state: Ints, node: int) -> int:
-    fields = state[INDEX:STATE_SIZE]
-    index = EliasFano(fields[0], fields[1], fields[2], fields[3], fields[4])
-    return value_at(data, index, node - state[FIRST])
+    return value_at(data, sequence_at(state, INDEX), node - state[FIRST])
 
 
 @kernel

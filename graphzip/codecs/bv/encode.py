@@ -7,7 +7,7 @@ from typing import NamedTuple
 from graphzip.bits.arrays import IntArray, empty_bytes, empty_ints, stream_bytes, zero_ints
 from graphzip.bits.codes import gamma_size, write_gamma, write_unary, write_zeta, zeta_size, zigzag
 from graphzip.bits.kernel import Bytes, Ints, compiled, inline, kernel, unchecked
-from graphzip.bits.lists import Lists
+from graphzip.bits.lists import Lists, list_at
 from graphzip.bits.primitives import PADDING
 from graphzip.codecs.bv.decode import Layout
 
@@ -102,17 +102,12 @@ def _write_extras(out: Bytes, at: int, extras: Ints, node: int, layout: Layout, 
     return at
 
 
-@inline
-def _row(lists: Lists, row: int) -> Ints:
-    return lists.indices[lists.indptr[row] : lists.indptr[row + 1]]
-
-
 @kernel
 def _best_reference(
     lists: Lists, row: int, layout: Layout, chains: Ints, chain: int, scratch: Scratch
 ) -> tuple[int, int]:
     """Return the nearest reference that gives the fewest bits, and the intervals it leaves."""
-    successors, node = _row(lists, row), lists.first + row
+    successors, node = list_at(lists, row), lists.first + row
     fewest, intervals = _extras_size(successors, node, layout, 1 << 62)
     best, fewest = 0, fewest + 1
     for reference in range(1, min(layout.window, row) + 1):
@@ -121,7 +116,7 @@ def _best_reference(
             break
         if chains[row - reference] >= chain:
             continue
-        blocks, extras = _compare(successors, _row(lists, row - reference), scratch)
+        blocks, extras = _compare(successors, list_at(lists, row - reference), scratch)
         if extras == len(successors):
             continue
         size += gamma_size(blocks)
@@ -146,11 +141,11 @@ def _write_lists(
     """Write as many of the last rows as `offsets` has room for, from bit `offsets[0]` on."""
     at, history = offsets[0], len(lists.indptr) - len(offsets)
     for row in range(history, len(lists.indptr) - 1):
-        successors = _row(lists, row)
+        successors = list_at(lists, row)
         at = write_gamma(out, at, len(successors))
         if len(successors):
             reference, intervals = _best_reference(lists, row, layout, chains, chain, scratch)
-            model = _row(lists, row - reference) if reference else successors[:0]
+            model = list_at(lists, row - reference) if reference else successors[:0]
             blocks, extras = _compare(successors, model, scratch)
             if layout.window:
                 at = write_unary(out, at, reference)

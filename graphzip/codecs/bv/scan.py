@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from graphzip.bits.arrays import empty_ints, zero_ints
+from graphzip.bits.arrays import empty_ints
 from graphzip.bits.kernel import Bytes, Ints, compiled, kernel
-from graphzip.bits.lists import Lists
+from graphzip.bits.lists import Lists, blank_lists, trimmed
 from graphzip.codecs.base import Stored
 from graphzip.codecs.bv.decode import Layout, read_body, read_head
 from graphzip.errors import DamagedError
@@ -38,8 +38,8 @@ def read_lists(
 
 def decode_segment(stored: Stored, layout: Layout) -> Lists:
     """Decode the lists at the start of a segment, which have at most `stored.arcs` arcs."""
-    lists = Lists(stored.first, zero_ints(stored.rows + 1), empty_ints(stored.arcs))
+    lists = blank_lists(stored.first, stored.rows, stored.arcs)
     rows, _ = compiled(read_lists)(stored.data, 0, layout, lists, 0, empty_ints(2 * stored.longest))
     if rows < stored.rows:
         raise DamagedError("a segment has more arcs than it declares")
-    return lists._replace(indices=lists.indices[: lists.indptr[-1]])
+    return trimmed(lists)

@@ -10,9 +10,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from graphzip.bits.kernel import Runner, new_ints
+from graphzip.bits.kernel import Runner
 from graphzip.codecs.base import Encoded, Kernels, Opened, Stored
 from graphzip.codecs.bv import BV
+from graphzip.codecs.bv.access import open_segment
 from graphzip.codecs.bvplus import access
 from graphzip.codecs.bvplus.stripe import MAX_B, MAX_K, locate_stripe
 from graphzip.codecs.parameters import Parameter
@@ -60,5 +61,5 @@ class BVPlus(BV):
 
     def open(self, stored: Stored, run: Runner) -> Opened:
         """Locate the stripe and the index."""
-        state = new_ints(access.STATE_SIZE)
-        return Opened(state, access.fill_state(state, stored, self.layout, self.chain))
+        stripe, rest = locate_stripe(stored)
+        return open_segment(rest, self.layout, self.chain, stripe)

@@ -5,21 +5,11 @@ from __future__ import annotations
 from graphzip.bits.kernel import Bytes, Ints, inline, kernel
 from graphzip.bits.primitives import popcount
 from graphzip.bits.sorting import contains
-from graphzip.codecs.base import Stored
 from graphzip.codecs.bv import access as bv
-from graphzip.codecs.bv.decode import Layout
-from graphzip.codecs.bvplus.stripe import Stripe, locate_stripe, merge_pattern, read_pattern
+from graphzip.codecs.bvplus.stripe import Stripe, merge_pattern, read_pattern
 
 STRIPE = bv.STATE_SIZE
 STATE_SIZE = STRIPE + len(Stripe._fields)
-
-
-def fill_state(state: Ints, stored: Stored, layout: Layout, chain: int) -> int:
-    """Describe a segment in `state`; return the work it needs."""
-    stripe, rest = locate_stripe(stored)
-    for slot, value in enumerate(stripe, STRIPE):
-        state[slot] = value
-    return bv.fill_state(state, rest, layout, chain)
 
 
 @inline

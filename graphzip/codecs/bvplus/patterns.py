@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphzip.bits.arrays import IntArray, empty_ints, zero_ints
+from graphzip.bits.arrays import IntArray, empty_ints
 from graphzip.bits.kernel import Ints, compiled, inline, kernel
-from graphzip.bits.lists import Lists
+from graphzip.bits.lists import Lists, blank_lists, trimmed
 from graphzip.bits.primitives import bit_length, popcount
 from graphzip.bits.sorting import count_below
 from graphzip.codecs.bvplus.stripe import MAX_B, MAX_K
@@ -105,7 +105,7 @@ def _fill_codes(patterns: Ints, rows: Ints) -> None:
 
 
 @kernel
-def _copy_rest(lists: Lists, k: int, patterns: Ints, codes: Ints, rest: Lists) -> int:
+def _copy_rest(lists: Lists, k: int, patterns: Ints, codes: Ints, rest: Lists) -> None:
     at = 0
     for row in range(len(codes)):
         lowest, held = lists.first + row - k, patterns[codes[row] - 1] if codes[row] else 0
@@ -114,7 +114,6 @@ def _copy_rest(lists: Lists, k: int, patterns: Ints, codes: Ints, rest: Lists) -
             column = lists.indices[arc] - lowest
             at += 1 - ((held >> column) & 1) if 0 <= column <= 2 * k else 1
         rest.indptr[row + 1] = at
-    return at
 
 
 def split(lists: Lists, widest: IntArray, k: int, patterns: IntArray) -> Split:
@@ -123,6 +122,6 @@ def split(lists: Lists, widest: IntArray, k: int, patterns: IntArray) -> Split:
     step = _PIECE // (len(patterns) + 1)
     for start in range(0, lists.rows, step):
         compiled(_fill_codes)(patterns, codes[start : start + step])
-    rest = Lists(lists.first, zero_ints(lists.rows + 1), empty_ints(len(lists.indices)))
-    arcs = compiled(_copy_rest)(lists, k, patterns, codes, rest)
-    return Split(patterns, codes, rest._replace(indices=rest.indices[:arcs]))
+    rest = blank_lists(lists.first, lists.rows, len(lists.indices))
+    compiled(_copy_rest)(lists, k, patterns, codes, rest)
+    return Split(patterns, codes, trimmed(rest))

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from graphzip.bits.arrays import empty_ints, zero_ints
 from graphzip.bits.kernel import Bytes, compiled, kernel
-from graphzip.bits.lists import Lists
+from graphzip.bits.lists import Lists, blank_lists, trimmed
 from graphzip.codecs.base import Stored
 from graphzip.codecs.bvplus.stripe import Stripe, merge_pattern, read_pattern
 
@@ -27,6 +26,6 @@ def add_stripe(stored: Stored, stripe: Stripe, rest: Lists) -> Lists:
     """Return the lists of a segment, given those of its `bv` part."""
     if not stripe.b:
         return rest
-    whole = Lists(stored.first, zero_ints(stored.rows + 1), empty_ints(stored.arcs))
+    whole = blank_lists(stored.first, stored.rows, stored.arcs)
     compiled(_merge_rows)(stored.data, stripe, rest, whole)
-    return whole
+    return trimmed(whole)

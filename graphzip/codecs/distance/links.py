@@ -10,12 +10,10 @@ The sign is 1 for a link to a lower node.
 
 from __future__ import annotations
 
-from array import array
-
 from graphzip.bits import huffman
 from graphzip.bits.codes import read_bits, read_gamma
-from graphzip.bits.elias_fano import EliasFano, locate, value_at
-from graphzip.bits.kernel import Bytes, Ints, inline, kernel
+from graphzip.bits.elias_fano import EliasFano, locate, sequence_at, value_at
+from graphzip.bits.kernel import Bytes, Ints, inline, ints_of, kernel
 from graphzip.bits.primitives import WINDOW, peek
 from graphzip.codecs.base import Opened, Stored
 from graphzip.errors import DamagedError
@@ -41,15 +39,13 @@ def open_segment(stored: Stored, medium: bool, coded: bool) -> Opened:
         table = huffman.decoding_table([SHORT_BITS] * (1 << SHORT_BITS), SHORT_BITS)
     head = [stored.first, stored.longest, medium, long_bits, WORD_BITS if coded else SHORT_BITS]
     index = locate(stored.data, 8 * stored.index_at, stored.rows)
-    return Opened(memoryview(array("q", [*head, *index, *table])), stored.longest)
+    return Opened(ints_of([*head, *index, *table]), stored.longest)
 
 
 @inline
 def _read_head(data: Bytes, state: Ints, node: int) -> tuple[int, int]:
     """Return the outdegree, and the bit of the first link."""
-    fields = state[INDEX:TABLE]
-    index = EliasFano(fields[0], fields[1], fields[2], fields[3], fields[4])
-    degree, at = read_gamma(data, value_at(data, index, node - state[FIRST]))
+    degree, at = read_gamma(data, value_at(data, sequence_at(state, INDEX), node - state[FIRST]))
     if degree > state[LONGEST]:
         raise DamagedError("a list does not fit its segment")
     return degree, at

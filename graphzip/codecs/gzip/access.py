@@ -7,7 +7,7 @@ starts, room for one list, and the text.
 from __future__ import annotations
 
 from graphzip.bits.elias_fano import locate, value_at
-from graphzip.bits.kernel import Bytes, Ints, Runner, kernel, new_ints
+from graphzip.bits.kernel import Bytes, Ints, Runner, ints_of, kernel
 from graphzip.bits.primitives import as_bytes, copy_span
 from graphzip.codecs.base import MISS, Opened, Stored
 from graphzip.codecs.gzip.lines import NEWLINE, inflate, most_text, read_line
@@ -19,10 +19,9 @@ LOW, HIGH, STARTS = range(3)
 
 def open_segment(stored: Stored, lines: int) -> Opened:
     """Lay out `work` for a segment."""
-    state = new_ints(4)
-    state[LINES], state[LIST], state[TEXT] = lines, STARTS + lines, STARTS + lines + stored.longest
-    state[LIMIT] = most_text(lines, min(stored.arcs, lines * stored.longest))
-    return Opened(state, state[TEXT] + (state[LIMIT] + 7) // 8)
+    text = STARTS + lines + stored.longest
+    limit = most_text(lines, min(stored.arcs, lines * stored.longest))
+    return Opened(ints_of([lines, STARTS + lines, text, limit]), text + (limit + 7) // 8)
 
 
 @kernel

@@ -6,9 +6,9 @@ import zlib
 from itertools import pairwise
 
 from graphzip.bits import elias_fano
-from graphzip.bits.arrays import as_ints, empty_bytes, empty_ints, offsets_of, zero_ints
+from graphzip.bits.arrays import as_ints, empty_bytes, offsets_of, zero_ints
 from graphzip.bits.kernel import Bytes, Ints, compiled, kernel
-from graphzip.bits.lists import Lists
+from graphzip.bits.lists import Lists, blank_lists, list_at, trimmed
 from graphzip.codecs.base import Encoded, Stored
 from graphzip.codecs.gzip.access import block_text
 from graphzip.codecs.gzip.lines import RAW, most_text, read_line, write_line
@@ -19,7 +19,7 @@ def _write_blocks(out: Bytes, lists: Lists, lines: int, cuts: Ints) -> None:
     """Write all lines, and put the byte after block i in `cuts[i + 1]`."""
     at = 0
     for row in range(len(lists.indptr) - 1):
-        at = write_line(out, at, lists.indices[lists.indptr[row] : lists.indptr[row + 1]])
+        at = write_line(out, at, list_at(lists, row))
         cuts[row // lines + 1] = at
 
 
@@ -46,6 +46,6 @@ def inflate_lists(stored: Stored, lines: int) -> Lists:
     text, limit = bytearray(), most_text(stored.rows, stored.arcs)
     for block in range(-(-stored.rows // lines)):
         text += block_text(stored, lines, block, limit - len(text), compiled)
-    lists = Lists(stored.first, zero_ints(stored.rows + 1), empty_ints(stored.arcs))
+    lists = blank_lists(stored.first, stored.rows, stored.arcs)
     compiled(_read_lines)(text, lists)
-    return lists
+    return trimmed(lists)

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from graphzip.bits.arithmetic import Coder, finish, new_decoder, new_encoder
-from graphzip.bits.arrays import empty_bytes, empty_ints, zero_ints
+from graphzip.bits.arrays import empty_bytes, zero_ints
 from graphzip.bits.kernel import compiled
-from graphzip.bits.lists import Lists
+from graphzip.bits.lists import Lists, blank_lists, trimmed
 from graphzip.codecs.base import Stored
 from graphzip.codecs.mix.density import new_density
 from graphzip.codecs.mix.history import cell_count, new_history
@@ -51,6 +51,6 @@ def decode_segment(stored: Stored) -> Lists:
     end = int.from_bytes(stored.data[:_HEADER], "little")
     if stored.index_at <= _HEADER or not stored.first + stored.rows <= end <= _MAX_END:
         raise DamagedError("a segment's header is impossible")
-    lists = Lists(stored.first, zero_ints(stored.rows + 1), empty_ints(stored.arcs))
+    lists = blank_lists(stored.first, stored.rows, stored.arcs)
     _code(new_decoder(stored.data[_HEADER : stored.index_at]), lists, end)
-    return lists._replace(indices=lists.indices[: lists.indptr[-1]])
+    return trimmed(lists)

@@ -41,13 +41,7 @@ class RePair(grammar.GrammarCodec):
         Parameter("k", 5000, "most pairs replaced in one pass", range(1, 10**7 + 1)),
         Parameter("table", 50, "room for counting pairs, in percent of the text", range(1, 401)),
         Parameter("load", 60, "percent of the table that pairs may fill", range(10, 91)),
-        Parameter(
-            "rules",
-            "unbounded",
-            "most rules in a segment's dictionary",
-            range(grammar.MAX_ARCS + 1),
-            ("unbounded",),
-        ),
+        grammar.dictionary_limit("rules"),
     )
     memory_per_weight = 96
 

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from graphzip.bits.codes import read_bits
-from graphzip.bits.elias_fano import EliasFano, value_at
+from graphzip.bits.elias_fano import sequence_at, value_at
 from graphzip.bits.kernel import Bytes, Ints, inline, kernel
 from graphzip.bits.primitives import WINDOW, popcount
-from graphzip.bits.rank_select import Bitmap, rank
+from graphzip.bits.rank_select import Bitmap, bitmap_at, rank
 from graphzip.bits.sorting import sort_span
-from graphzip.codecs.grammar import LONGEST, OWN, bitmap_at, find_items, undo_differences
+from graphzip.codecs.grammar import LONGEST, OWN, find_items, undo_differences
 from graphzip.errors import DamagedError
 
 PLAIN, TERMINALS, SEQUENCE, WIDTH, LEAF_WIDTH, REORDERED, SHAPE = range(OWN, OWN + 7)
@@ -72,8 +72,7 @@ def _expand(data: Bytes, state: Ints, start: int, stop: int, out: Ints, stack: I
 
 @inline
 def _look_up_listed(data: Bytes, state: Ints, terminals: Ints) -> None:
-    plain, fields = state[PLAIN], state[TABLE:]
-    table = EliasFano(fields[0], fields[1], fields[2], fields[3], fields[4])
+    plain, table = state[PLAIN], sequence_at(state, TABLE)
     for i in range(len(terminals)):
         if terminals[i] >= plain:
             terminals[i] = plain + value_at(data, table, terminals[i] - plain)

@@ -12,8 +12,8 @@ import numpy as np
 
 from graphzip.bits.arrays import IntArray, empty_ints, join_ints, zero_ints
 from graphzip.bits.kernel import Ints, compiled, kernel
+from graphzip.bits.pair_table import find_cell, pair_key
 from graphzip.bits.sorting import sort_span
-from graphzip.codecs.grammar import find_cell, pair_key
 
 # In the text, what follows each list, and what a replacement leaves. Neither is part of a pair.
 END, HOLE = -1, -2
