@@ -96,6 +96,11 @@ def _share_states(counts: IntArray) -> IntArray:
     frequencies: IntArray = np.maximum((2 * STATES * kept + totals) // (2 * totals), kept > 0)
     for its_counts, row in zip(kept, frequencies, strict=True):
         used = np.flatnonzero(row)
+        if len(used) > STATES:
+            # Each symbol needs a state, so those that find none are left to ESCAPE as well.
+            used = np.union1d(used, [ESCAPE])[-STATES:]
+            row[:] = 0
+            row[used] = 1
         shares = row[used]
         compiled(_settle)(its_counts[used], shares, int(shares.sum()) - STATES)
         row[used] = shares
