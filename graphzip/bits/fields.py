@@ -8,17 +8,24 @@ from numpy.typing import ArrayLike
 from graphzip.bits.arrays import ByteArray, IntArray, as_ints
 from graphzip.bits.codes import write_bits
 from graphzip.bits.kernel import Bytes, Ints, compiled, kernel
+from graphzip.bits.primitives import WINDOW
 
 
 @kernel
 def _write_each(out: Bytes, at: int, values: Ints, widths: Ints) -> int:
     for i in range(len(values)):
-        at = write_bits(out, at, values[i], widths[i])
+        width = widths[i]
+        if width > WINDOW:
+            at, width = write_bits(out, at, 0, width - WINDOW), WINDOW
+        at = write_bits(out, at, values[i], width)
     return at
 
 
 def write_fields(out: ByteArray, at: int, values: ArrayLike, widths: ArrayLike) -> int:
-    """Append values of one width, or of a width each, at most 56; return the next bit."""
+    """Append values below 2^56, in one width or a width each; return the next bit.
+
+    A width may be up to 112, since a gamma code is twice as wide as its value.
+    """
     fields = as_ints(values)
     return compiled(_write_each)(out, at, fields, np.full(len(fields), widths, np.int64))
 

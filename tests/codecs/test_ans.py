@@ -3,11 +3,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from graphzip.bits.arrays import as_ints
 from graphzip.bits.kernel import compiled
+from graphzip.bits.lists import Lists
 from graphzip.bits.tans import symbols
 from graphzip.codecs.ans import ANS
 from graphzip.codecs.ans.access import FINDER
-from graphzip.codecs.ans.index import find_chunk
+from graphzip.codecs.ans.index import find_chunk, read_header
+from graphzip.codecs.ans.index_writer import write_index
 from tests.codecs.conformance import SHAPES, check_codec
 from tests.codecs.segments import Segment, as_lists, check_damage, store
 from tests.support import bits_per_link, crawl
@@ -44,6 +47,15 @@ def test_chunk_ends_after_a_huge_list():
     rows[10] = set(np.random.default_rng(0).integers(10**6, size=20_000).tolist())
     data, state, _ = Segment(ANS(), store(ANS(), rows)).arguments
     assert compiled(find_chunk)(data, state[state[FINDER] :], 11)[0] == 11
+
+
+@pytest.mark.parametrize("degree", [2**28 - 2, 2**28 - 1, 2**33 + 5, 2**40])
+def test_index_holds_the_length_of_any_list(degree):
+    # The index needs only the bounds of the lists.
+    lists = Lists(0, as_ints([0, degree]), as_ints([]))
+    index = write_index(lists, as_ints([0]), as_ints([100, 200]))
+    header, _ = read_header(memoryview(index + bytes(8)), 0, 1, degree)
+    assert (header.chunks, header.room) == (1, degree)
 
 
 def test_changed_bytes_fail_cleanly_or_read_alike_under_both_runners():
