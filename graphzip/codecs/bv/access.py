@@ -9,13 +9,13 @@ from graphzip.codecs.base import Opened, Stored
 from graphzip.codecs.bv.decode import Layout, read_body, read_head
 from graphzip.errors import DamagedError
 
-FIRST, LONGEST, WINDOW, INTERVAL, ZETA, INDEX = range(6)
+FIRST, ARCS, LONGEST, WINDOW, INTERVAL, ZETA, INDEX = range(7)
 STATE_SIZE = INDEX + len(EliasFano._fields)
 
 
 def open_segment(stored: Stored, layout: Layout, chain: int, more: tuple[int, ...] = ()) -> Opened:
     """Locate the index. The state has `more` fields from STATE_SIZE on."""
-    head = stored.first, stored.longest, layout.window, layout.interval, layout.zeta
+    head = stored.first, stored.arcs, stored.longest, layout.window, layout.interval, layout.zeta
     index = locate(stored.data, 8 * stored.index_at, stored.rows)
     work = 4 * stored.longest + 3 * (min(chain, stored.rows) + 1)
     return Opened(ints_of([*head, *index, *more]), work)
@@ -29,7 +29,10 @@ def _list_start(data: Bytes, state: Ints, node: int) -> int:
 @kernel
 def read_degree(data: Bytes, state: Ints, work: Ints, node: int) -> int:
     """Read the outdegree that starts a list."""
-    return read_gamma(data, _list_start(data, state, node))[0]
+    degree, _ = read_gamma(data, _list_start(data, state, node))
+    if degree > state[LONGEST]:
+        raise DamagedError("a list does not fit its segment")
+    return degree
 
 
 @kernel
@@ -41,11 +44,15 @@ def read_list(data: Bytes, state: Ints, work: Ints, node: int) -> tuple[int, int
     layout = Layout(state[WINDOW], state[INTERVAL], state[ZETA], 0)
     longest = state[LONGEST]
     scratch, stack = work[2 * longest : 4 * longest], work[4 * longest :]
-    depth, reference = 0, 1
+    depth, reference, arcs = 0, 1, 0
     while reference:
         degree, reference, at = read_head(data, _list_start(data, state, node), layout)
         if degree > longest or node - reference < state[FIRST] or (depth and not degree):
             raise DamagedError("a list does not fit its segment")
+        # Otherwise a few bits a node could make one query copy the longest list for every row.
+        arcs += degree
+        if arcs > state[ARCS]:
+            raise DamagedError("a segment has more arcs than it declares")
         stack[depth], stack[depth + 1], stack[depth + 2] = node, degree, at
         depth += 3
         node -= reference

@@ -7,6 +7,7 @@ from graphzip.bits.primitives import popcount
 from graphzip.bits.sorting import contains
 from graphzip.codecs.bv import access as bv
 from graphzip.codecs.bvplus.stripe import Stripe, merge_pattern, read_pattern
+from graphzip.errors import DamagedError
 
 STRIPE = bv.STATE_SIZE
 STATE_SIZE = STRIPE + len(Stripe._fields)
@@ -24,7 +25,10 @@ def _split(data: Bytes, state: Ints, node: int) -> tuple[int, int, Bytes]:
 def read_degree(data: Bytes, state: Ints, work: Ints, node: int) -> int:
     """Add the arcs in the stripe to the outdegree in the rest."""
     pattern, _, rest = _split(data, state, node)
-    return popcount(pattern) + bv.read_degree(rest, state, work, node)
+    degree = popcount(pattern) + bv.read_degree(rest, state, work, node)
+    if degree > state[bv.LONGEST]:
+        raise DamagedError("a list does not fit its segment")
+    return degree
 
 
 @kernel
