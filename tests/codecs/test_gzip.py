@@ -9,9 +9,10 @@ from graphzip.bits.kernel import compiled, interpreted
 from graphzip.bits.lists import Lists
 from graphzip.codecs.base import Encoded
 from graphzip.codecs.gzip import Gzip, access
+from graphzip.codecs.scan import read_in_turn
 from graphzip.errors import DamagedError
 from tests.codecs.conformance import SHAPES, check_codec
-from tests.codecs.segments import CheckedSegment, as_lists
+from tests.codecs.segments import CheckedSegment, as_lists, rows_of, store
 from tests.support import bits_per_link
 
 
@@ -89,3 +90,8 @@ def test_block_is_not_inflated_beyond_what_the_counts_allow():
 
 def test_blocks_of_32_lines_meet_the_size_target(real):
     assert bits_per_link(real("cnr-2000-url.graph", codec="gzip"), "lists") <= 5.8
+
+
+def test_reading_in_turn_fetches_what_the_kernel_misses():
+    codec, rows = Gzip({"lines": 2}), [[1, 5], [], [0], [2, 3, 4], [9]]
+    assert rows_of(*read_in_turn(codec, store(codec, rows, 7))[1:]) == rows
