@@ -3,36 +3,36 @@
 from __future__ import annotations
 
 from graphzip.bits.codes import read_gamma
-from graphzip.bits.elias_fano import EliasFano, locate, value_at
-from graphzip.bits.kernel import Bytes, Ints, inline, kernel
-from graphzip.codecs.base import Stored
+from graphzip.bits.elias_fano import EliasFano, locate, sequence_at, value_at
+from graphzip.bits.kernel import Bytes, Ints, inline, ints_of, kernel
+from graphzip.codecs.base import Opened, Stored
 from graphzip.codecs.bv.decode import Layout, read_body, read_head
 from graphzip.errors import DamagedError
 
-FIRST, LONGEST, WINDOW, INTERVAL, ZETA, INDEX = range(6)
+FIRST, ARCS, LONGEST, WINDOW, INTERVAL, ZETA, INDEX = range(7)
 STATE_SIZE = INDEX + len(EliasFano._fields)
 
 
-def fill_state(state: Ints, stored: Stored, layout: Layout, chain: int) -> int:
-    """Describe a segment in the first STATE_SIZE items of `state`; return the work it needs."""
+def open_segment(stored: Stored, layout: Layout, chain: int, more: tuple[int, ...] = ()) -> Opened:
+    """Locate the index. The state has `more` fields from STATE_SIZE on."""
+    head = stored.first, stored.arcs, stored.longest, layout.window, layout.interval, layout.zeta
     index = locate(stored.data, 8 * stored.index_at, stored.rows)
-    fields = stored.first, stored.longest, layout.window, layout.interval, layout.zeta, *index
-    for slot, value in enumerate(fields):
-        state[slot] = value
-    return 4 * stored.longest + 3 * (min(chain, stored.rows) + 1)
+    work = 4 * stored.longest + 3 * (min(chain, stored.rows) + 1)
+    return Opened(ints_of([*head, *index, *more]), work)
 
 
 @inline
 def _list_start(data: Bytes, state: Ints, node: int) -> int:
-    fields = state[INDEX:STATE_SIZE]
-    index = EliasFano(fields[0], fields[1], fields[2], fields[3], fields[4])
-    return value_at(data, index, node - state[FIRST])
+    return value_at(data, sequence_at(state, INDEX), node - state[FIRST])
 
 
 @kernel
 def read_degree(data: Bytes, state: Ints, work: Ints, node: int) -> int:
     """Read the outdegree that starts a list."""
-    return read_gamma(data, _list_start(data, state, node))[0]
+    degree, _ = read_gamma(data, _list_start(data, state, node))
+    if degree > state[LONGEST]:
+        raise DamagedError("a list does not fit its segment")
+    return degree
 
 
 @kernel
@@ -44,11 +44,15 @@ def read_list(data: Bytes, state: Ints, work: Ints, node: int) -> tuple[int, int
     layout = Layout(state[WINDOW], state[INTERVAL], state[ZETA], 0)
     longest = state[LONGEST]
     scratch, stack = work[2 * longest : 4 * longest], work[4 * longest :]
-    depth, reference = 0, 1
+    depth, reference, arcs = 0, 1, 0
     while reference:
         degree, reference, at = read_head(data, _list_start(data, state, node), layout)
         if degree > longest or node - reference < state[FIRST] or (depth and not degree):
             raise DamagedError("a list does not fit its segment")
+        # Otherwise a few bits a node could make one query copy the longest list for every row.
+        arcs += degree
+        if arcs > state[ARCS]:
+            raise DamagedError("a segment has more arcs than it declares")
         stack[depth], stack[depth + 1], stack[depth + 2] = node, degree, at
         depth += 3
         node -= reference
