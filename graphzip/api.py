@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import io
 import logging
 import os
 from collections.abc import Mapping, Sequence
+from numbers import Integral
 from typing import IO, Any
 
 from graphzip.build import compress as compression
@@ -14,6 +16,7 @@ from graphzip.build.options import BuildOptions
 from graphzip.build.report import Reporter
 from graphzip.build.salvage import export
 from graphzip.codecs import DEFAULT_CODEC, find_codec
+from graphzip.errors import OptionError
 from graphzip.formats.events import ReadOptions
 from graphzip.graph.api import Batch, Graph
 from graphzip.graph.file import GraphFile
@@ -32,11 +35,31 @@ class _LoggingReporter(Reporter):
 
 
 def _path(path: StrPath | None) -> str | None:
-    return None if path is None else os.fspath(path)
+    if path is not None and not os.fspath(path):
+        raise OptionError("a path is empty")
+    return None if path is None else os.fsdecode(path)
 
 
 def _target(output: StrPath | IO[bytes]) -> str | IO[bytes]:
-    return os.fspath(output) if isinstance(output, str | os.PathLike) else output
+    if isinstance(output, str | os.PathLike):
+        return os.fsdecode(output)
+    if isinstance(output, io.TextIOBase) or not hasattr(output, "write"):
+        raise TypeError(f"output must be a path or a binary stream, not {type(output).__name__}")
+    return output
+
+
+def _columns(columns: Sequence[str | int] | None) -> tuple[str, str] | None:
+    if columns is None:
+        return None
+    if isinstance(columns, str) or len(columns) != 2:
+        raise OptionError(f"columns must be a pair such as ('from', 'to'), not {columns!r}")
+    return str(columns[0]), str(columns[1])
+
+
+def _check_types(kind: type, **values: object) -> None:
+    for key, value in values.items():
+        if value is not None and not isinstance(value, kind):
+            raise TypeError(f"{key} must be {kind.__name__}, not {type(value).__name__}")
 
 
 def open(path: StrPath) -> Graph:
@@ -76,11 +99,19 @@ def compress(
     of ids or names, a SciPy sparse matrix or a NetworkX graph. Whatever is not stored is logged as
     a warning to `graphzip`.
     """
+    _check_types(bool, header=header)
+    _check_types(str, delimiter=delimiter, encoding=encoding)
+    _check_types(Integral, nodes=nodes, threads=threads)
+    _check_types(Mapping, params=params)
+    if paths_of(source) is None and any(
+        each is not None for each in (format, columns, delimiter, encoding, header, node_type)
+    ):
+        raise OptionError("the options for reading a file do not apply to a graph in memory")
     if names and not paths_of(names):
         raise TypeError("names must be paths of files with lines `id TAB name`")
     read = ReadOptions(
         format=format,
-        columns=columns and (str(columns[0]), str(columns[1])),
+        columns=_columns(columns),
         delimiter=delimiter,
         encoding=encoding,
         header=header,

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
-import os
 from collections.abc import Iterator
 from typing import Any
 
@@ -12,18 +11,14 @@ from graphzip.analysis.census import Census
 from graphzip.analysis.stored import stored_summary
 from graphzip.bits.lists import Lists
 from graphzip.build.budget import Budget
-from graphzip.build.inputs import title_of
-from graphzip.build.intake import Intake, Part
+from graphzip.build.inputs import library_bytes, title_of
+from graphzip.build.intake import Intake
 from graphzip.build.report import Reporter
 from graphzip.build.segments import job_bytes
-from graphzip.build.sorted_graph import SortedGraph
 from graphzip.build.workshop import Workshop, open_workshop
 from graphzip.codecs import Codec, find_codec
-from graphzip.container.reader import Container, map_stream
-from graphzip.errors import InputError
-from graphzip.formats.events import GrzInput, Nodes, ReadOptions
+from graphzip.formats.events import ReadOptions
 from graphzip.formats.readers import files_of, read_graph
-from graphzip.graph import schema
 from graphzip.graph.file import GraphFile
 from graphzip.graph.ranked import Ranked
 
@@ -50,8 +45,10 @@ class Surveyor:
     memory: int | str | None
     reporter: Reporter
 
-    def _workshop(self, codec: Codec) -> contextlib.AbstractContextManager[Workshop]:
-        budget = Budget(self.memory, self.threads, job_bytes(codec))
+    def _workshop(
+        self, codec: Codec, extra: int = 0
+    ) -> contextlib.AbstractContextManager[Workshop]:
+        budget = Budget(self.memory, self.threads, job_bytes(codec), extra)
         return open_workshop(budget, self.read.tmp_dir, self.reporter)
 
     def stored(self, file: GraphFile) -> tuple[dict[str, Any], Census]:
@@ -69,34 +66,20 @@ class Surveyor:
 
         Raises GrzInput if a pipe or a compressed stream turns out to hold a `.grz`.
         """
-        with self._workshop(find_codec("bv")()) as shop:
-            intake = Intake(shop)
-            graph, given = self._sort(path, intake, shop), intake.sorter.given
+        files = files_of(path)
+        with self._workshop(find_codec("bv")(), library_bytes(files, self.read)) as shop:
+            intake = Intake(shop, self.read.nodes)
+            events = read_graph(path, shop.fitted(self.read), shop.pool)
+            with shop.reading(files) as advance:
+                for batch in intake.sort([(title_of(path), events)], advance):
+                    intake.sorter.keep(batch)
+            graph, given = intake.finish(), intake.sorter.given
             census = _count(graph.ranking.size, graph.lists(), graph.most_arcs, shop)
         if duplicates := given - census.arcs:
             self.reporter.note(f"{duplicates:,} duplicate arc{'s' * (duplicates > 1)} not counted")
         counts = {"nodes": census.nodes, "arcs": census.arcs}
         numbering = {"named": graph.naming is not None, "order": "none"}
         return counts | dict.fromkeys(_STORAGE) | numbering, census
-
-    def open_wrapped(self, path: str, found: GrzInput) -> GraphFile:
-        """Return the `.grz` that `uncompressed` came upon."""
-        with found.stream as stream:
-            data = map_stream(stream, self.read.tmp_dir)
-        return GraphFile(Container(data, title_of(path), schema.TITLES))
-
-    def _sort(self, path: str, intake: Intake, shop: Workshop) -> SortedGraph:
-        read = dataclasses.replace(self.read, chunk_bytes=shop.store.budget.chunk_bytes)
-        parts: list[Part] = [("--nodes", [Nodes(range(read.nodes))])] if read.nodes else []
-        parts.append((title_of(path), read_graph(path, read, shop.pool)))
-        size = sum(map(os.path.getsize, files_of(path)))
-        with self.reporter.phase("reading", size or None, "B") as advance:
-            for batch in intake.sort(parts, advance):
-                intake.sorter.keep(batch)
-        graph = intake.finish()
-        if read.nodes is not None and graph.ranking.size > read.nodes:
-            raise InputError(f"{title_of(path)} has an id of {read.nodes} or more, beyond --nodes")
-        return graph
 
 
 def _count(nodes: int, pieces: Iterator[Lists], arcs: int, shop: Workshop) -> Census:

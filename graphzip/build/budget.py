@@ -13,6 +13,8 @@ from graphzip.parallel import usable_cores
 MIB = 1 << 20
 #: The interpreter, numpy, numba and the loaded kernels.
 RUNTIME = 128 * MIB
+#: What pyarrow adds to that.
+ARROW = 112 * MIB
 #: What an arc takes while its run is sorted: both ends twice, a key, and the coded run.
 SORT_BYTES_PER_ARC = 48
 
@@ -46,17 +48,20 @@ def machine_memory(proc: Path = Path("/proc/self"), mount: Path = Path("/sys/fs/
 class Budget:
     """Divides the memory between working space, which scales with threads, and what is held.
 
-    `job_bytes` is what one thread needs to code one segment.
+    `job_bytes` is what one thread needs to code one segment, and `extra` is set aside.
     """
 
-    def __init__(self, memory: int | str | None, threads: int | None, job_bytes: int) -> None:
+    def __init__(
+        self, memory: int | str | None, threads: int | None, job_bytes: int, extra: int = 0
+    ) -> None:
         if threads is not None and threads < 1:
             raise OptionError(f"--threads {threads} is not valid; use 1 or more")
-        least = RUNTIME + job_bytes + 16 * MIB
+        self._fixed = RUNTIME + extra
+        least = self._fixed + job_bytes + 16 * MIB
         self.total = max(machine_memory() // 2, least) if memory is None else parse_size(memory)
         if self.total < least:
             raise GraphzipError(f"--memory {memory} is too little; this needs {show_size(least)}")
-        spare = self.total - RUNTIME
+        spare = self.total - self._fixed
         self.threads = max(min(threads or usable_cores(), spare // 2 // job_bytes - 1), 1)
         jobs = self.threads + 1 if self.threads > 1 else 1
         working = max(min(spare // 2, (jobs + 1) * 1024 * MIB), jobs * job_bytes)
@@ -69,7 +74,7 @@ class Budget:
 
     def for_one_thread(self) -> Budget:
         """Return the same total for a task on a cluster's worker."""
-        return Budget(self.total, 1, self._job_bytes)
+        return Budget(self.total, 1, self._job_bytes, self._fixed - RUNTIME)
 
     @property
     def free(self) -> int:
@@ -80,7 +85,7 @@ class Budget:
         """Set the size of a table that must be in memory, or refuse if it cannot be."""
         self._tables[what] = size
         if self.free < 0:
-            needed = RUNTIME + 2 * sum(self._tables.values())
+            needed = self._fixed + 2 * sum(self._tables.values())
             raise GraphzipError(
                 f"{what} needs {show_size(size)}, more than --memory {show_size(self.total)} "
                 f"leaves; use --memory {show_size(max(needed, self.total - self.free))} or more"

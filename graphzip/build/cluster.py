@@ -119,7 +119,7 @@ def harvest_part(
     """Read one input on a worker, leaving its runs in the shared folder."""
     with open_workshop(budget.for_one_thread(), None, Reporter()) as shop:
         shop.store.park, intake = park, Intake(shop)
-        parts = [(path, path_events(path, options, shop.pool, alone))]
+        parts = [(path, path_events(path, options, shop, alone))]
         for batch in intake.sort(parts, lambda size: None):
             intake.sorter.keep(batch)
         return intake.harvest()

@@ -3,19 +3,16 @@
 from __future__ import annotations
 
 import contextlib
-import dataclasses
 import io
 import os
-import shutil
-import tempfile
 from collections.abc import Iterator
 from functools import partial
 from typing import IO, Any
 
 from graphzip.build import checking, freshness
 from graphzip.build.assemble import assemble, renumbered
-from graphzip.build.budget import Budget
-from graphzip.build.inputs import path_events, paths_of, title_of
+from graphzip.build.budget import MIB, Budget
+from graphzip.build.inputs import library_bytes, path_events, paths_of, title_of
 from graphzip.build.intake import Intake, Part
 from graphzip.build.objects import object_events
 from graphzip.build.options import BuildOptions
@@ -27,8 +24,8 @@ from graphzip.build.spill import SpillFile
 from graphzip.build.streaming import Streamer
 from graphzip.build.workshop import Workshop, open_workshop
 from graphzip.container.atomic import Outputs
-from graphzip.errors import InputError, OptionError
-from graphzip.formats.events import Nodes
+from graphzip.container.reader import drop_pages, map_stream, scratch_file
+from graphzip.errors import OptionError
 from graphzip.formats.readers import files_of, read_names
 from graphzip.graph.schema import Description
 
@@ -43,27 +40,26 @@ class _Sink(io.BytesIO):
 class _Build:
     def __init__(self, options: BuildOptions, shop: Workshop, draft: SpillFile) -> None:
         self.options, self.shop, self.draft = options, shop, draft
-        self.reading = dataclasses.replace(options.read, chunk_bytes=shop.store.budget.chunk_bytes)
+        self.reading = shop.fitted(options.read)
         #: The arcs that were read, and how many of them are distinct if that is known yet.
         self.given = 0
         self.distinct: int | None = None
 
     def _parts(self, source: Any, here: list[str], alone: bool) -> Iterator[Part]:
-        if self.reading.nodes is not None:
-            yield "--nodes", [Nodes(range(self.reading.nodes))]
         for path in self.options.names:
             yield f"--names {path}", read_names(path, self.reading, self.shop.pool)
         if paths_of(source) is None:
             yield "the graph", object_events(source)
         for path in here:
-            yield title_of(path), path_events(path, self.reading, self.shop.pool, alone)
+            yield title_of(path), path_events(path, self.reading, self.shop, alone)
 
     def read(self, source: Any, files: list[str]) -> SortedGraph:
-        shop, paths, intake = self.shop, paths_of(source) or [], Intake(self.shop)
+        shop, paths = self.shop, paths_of(source) or []
+        intake = Intake(shop, self.reading.nodes)
         streamer, alone = Streamer(intake.sorter, self.options.codec, self.draft), len(paths) == 1
         away = [path for path in paths if self.options.scheduler and _are_files(path)]
         here = [path for path in paths if path not in away]
-        with shop.reporter.phase("reading", _size_of(files) or None, "B") as advance:
+        with shop.reading(files) as advance:
             for batch in intake.sort(self._parts(source, here, alone), advance):
                 (intake.sorter if intake.named or self.options.scheduler else streamer).keep(batch)
                 if self.options.ordering != "none":
@@ -75,10 +71,8 @@ class _Build:
                 harvests = shop.workers.map(job, map(os.path.abspath, away))
                 for path, harvest in zip(away, harvests, strict=True):
                     intake.absorb(harvest)
-                    advance(_size_of(files_of(path)))
+                    advance(sum(map(os.path.getsize, files_of(path))))
         self.given, graph = intake.sorter.given, streamer.finish(intake.finish())
-        if self.reading.nodes is not None and graph.ranking.size > self.reading.nodes:
-            raise InputError(f"the input has an id of {self.reading.nodes} or more, beyond --nodes")
         if self.options.symmetrize:
             graph, self.distinct = symmetrized(graph, shop)
         return graph
@@ -114,20 +108,19 @@ def _are_files(path: str) -> bool:
     return path != "-" and all(map(os.path.isfile, files_of(path)))
 
 
-def _size_of(files: list[str]) -> int:
-    return sum(map(os.path.getsize, files))
-
-
 @contextlib.contextmanager
 def _readable(stream: IO[bytes], needed: bool, tmp_dir: str | None) -> Iterator[IO[bytes]]:
     """Hold back what is written to a pipe or a device until it has been read and approved."""
     if not needed:
         yield stream
         return
-    with tempfile.TemporaryFile(dir=tmp_dir) as held:
+    with scratch_file(tmp_dir) as held:
         yield held
         held.seek(0)
-        shutil.copyfileobj(held, stream)
+        checked = map_stream(held)
+    for start in range(0, len(checked), MIB):
+        stream.write(checked[start : start + MIB])
+        drop_pages(checked)
 
 
 def _result(status: str, about: Description, size: int, **more: object) -> dict[str, Any]:
@@ -144,14 +137,13 @@ def _compress(
     options: BuildOptions,
     reporter: Reporter,
 ) -> dict[str, Any]:
-    budget, tmp_dir = (
-        Budget(options.memory, options.threads, job_bytes(options.codec)),
-        options.read.tmp_dir,
-    )
+    library, tmp_dir = library_bytes(files, options.read), options.read.tmp_dir
+    budget = Budget(options.memory, options.threads, job_bytes(options.codec), library)
     with contextlib.ExitStack() as stack:
-        outputs = stack.enter_context(Outputs(options.force or options.update, tuple(files)))
+        piped = {"-"}.intersection([*(paths_of(source) or ()), *options.names])
+        outputs = stack.enter_context(Outputs(options.force or options.update, (*files, *piped)))
         map_stream = outputs.open(options.renumber) if options.renumber else None
-        stream = outputs.open(output) if isinstance(output, str) else output
+        stream = outputs.open(output) if isinstance(output, str) else outputs.checked(output)
         folder = outputs.folder_of(stream)
         stream = stack.enter_context(_readable(stream, options.verify and not folder, tmp_dir))
         shop = stack.enter_context(open_workshop(budget, tmp_dir, reporter))

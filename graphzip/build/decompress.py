@@ -8,27 +8,27 @@ from dataclasses import dataclass
 from functools import partial
 from typing import IO, TypeVar
 
-import numpy as np
-
 from graphzip.bits.lists import Lists
-from graphzip.build.budget import Budget
+from graphzip.build.budget import ARROW, Budget
 from graphzip.build.nodeset import Ranking
 from graphzip.build.report import Reporter
 from graphzip.build.segments import cut, job_bytes
 from graphzip.build.sorted_graph import mapped_arcs
 from graphzip.build.sorter import Sorter
+from graphzip.build.tables import Tables
 from graphzip.build.workshop import Workshop, open_workshop
 from graphzip.container.atomic import Outputs
 from graphzip.formats.export import Destination, Export
 from graphzip.formats.out.writers import write_graph
-from graphzip.graph.file import GraphFile
+from graphzip.graph.file import STANDARD_INPUT, GraphFile
 from graphzip.graph.ranked import Ranked
-from graphzip.nodes.texts import Texts
 
 R = TypeVar("R")
 
 #: The nodes and arcs that become text at a time, by id and by name. Both keep it in the cache.
 _ID_BATCH, _NAME_BATCH = 1 << 17, 1 << 14
+#: The writers that rewrite the table of names, and so hold it more than once.
+_NAME_COPIES = {"csv": 2, "parquet": 2}
 
 
 @dataclass(frozen=True)
@@ -62,28 +62,18 @@ def exporting(
     file: GraphFile, output: str | IO[bytes], options: ExportOptions, reporter: Reporter
 ) -> Iterator[tuple[Workshop, Destination]]:
     """Give the means to write a graph, whose files get their names if all goes well."""
-    budget = Budget(options.memory, options.threads, job_bytes(file.codec))
+    library = ARROW if options.format == "parquet" else 0
+    budget = Budget(options.memory, options.threads, job_bytes(file.codec), library)
     with (
-        Outputs(options.force, (file.name,)) as outputs,
+        Outputs(options.force, ("-" if file.name == STANDARD_INPUT else file.name,)) as outputs,
         open_workshop(budget, options.tmp_dir, reporter) as shop,
     ):
-        destination = Destination(output, outputs)
+        destination = Destination(
+            output if isinstance(output, str) else outputs.checked(output), outputs
+        )
         yield shop, destination
     for note in destination.notes:
         reporter.note(note)
-
-
-def _all_names(file: GraphFile, shop: Workshop) -> Texts | None:
-    if file.names is None:
-        return None
-    tables = (64 if file.about.name_map else 32) * file.nodes
-
-    def claim(size: int) -> None:
-        shop.store.claim("the table of names", tables + size + size // 8)
-
-    claim(0)
-    names = file.names.dictionary.many(np.arange(file.nodes), claim)
-    return names.take(file.names.permutation.positions) if file.names.permutation else names
 
 
 def decompress(
@@ -91,13 +81,12 @@ def decompress(
 ) -> None:
     """Write a graph to a path or a stream."""
     forward, arcs = Ranked(file, file.successors), file.about.arcs
-    with exporting(file, output, options, reporter) as (shop, destination):
-        shop.store.claim("the table of ids", 0 if file.ids.contiguous else 8 * file.nodes)
-        shop.store.claim("the permutation", 16 * file.nodes if file.order else 0)
-        names, sorter = (
-            None if options.ids else _all_names(file, shop),
-            Sorter(shop.store, shop.pool),
-        )
+    with (
+        exporting(file, output, options, reporter) as (shop, destination),
+        Tables(file, shop.store) as tables,
+    ):
+        names = None if options.ids else tables.all_names(_NAME_COPIES.get(options.format, 1))
+        sorter = Sorter(shop.store, shop.pool)
         file.ids.check()
 
         def pieces() -> Iterator[Lists]:

@@ -26,6 +26,7 @@ def _made_with(file: GraphFile, options: BuildOptions) -> bool:
         (about.codec, about.params, about.order)
         == (options.codec.name, options.codec.params, order)
         and about.predecessors in wanted
+        and options.read.nodes in (None, about.nodes)
         and (about.named or not options.names or bool(options.renumber))
     )
 

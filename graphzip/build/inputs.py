@@ -8,7 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from graphzip.bits.lists import Lists
+from graphzip.build.budget import ARROW
+from graphzip.build.segments import cut
+from graphzip.build.spill import Store
+from graphzip.build.tables import Tables
+from graphzip.build.workshop import Workshop
 from graphzip.container.reader import Container, map_stream, starts_with_magic
 from graphzip.formats.events import (
     Arcs,
@@ -23,9 +27,8 @@ from graphzip.formats.events import (
 )
 from graphzip.formats.readers import read_graph
 from graphzip.graph import schema
-from graphzip.graph.file import GraphFile
+from graphzip.graph.file import STANDARD_INPUT, GraphFile
 from graphzip.graph.ranked import Ranked
-from graphzip.parallel import Pool
 
 _BATCH = 1 << 16
 
@@ -40,41 +43,56 @@ def paths_of(source: Any) -> list[str] | None:
 
 def title_of(path: str) -> str:
     """Return what messages call an input."""
-    return "standard input" if path == "-" else path
+    return STANDARD_INPUT if path == "-" else path
 
 
-def _stored_events(file: GraphFile, by_name: bool, keep_names: bool) -> Iterator[Event]:
+def _is_parquet(path: str) -> bool:
+    with open(path, "rb") as file:
+        return file.read(4) == b"PAR1"
+
+
+def library_bytes(files: list[str], options: ReadOptions) -> int:
+    """Return the memory to set aside for the library that reads these inputs."""
+    regular = filter(os.path.isfile, files)
+    return ARROW if options.format == "parquet" or any(map(_is_parquet, regular)) else 0
+
+
+def open_wrapped(path: str, found: GrzInput, tmp_dir: str | None) -> GraphFile:
+    """Return the `.grz` that a reader came upon in a pipe or a compressed stream."""
+    with found.stream as stream:
+        return GraphFile(Container(map_stream(stream, tmp_dir), title_of(path), schema.TITLES))
+
+
+def _stored_events(
+    file: GraphFile, by_name: bool, keep_names: bool, store: Store
+) -> Iterator[Event]:
     """Ids that only count one file's names mean nothing in another, so parts go `by_name`."""
-    forward, ids, names = (
-        Ranked(file, file.successors),
-        file.ids,
-        file.names if keep_names else None,
-    )
+    forward, ids = Ranked(file, file.successors), file.ids
+    names = file.names if keep_names else None
     by_name = by_name and not file.about.name_map and file.about.first_id == 0
-    table = names.many(np.arange(file.nodes)) if names and by_name else None
-    if table:
-        yield NamedNodes(table)
-    for start in range(0, 0 if table else file.nodes, _BATCH):
-        ranks = np.arange(start, min(start + _BATCH, file.nodes))
-        yield Labels(ids.ids(ranks), names.many(ranks)) if names else Nodes(ids.ids(ranks))
-
-    def arcs(lists: Lists) -> Event:
-        ends = forward.outer(lists.sources()), forward.outer(lists.indices)
-        return NamedArcs(*map(table.take, ends)) if table else Arcs(*map(ids.ids, ends))
-
-    yield from forward.scan(arcs)
+    with Tables(file, store) as tables:
+        table = tables.all_names() if names and by_name else None
+        for start in range(0, file.nodes, _BATCH):
+            ranks = np.arange(start, min(start + _BATCH, file.nodes))
+            if table:
+                yield NamedNodes(table.take(ranks))
+            else:
+                yield Labels(ids.ids(ranks), names.many(ranks)) if names else Nodes(ids.ids(ranks))
+        for group in cut(forward.scan(lambda lists: lists), _BATCH):
+            for lists in group:
+                ends = forward.outer(lists.sources()), forward.outer(lists.indices)
+                yield NamedArcs(*map(table.take, ends)) if table else Arcs(*map(ids.ids, ends))
     yield Progress(len(file.container.data))
 
 
-def path_events(path: str, options: ReadOptions, pool: Pool, alone: bool) -> Iterator[Event]:
+def path_events(path: str, options: ReadOptions, shop: Workshop, alone: bool) -> Iterator[Event]:
     """Yield the events of a path, which is the whole graph if `alone` and else a part of it."""
     if starts_with_magic(path):
         file = GraphFile.open(path)
     else:
         try:
-            yield from read_graph(path, options, pool)
+            yield from read_graph(path, options, shop.pool)
             return
         except GrzInput as found:
-            data = map_stream(found.stream, options.tmp_dir)
-            file = GraphFile(Container(data, title_of(path), schema.TITLES))
-    yield from _stored_events(file, not alone, options.node_type != "int")
+            file = open_wrapped(path, found, options.tmp_dir)
+    yield from _stored_events(file, not alone, options.node_type != "int", shop.store)

@@ -8,12 +8,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
+from itertools import chain
 from typing import Any, NamedTuple
 
 from graphzip.bits.arrays import IntArray, join_ints
 from graphzip.build.name_table import NameTable
 from graphzip.build.naming import Naming, attach
 from graphzip.build.nodeset import Bitmap, NodeSet, Ranking, bitmap_of, bitmap_of_range
+from graphzip.build.options import check_node_count
 from graphzip.build.sorted_graph import SortedGraph, mapped_arcs
 from graphzip.build.sorter import Run, SortedBatch, Sorter
 from graphzip.build.workshop import Workshop
@@ -48,9 +50,11 @@ class Harvest(NamedTuple):
 
 
 class Intake:
-    """All that has been read of one graph."""
+    """All that has been read of one graph. `declared` is the value of `--nodes`."""
 
-    def __init__(self, shop: Workshop) -> None:
+    def __init__(self, shop: Workshop, declared: int | None = None) -> None:
+        check_node_count(declared)
+        self._declared = declared
         self._shop, self._ids, self._table = shop, NodeSet(), NameTable(shop.store)
         self.sorter = Sorter(shop.store, shop.workers, self._ids)
         #: Ids, and the numbers of their names.
@@ -110,6 +114,8 @@ class Intake:
         self, parts: Iterable[Part], advance: Callable[[int], object]
     ) -> Iterator[SortedBatch]:
         """Read inputs, and yield their arcs as runs, each of which the caller must keep."""
+        if self._declared is not None:
+            parts = chain([("--nodes", [Nodes(range(self._declared))])], parts)
         return self.sorter.sort(self._arcs(parts, advance))
 
     def harvest(self) -> Harvest:
@@ -155,6 +161,8 @@ class Intake:
         if self.named:
             return self._named_graph()
         ranking, naming, sorter = self._ids.ranking(), None, self.sorter
+        if self._declared is not None and ranking.size > self._declared:
+            raise InputError(f"the input has an id of {self._declared} or more, beyond --nodes")
         if self._labelled:
             ids, numbers = (join_ints(list(column)) for column in zip(*self._labels, strict=True))
             self._labels.clear()

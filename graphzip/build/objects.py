@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Set
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,10 @@ from graphzip.nodes.texts import Texts
 
 def _column(values: Any, what: str) -> IntArray | Texts:
     """Return nodes as ids or as names. numpy would turn a mixture into floats or strings."""
+    if isinstance(values, str | bytes | Set | Mapping):
+        raise TypeError(f"the {what} must be a sequence of nodes, not {type(values).__name__}")
+    if np.ma.is_masked(values):
+        raise InputError(f"the {what} have masked entries")
     column = np.asarray(values) if hasattr(values, "__array__") else list(values)
     if not len(column):
         return empty_ints(0)
@@ -24,7 +28,10 @@ def _column(values: Any, what: str) -> IntArray | Texts:
         bounds = int(column.min()), int(column.max())
     elif all(isinstance(each, str | bytes) for each in column):
         names = Texts.of(map(name_bytes, column))
-        if (names.stops - names.starts).max() > MAX_NAME_BYTES:
+        lengths = names.stops - names.starts
+        if not lengths.all():
+            raise InputError(f"the {what} have an empty name")
+        if lengths.max() > MAX_NAME_BYTES:
             raise InputError(f"the {what} have a name of more than {MAX_NAME_BYTES:,} bytes")
         return names
     elif all(isinstance(each, int | np.integer) for each in column):
@@ -48,6 +55,8 @@ def _arcs(source_values: Any, target_values: Any) -> Arcs | NamedArcs:
 
 
 def _matrix_events(matrix: Any) -> Iterator[Event]:
+    if len(matrix.shape) != 2:
+        raise InputError(f"a matrix has two dimensions, not {len(matrix.shape)}")
     if (matrix.data != 1).any():
         yield Note("the matrix's values are not stored; each stored entry is an arc, even a zero")
     yield Nodes(range(max(matrix.shape)))

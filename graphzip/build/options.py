@@ -4,10 +4,17 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
+from graphzip.build.budget import parse_size
 from graphzip.codecs import Codec
 from graphzip.errors import OptionError
 from graphzip.formats.events import MAX_NODES, ReadOptions
 from graphzip.orders import ORDERS
+
+
+def check_node_count(nodes: int | None) -> None:
+    """Refuse a value of `--nodes` that no file can hold."""
+    if nodes is not None and not 0 <= nodes <= MAX_NODES:
+        raise OptionError(f"--nodes {nodes} is not from 0 to {MAX_NODES}")
 
 
 @dataclass(frozen=True)
@@ -36,8 +43,11 @@ class BuildOptions:
                 f"codec {self.codec.name} fixes its own order; "
                 f"leave out --order, or use --order {self.codec.order}"
             )
-        if self.read.nodes is not None and not 0 <= self.read.nodes <= MAX_NODES:
-            raise OptionError(f"--nodes {self.read.nodes} is not from 0 to {MAX_NODES}")
+        if self.renumber == "-":
+            raise OptionError("--renumber takes the name of a file, not -")
+        if self.memory is not None:
+            parse_size(self.memory)
+        check_node_count(self.read.nodes)
 
     @property
     def ordering(self) -> str:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import contextlib
+import dataclasses
 import os
-from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, NamedTuple
 
 from graphzip.bits.lists import Lists
 from graphzip.build.budget import Budget
@@ -13,6 +14,7 @@ from graphzip.build.report import Reporter
 from graphzip.build.sorter import Convert, Sorter
 from graphzip.build.spill import Store
 from graphzip.errors import GraphzipError
+from graphzip.formats.events import ReadOptions
 from graphzip.parallel import Pool
 
 
@@ -25,6 +27,14 @@ class Workshop(NamedTuple):
     #: Where jobs that can be pickled run: on `pool`, or on a cluster.
     workers: Pool
     reporter: Reporter
+
+    def fitted(self, options: ReadOptions) -> ReadOptions:
+        """Return options that read as much at a time as the budget allows."""
+        return dataclasses.replace(options, chunk_bytes=self.store.budget.chunk_bytes)
+
+    def reading(self, files: list[str]) -> contextlib.AbstractContextManager[Callable[[int], Any]]:
+        """Start the phase in which the bytes of these files are read."""
+        return self.reporter.phase("reading", sum(map(os.path.getsize, files)) or None, "B")
 
     def tracked(self, label: str, pieces: Iterable[Lists], arcs: int) -> Iterator[Lists]:
         """Pass lists on, showing progress."""

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from graphzip.bits.kernel import Runner
-from graphzip.cli.spelling import IdSpelling, NameSpelling, Spelling, as_text
+from graphzip.cli.spelling import IdSpelling, NameSpelling, Spelling
 from graphzip.graph.ranked import Ranked
 from graphzip.nodes.ids import ABSENT
 
@@ -132,7 +132,9 @@ class EdgeTests(Answers):
         if not self.as_json:
             return b"true\n" if found else b"false\n"
         source, target = (
-            as_text(word) if rank == ABSENT else self.spelling.few_values([rank], run)[0]
+            self.spelling.unknown_value(word)
+            if rank == ABSENT
+            else self.spelling.few_values([rank], run)[0]
             for word, rank in zip(words, ranks, strict=True)
         )
         return _record(source=source, target=target, has_edge=found)
@@ -146,7 +148,7 @@ class EdgeTests(Answers):
             return
         known = iter(self.spelling.values(ranks[ranks != ABSENT]))
         nodes = [
-            as_text(word) if rank == ABSENT else next(known)
+            self.spelling.unknown_value(word) if rank == ABSENT else next(known)
             for word, rank in zip(words, ranks.tolist(), strict=True)
         ]
         for source, target, each in zip(nodes[::2], nodes[1::2], found.tolist(), strict=True):

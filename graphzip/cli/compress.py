@@ -25,7 +25,7 @@ class _Job(NamedTuple):
 
 def output_name(path: str, folder: str | None) -> str:
     """Return the file that an input gets: `crawl.tsv.gz` becomes `crawl.grz`."""
-    for suffixes in (COMPRESSION_SUFFIXES, FORMAT_SUFFIXES):
+    for suffixes in (COMPRESSION_SUFFIXES, (*FORMAT_SUFFIXES, ".grz")):
         stem, suffix = os.path.splitext(path)
         path = stem if suffix.lower() in suffixes else path
     return (path if folder is None else os.path.join(folder, os.path.basename(path))) + ".grz"
@@ -69,13 +69,26 @@ def _run(job: _Job, settings: BuildOptions, many: bool) -> dict[str, Any]:
 
 @click.command("compress", short_help="Compress graphs into .grz files.")
 @click.argument("inputs", nargs=-1, metavar="[INPUT]...", type=click.Path(readable=False))
-@click.option("-o", "--output", metavar="FILE", help="Write all inputs as one graph to FILE.")
+@click.option(
+    "-o",
+    "--output",
+    metavar="FILE",
+    callback=options.named,
+    help="Write all inputs as one graph to FILE.",
+)
 @click.option("-c", "--stdout", "to_stdout", is_flag=True, help="The same, to standard output.")
-@click.option("--output-dir", metavar="DIR", help="Write each input's file in DIR.")
+@click.option(
+    "--output-dir", metavar="DIR", callback=options.named, help="Write each input's file in DIR."
+)
 @click.option("--codec", metavar="NAME", help="See `graphzip codecs`.  [default: ans]")
 @click.option("-p", "--param", multiple=True, metavar="KEY=VALUE", help="A codec parameter.")
 @click.option("--order", type=click.Choice(ORDERS), help="Reorder the nodes inside the file.")
-@click.option("--renumber", metavar="MAPFILE", help="Keep the new numbers; write old TAB new here.")
+@click.option(
+    "--renumber",
+    metavar="MAPFILE",
+    callback=options.named,
+    help="Keep the new numbers; write old TAB new here.",
+)
 @click.option("--predecessors", is_flag=True, help="Store the transpose too, for backlinks.")
 @click.option("--symmetrize", is_flag=True, help="Add the reverse of every arc.")
 @click.option("--names", multiple=True, metavar="FILE", help="Lines id TAB name; repeatable.")
@@ -131,15 +144,15 @@ def command(
         try:
             result = _run(job, settings, many=len(jobs) > 1)
         except messages.FAILURES as error:
-            if isinstance(error, BrokenPipeError) or (
-                isinstance(error, OptionError) and len(jobs) == 1
-            ):
+            # When the map's pipe closes, the graph's file is not made, and that is a failure.
+            unread = isinstance(error, BrokenPipeError) and not (job.output and settings.renumber)
+            if unread or (isinstance(error, OptionError) and len(jobs) == 1):
                 raise
             text, failed = messages.describe(error), True
             named = len(jobs) == 1 or job.inputs[0] in text
             messages.say(f"error: {text}" if named else f"error: {job.inputs[0]}: {text}")
             result = {"status": "failed", "error": text}
         if as_json:
-            print(json.dumps({"inputs": job.inputs, "output": job.output, **result}), flush=True)
+            messages.report(json.dumps({"inputs": job.inputs, "output": job.output, **result}))
     if failed:
         raise SystemExit(1)

@@ -14,7 +14,13 @@ from graphzip.formats.out import OUTPUT_FORMATS
 
 @click.command("decompress", short_help="Write a graph out as text or in another format.")
 @click.argument("file", default="-", type=click.Path(readable=False))
-@click.option("-o", "--output", metavar="PATH", help="Where to write.  [default: standard output]")
+@click.option(
+    "-o",
+    "--output",
+    metavar="PATH",
+    callback=options.named,
+    help="Where to write.  [default: standard output]",
+)
 @click.option(
     "--format",
     type=click.Choice(OUTPUT_FORMATS),

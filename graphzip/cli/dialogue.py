@@ -11,7 +11,7 @@ from typing import IO, Any
 from graphzip.bits.kernel import interpreted
 from graphzip.cli import messages
 from graphzip.cli.answers import Answers
-from graphzip.cli.spelling import as_text
+from graphzip.cli.spelling import NotAPairError, as_text
 from graphzip.errors import InputError
 from graphzip.graph.ranked import Patience
 from graphzip.nodes.ids import ABSENT
@@ -78,13 +78,28 @@ class Dialogue:
             text, ended, rest = (rest + (more or b"\n")).rpartition(b"\n")
             if line == 1:
                 text = text.removeprefix(b"\xef\xbb\xbf")
-            self.ask(self._answers.spelling.split(text, self._answers.width))
+            self._ask_lines(text, line)
             line += text.count(b"\n") + len(ended)
             self._out.flush()
             if len(rest) > _LONGEST_LINE:
                 raise InputError(f"standard input, line {line}: too long to be a node")
             if not more:
                 return
+
+    def _ask_lines(self, text: bytes, first: int) -> None:
+        """Answer every line up to a bad one, so that the output does not depend on batching."""
+        split, width = self._answers.spelling.split, self._answers.width
+        try:
+            words = split(text, width)
+        except NotAPairError:
+            words = []
+            for number, line in enumerate(text.splitlines(), first):
+                try:
+                    words += split(line, width)
+                except NotAPairError as error:
+                    self.ask(words)
+                    raise InputError(f"standard input, line {number}: {error}") from None
+        self.ask(words)
 
     def ask(self, words: list[bytes]) -> None:
         """Answer for each node, or each pair of nodes."""

@@ -12,7 +12,7 @@ from typing import Any
 import click
 
 from graphzip import __version__
-from graphzip.cli import messages
+from graphzip.cli import messages, streams
 from graphzip.errors import OptionError
 
 COMMANDS = ("compress", "decompress", "query", "stat", "bench", "verify", "codecs")
@@ -47,7 +47,7 @@ def _drop_unwritable_output() -> None:
     try:
         sys.stdout.flush()
     except OSError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        streams.silence(sys.stdout)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
@@ -69,8 +69,14 @@ def main() -> None:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
     # No linear algebra is done, so spare numpy the start of a thread for each core.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    streams.prepare()
     try:
         cli(prog_name="graphzip")
+    except OSError as error:
+        # Help is printed before any command runs.
+        messages.error(error)
+        _drop_unwritable_output()
+        sys.exit(1)
     except SystemExit as end:
         if "numba" not in sys.modules or "distributed" in sys.modules:
             raise

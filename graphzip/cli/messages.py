@@ -7,7 +7,10 @@ import os
 import sys
 from typing import IO, Any, cast
 
+import click
+
 from graphzip.bits.kernel import compile_listeners
+from graphzip.cli import streams
 from graphzip.errors import GraphzipError
 
 #: The errors that are reported in a line, without a traceback.
@@ -30,9 +33,20 @@ def printable(text: str) -> str:
 
 
 def say(text: str) -> None:
-    """Print one line."""
-    sys.stderr.write(f"graphzip: {printable(text)}\n")
-    sys.stderr.flush()
+    """Print one line. If no one can hear it, the work goes on."""
+    try:
+        sys.stderr.write(f"graphzip: {printable(text)}\n")
+        sys.stderr.flush()
+    except OSError:
+        streams.silence(sys.stderr)
+
+
+def report(line: str) -> None:
+    """Print a line about work done. The work and its exit status outlast a closed pipe."""
+    try:
+        click.echo(line)
+    except BrokenPipeError:
+        streams.silence(sys.stdout)
 
 
 def note(text: str) -> None:

@@ -31,6 +31,13 @@ def _columns(_context: click.Context, _option: click.Parameter, text: str | None
     return tuple(part.strip() for part in text.split(","))
 
 
+def named(_context: click.Context, _option: click.Parameter, text: str | None) -> str | None:
+    """Refuse an empty path, which is most often a shell variable that was never set."""
+    if text == "":
+        raise click.BadParameter("the name is empty")
+    return text
+
+
 def parse_params(settings: Iterable[str]) -> dict[str, str]:
     """Turn `KEY=VALUE` words into a dictionary."""
     params = {}

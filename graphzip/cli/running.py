@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import ctypes
 import os
 import signal
 import threading
@@ -51,6 +52,10 @@ def _end_on_signal(wakeups: int) -> None:
         remove_tree(path)
         with contextlib.suppress(OSError):
             os.unlink(path)
+    # A shell leaves its loop only if the signal itself ended the process. Python lets no thread
+    # but the main one restore the default action, so ask the C library.
+    ctypes.CDLL(None).signal(number, None)
+    signal.raise_signal(number)
     os._exit(128 + number)
 
 

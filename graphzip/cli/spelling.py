@@ -26,13 +26,16 @@ def _id(word: bytes) -> int:
     return int(word) if word.isdigit() and len(word) < 40 and int(word) <= MAX_ID else ABSENT
 
 
+class NotAPairError(InputError):
+    """A line has too few or too many nodes."""
+
+
 def _split_pairs(lines: list[bytes], separator: bytes) -> list[bytes]:
     words = []
     for line in lines:
         pair = line.split(separator if separator in line else None)
         if len(pair) != 2:
-            found = as_text(line[:80])
-            raise InputError(f"standard input: expected a source and a target, not '{found}'")
+            raise NotAPairError(f"expected a source and a target, not '{as_text(line[:80])}'")
         words += pair
     return words
 
@@ -53,6 +56,10 @@ class IdSpelling:
     def rank(self, word: bytes, run: Runner) -> int:
         """Return the rank of a node as it was typed, or ABSENT."""
         return self._ids.rank(_id(word))
+
+    def unknown_value(self, word: bytes) -> int | str:
+        """Return a node that the graph lacks as JSON has it."""
+        return as_text(word) if _id(word) == ABSENT else _id(word)
 
     def few_values(self, ranks: Iterable[int], run: Runner) -> list[Any]:
         """Return nodes as JSON has them."""
@@ -101,6 +108,9 @@ class NameSpelling:
 
     def rank(self, word: bytes, run: Runner) -> int:
         return self._names.rank(self.meant(word), run)
+
+    def unknown_value(self, word: bytes) -> int | str:
+        return as_text(self.meant(word))
 
     def few_values(self, ranks: Iterable[int], run: Runner) -> list[Any]:
         return list(map(as_text, self._names.few(ranks, run)))

@@ -32,13 +32,13 @@ def _examine(
     if is_meant_as_grz(path, settings["format"]):
         file = GraphFile.open(path, settings["tmp_dir"])
     else:
+        from graphzip.build.inputs import open_wrapped
         from graphzip.formats.events import GrzInput
 
-        surveyor = _surveyor(settings)
         try:
-            return surveyor.uncompressed(path)
+            return _surveyor(settings).uncompressed(path)
         except GrzInput as found:
-            file = surveyor.open_wrapped(path, found)
+            file = open_wrapped(path, found, settings["tmp_dir"])
     if any(settings[key] is not None for key in options.READING):
         messages.note(f"{file.name} is a .grz, so the options for reading an input are ignored")
     return _surveyor(settings).stored(file) if scan else (stored_summary(file), None)

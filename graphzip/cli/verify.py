@@ -35,6 +35,6 @@ def command(files: tuple[str, ...], threads: int | None) -> None:
                 failed = True
             else:
                 if not messages.is_quiet():
-                    click.echo(f"{messages.printable(file.name)}: ok")
+                    messages.report(f"{messages.printable(file.name)}: ok")
     if failed:
         raise SystemExit(1)

@@ -15,13 +15,14 @@ import shutil
 import stat
 from typing import IO, Self
 
-from graphzip.errors import GraphzipError
+from graphzip.container.reader import WRITE_FAULTS
+from graphzip.errors import GraphzipError, OptionError
 
 #: Temporary files and folders that a signal handler must remove before the process ends.
 unfinished: set[str] = set()
 
 _NO_HARD_LINKS = (errno.EPERM, errno.ENOTSUP, errno.ENOSYS, errno.EMLINK)
-_WRITE_FAULTS = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
+_STANDARD_STREAMS = {"/dev/stdout": "/dev/fd/1", "/dev/stderr": "/dev/fd/2"}
 
 
 def _exists_error(path: str) -> GraphzipError:
@@ -32,10 +33,29 @@ def _is_special(path: str) -> bool:
     return os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
 
 
+def _descriptor(path: str) -> int | None:
+    """Return the open descriptor that a path such as `/dev/stdout` stands for."""
+    found = re.fullmatch(r"/(?:dev|proc/self)/fd/(\d+)", _STANDARD_STREAMS.get(path, path))
+    return int(found[1]) if found and os.path.exists(path) else None
+
+
+def _identity(file: str | IO[bytes]) -> tuple[int, int] | None:
+    """Return what tells a regular file from all others, whatever names it has."""
+    with contextlib.suppress(OSError, AttributeError):
+        status = os.stat(file if isinstance(file, str) else file.fileno())
+        if stat.S_ISREG(status.st_mode):
+            return status.st_dev, status.st_ino
+    return None
+
+
 def check_free(path: str, force: bool) -> None:
     """Refuse a path that cannot be written, or must not be."""
-    if os.path.isdir(path):
+    if not path:
+        raise OptionError("the name of an output is empty")
+    if os.path.isdir(path) or os.path.basename(path) in ("", ".", ".."):
         raise GraphzipError(f"{path} is a folder; name the file to write")
+    with contextlib.suppress(FileNotFoundError):
+        os.stat(path)
     if os.path.isfile(path) and not force:
         raise _exists_error(path)
 
@@ -122,19 +142,34 @@ class _Draft:
 
 
 class Outputs:
-    """Files that get their names together, when the `with` block ends without an error."""
+    """Files that get their names together, when the `with` block ends without an error.
+
+    No output may be one of the `inputs`, among which `-` is standard input.
+    """
 
     def __init__(self, force: bool, inputs: tuple[str, ...] = ()) -> None:
         self._force, self._inputs = force, inputs
         self._drafts: list[_Draft] = []
         self._devices = contextlib.ExitStack()
 
+    def _is_input(self, output: str | IO[bytes]) -> bool:
+        inputs = (_identity("/dev/stdin" if each == "-" else each) for each in self._inputs)
+        return _identity(output) in set(inputs) - {None}
+
+    def checked(self, stream: IO[bytes]) -> IO[bytes]:
+        """Return a stream that is open already, unless it writes to an input."""
+        if self._is_input(stream):
+            raise GraphzipError("the output goes to a file that is also an input; choose another")
+        return stream
+
     def open(self, path: str) -> IO[bytes]:
         """Start a file. A device or a named pipe is written directly."""
+        if (descriptor := _descriptor(path)) is not None:
+            return self.checked(self._devices.enter_context(open(os.dup(descriptor), "wb")))
         if _is_special(path):
             return self._devices.enter_context(open(path, "wb"))
         taken = [*self._inputs, *(draft.path for draft in self._drafts)]
-        if os.path.realpath(path) in map(os.path.realpath, taken):
+        if self._is_input(path) or os.path.realpath(path) in map(os.path.realpath, taken):
             raise GraphzipError(f"{path} is also an input or another output; choose another name")
         check_free(path, self._force)
         self._drafts.append(_Draft(path))
@@ -163,4 +198,4 @@ class Outputs:
             for draft in self._drafts:
                 draft.discard()
             if isinstance(error, OSError) and error.filename is None and self._drafts:
-                error.filename = self._drafts[0].path if error.errno in _WRITE_FAULTS else None
+                error.filename = self._drafts[0].path if error.errno in WRITE_FAULTS else None

@@ -3,16 +3,37 @@
 from __future__ import annotations
 
 import contextlib
+import errno
 import io
 import mmap
 import os
 import stat
 import struct
 from array import array
+from collections.abc import Iterator
 from typing import IO, Any
 
 from graphzip.container import layout
 from graphzip.errors import DamagedError, InputError, UnsupportedError
+
+#: The errors of a write that has found no room.
+WRITE_FAULTS = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
+
+
+@contextlib.contextmanager
+def scratch_file(tmp_dir: str | None) -> Iterator[IO[bytes]]:
+    """Give a temporary file with no name. A failure to make or fill it names its folder."""
+    import tempfile
+
+    made = False
+    try:
+        with tempfile.TemporaryFile(dir=tmp_dir) as file:
+            made = True
+            yield file
+    except OSError as error:
+        if not made or (error.filename is None and error.errno in WRITE_FAULTS):
+            error.filename = tmp_dir or tempfile.gettempdir()
+        raise
 
 
 def map_stream(stream: IO[bytes], tmp_dir: str | None = None) -> memoryview:
@@ -24,9 +45,8 @@ def map_stream(stream: IO[bytes], tmp_dir: str | None = None) -> memoryview:
                 return memoryview(b"")
             return memoryview(mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ))
     import shutil
-    import tempfile
 
-    with tempfile.TemporaryFile(dir=tmp_dir) as copy:
+    with scratch_file(tmp_dir) as copy:
         shutil.copyfileobj(stream, copy)
         copy.seek(0)
         return map_stream(copy)

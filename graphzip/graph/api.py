@@ -49,7 +49,7 @@ class Graph:
     """
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
-        self.path = os.path.abspath(path)
+        self.path = os.path.abspath(os.fsdecode(path))
         file = GraphFile.open(self.path)
         forward = Ranked(file, file.successors)
         self._directions: tuple[Ranked, Ranked | ScannedPredecessors] | None = (
@@ -119,10 +119,12 @@ class Graph:
     def _ranks(self, nodes: Any) -> IntArray:
         if isinstance(nodes, str | bytes):
             raise TypeError("expected a sequence of nodes, not one name")
-        given = nodes.ravel() if isinstance(nodes, np.ndarray) else list(nodes)
-        if len(given) and isinstance(given[0], str | bytes):
+        given = nodes if isinstance(nodes, np.ndarray) else list(nodes)
+        if len(given) and all(isinstance(node, str | bytes) for node in given):
             ranks = self._names.ranks(list(map(name_bytes, given)))
-        elif (ids := np.asarray(given)).dtype.kind in "iu" and ids.max(initial=0) <= MAX_ID:
+        elif (ids := np.asarray(given)).ndim != 1:
+            raise TypeError("expected a flat sequence of nodes")
+        elif ids.dtype.kind in "iu" and ids.max(initial=0) <= MAX_ID:
             ranks = self._ids.ranks(ids.astype(np.int64, copy=False))
         else:
             ranks = np.array([self._find(node, compiled) for node in given], np.int64)
@@ -130,7 +132,9 @@ class Graph:
             raise UnknownNodeError(f"{self.path} has no node {given[int(ranks.argmin())]}")
         return ranks
 
-    def __contains__(self, node: Node) -> bool:
+    def __contains__(self, node: object) -> bool:
+        if not isinstance(node, int | np.integer | str | bytes):
+            return False
         if isinstance(node, str | bytes) and not self.has_names:
             return False
         with self._patience as run:
@@ -217,7 +221,7 @@ class Graph:
         return self._ids.ids(self._names.ranks_at(positions))
 
     def _visit(self, root: Node | None, deep: bool, depth: int | None) -> tuple[IntArray, IntArray]:
-        if depth is not None and depth < 0:
+        if depth is not None and operator.index(depth) < 0:
             raise OptionError(f"depth {depth} is negative")
         first = 0 if root is None else self._rank(root, compiled)
         roots = range(first, self.num_nodes if root is None else first + 1)

@@ -19,6 +19,9 @@ if TYPE_CHECKING:
     from graphzip.nodes.names import Names
     from graphzip.nodes.permutation import Permutation
 
+#: What messages call the input `-`.
+STANDARD_INPUT = "standard input"
+
 
 class SegmentTable:
     """The segments of one section."""
@@ -57,7 +60,9 @@ class SegmentTable:
 def map_path(path: str | os.PathLike[str], tmp_dir: str | None = None) -> tuple[memoryview, str]:
     """Map a file, or standard input for `-`; also return what to call it."""
     if path == "-":
-        return map_stream(sys.stdin.buffer, tmp_dir), "standard input"
+        if sys.stdin.isatty():
+            raise OptionError("compressed data is not read from a terminal; name a file")
+        return map_stream(sys.stdin.buffer, tmp_dir), STANDARD_INPUT
     with open(path, "rb") as stream:
         return map_stream(stream, tmp_dir), os.fspath(path)
 

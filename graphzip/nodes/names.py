@@ -42,6 +42,8 @@ _FAULTS = (IndexError, ValueError, DamagedError)
 
 def name_bytes(name: str | bytes) -> bytes:
     """Return a name as it is stored. Surrogate escapes stand for bytes that are not UTF-8."""
+    if not isinstance(name, str | bytes):
+        raise TypeError(f"expected a name, as str or bytes, not {name!r}")
     return bytes(name) if isinstance(name, bytes) else name.encode(errors="surrogateescape")
 
 

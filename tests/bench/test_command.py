@@ -141,7 +141,7 @@ def test_signal_leaves_no_files(here):
     with subprocess.Popen(command, stdin=subprocess.PIPE, env=environment()) as process:
         wait_until(lambda: any(folder.glob("graphzip-bench-*/.input.grz.*")))
         process.send_signal(signal.SIGTERM)
-        assert process.wait() == 128 + signal.SIGTERM
+        assert process.wait() == -signal.SIGTERM
     assert os.listdir(folder) == []
 
 

@@ -110,3 +110,15 @@ def test_name_query_says_when_there_are_no_names(small):
         1,
         "graphzip: error: g.grz has no names; its nodes are integers\n",
     )
+
+
+def test_lines_before_a_bad_pair_are_answered(small):
+    done = run("query", "g.grz", "has-edge", stdin=b"10 20\n\n20 10\n1 2 3\n10 20\n")
+    assert (done.status, done.lines) == (1, ["true", "false"])
+    assert "line 4: expected a source and a target" in done.err
+
+
+@pytest.mark.parametrize("ask", [run, run_process])
+def test_unknown_id_is_still_a_number_in_json(small, ask):
+    done = ask("query", "g.grz", "has-edge", 11, "x", "--json")
+    assert json.loads(done.out) == {"source": 11, "target": "x", "has_edge": False}

@@ -33,7 +33,7 @@ def names_in(folder):
 def test_signal_leaves_no_file_and_no_traceback(here, number):
     with start_compressing(here) as child:
         child.send_signal(number)
-        assert (child.wait(), child.stderr.read()) == (128 + number, b"")
+        assert (child.wait(), child.stderr.read()) == (-number, b"")
     assert names_in(here) == []
 
 

@@ -106,3 +106,39 @@ def test_columns_that_are_not_nodes_are_refused(here, source):
     with pytest.raises(graphzip.InputError):
         graphzip.compress(source, "g.grz")
     assert not list(here.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("source", "options", "error"),
+    [
+        ((b"a.txt", b"b.txt"), {}, TypeError),
+        (({1, 2}, {3, 4}), {}, TypeError),
+        ((np.ma.array([1, 2], mask=[0, 1]), [3, 4]), {}, graphzip.InputError),
+        ((["a", ""], ["b", "c"]), {}, graphzip.InputError),
+        (([1], [2]), {"node_type": "name"}, graphzip.OptionError),
+        (([1], [2]), {"renumber": ""}, graphzip.OptionError),
+        (([1], [2]), {"output": None}, TypeError),
+        (([1], [2]), {"output": ""}, graphzip.OptionError),
+        ("g.txt", {"header": "no"}, TypeError),
+        ("g.txt", {"columns": "12"}, graphzip.OptionError),
+        ("g.txt", {"columns": (1, 2, 3)}, graphzip.OptionError),
+    ],
+)
+def test_arguments_that_could_be_misread_are_refused(here, source, options, error):
+    with pytest.raises(error):
+        graphzip.compress(source, **{"output": "g.grz", **options})
+    assert not list(here.iterdir())
+
+
+def test_queries_take_flat_sequences_of_ids_and_names(here):
+    graphzip.compress((["a", "a"], ["b", "c"]), "g.grz")
+    graph = graphzip.open("g.grz")
+    assert graph.degrees(["b", 0]).tolist() == [0, 2]
+    assert None not in graph
+    for query, wrong in (
+        (graph.degrees, [[0, 1]]),
+        (graph.successors_many, np.zeros((2, 2), int)),
+        (graph.with_prefix, 5),
+    ):
+        with pytest.raises(TypeError):
+            query(wrong)

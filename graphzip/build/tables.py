@@ -1,0 +1,44 @@
+"""Count against the budget what a pass over a whole `.grz` keeps in memory."""
+
+from __future__ import annotations
+
+from typing import Self
+
+import numpy as np
+
+from graphzip.build.spill import Store
+from graphzip.graph.file import GraphFile
+from graphzip.nodes.texts import Texts
+
+_IDS, _ORDER, _NAMES = "the table of ids", "the permutation", "the table of stored names"
+
+
+class Tables:
+    """Claims room for a file's ids, ordering and names while a `with` block lasts."""
+
+    def __init__(self, file: GraphFile, store: Store) -> None:
+        self._file, self._store = file, store
+
+    def __enter__(self) -> Self:
+        file = self._file
+        self._store.claim(_IDS, 0 if file.ids.contiguous else 8 * file.nodes)
+        self._store.claim(_ORDER, 16 * file.nodes if file.order else 0)
+        return self
+
+    def __exit__(self, _kind: object, error: BaseException | None, _trace: object) -> None:
+        for what in () if error else (_IDS, _ORDER, _NAMES):
+            self._store.claim(what, 0)
+
+    def all_names(self, copies: int = 1) -> Texts | None:
+        """Return the name of each rank, with room for that many copies of them all."""
+        file = self._file
+        if file.names is None:
+            return None
+        tables = (64 if file.about.name_map else 32) * file.nodes
+
+        def claim(size: int) -> None:
+            self._store.claim(_NAMES, copies * (tables + size + size // 8))
+
+        claim(0)
+        names = file.names.dictionary.many(np.arange(file.nodes), claim)
+        return names.take(file.names.permutation.positions) if file.names.permutation else names
