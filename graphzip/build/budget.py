@@ -85,8 +85,10 @@ class Budget:
         """Set the size of a table that must be in memory, or refuse if it cannot be."""
         self._tables[what] = size
         if self.free < 0:
-            needed = self._fixed + 2 * sum(self._tables.values())
+            # Most tables grow as the input is read, so what is needed just now would not do.
+            needed = max(self._fixed + 2 * sum(self._tables.values()), self.total - self.free)
             raise GraphzipError(
-                f"{what} needs {show_size(size)}, more than --memory {show_size(self.total)} "
-                f"leaves; use --memory {show_size(max(needed, self.total - self.free))} or more"
+                f"{what} needs at least {show_size(size)}, more than --memory "
+                f"{show_size(self.total)} leaves; "
+                f"try --memory {show_size(max(needed, 2 * self.total))} or more"
             )

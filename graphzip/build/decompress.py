@@ -27,8 +27,6 @@ R = TypeVar("R")
 
 #: The nodes and arcs that become text at a time, by id and by name. Both keep it in the cache.
 _ID_BATCH, _NAME_BATCH = 1 << 17, 1 << 14
-#: The writers that rewrite the table of names, and so hold it more than once.
-_NAME_COPIES = {"csv": 2, "parquet": 2}
 
 
 @dataclass(frozen=True)
@@ -41,6 +39,11 @@ class ExportOptions:
     memory: int | str | None = None
     tmp_dir: str | None = None
     force: bool = False
+
+    @property
+    def name_copies(self) -> int:
+        """How many times the writer holds the names: some rewrite the whole table."""
+        return 2 if self.format in ("csv", "parquet") else 1
 
 
 def scan_in_batches(
@@ -85,7 +88,7 @@ def decompress(
         exporting(file, output, options, reporter) as (shop, destination),
         Tables(file, shop.store) as tables,
     ):
-        names = None if options.ids else tables.all_names(_NAME_COPIES.get(options.format, 1))
+        names = None if options.ids else tables.all_names(options.name_copies)
         sorter = Sorter(shop.store, shop.pool)
         file.ids.check()
 

@@ -179,7 +179,7 @@ class NodeSet:
     @property
     def size(self) -> int:
         """The bytes that joining the parts takes."""
-        return 56 * sum(len(part.keys) for part in self._parts)
+        return 80 * sum(len(part.keys) for part in self._parts)
 
     def add(self, bitmap: Bitmap) -> None:
         """Add ids."""

@@ -28,10 +28,7 @@ def _column(values: Any, what: str) -> IntArray | Texts:
         bounds = int(column.min()), int(column.max())
     elif all(isinstance(each, str | bytes) for each in column):
         names = Texts.of(map(name_bytes, column))
-        lengths = names.stops - names.starts
-        if not lengths.all():
-            raise InputError(f"the {what} have an empty name")
-        if lengths.max() > MAX_NAME_BYTES:
+        if (names.stops - names.starts).max() > MAX_NAME_BYTES:
             raise InputError(f"the {what} have a name of more than {MAX_NAME_BYTES:,} bytes")
         return names
     elif all(isinstance(each, int | np.integer) for each in column):

@@ -13,6 +13,7 @@ from graphzip.build.decompress import ExportOptions, decompress, exporting, scan
 from graphzip.build.nodeset import Ranking
 from graphzip.build.report import Reporter
 from graphzip.build.sorter import Sorter
+from graphzip.build.tables import Tables
 from graphzip.container.reader import Container
 from graphzip.errors import DamagedError, InputError, OptionError
 from graphzip.formats.events import Arcs
@@ -73,7 +74,8 @@ def _salvage(
         file = open_damaged(data, name)
         with exporting(file, output, options, reporter) as (shop, destination):
             shop.store.claim("the table of sound nodes", _BYTES_PER_NODE * file.nodes)
-            remains, sorter = Remains(file, not options.ids), Sorter(shop.store, shop.pool)
+            claim = partial(Tables(file, shop.store).claim_names, options.name_copies)
+            remains, sorter = Remains(file, not options.ids, claim), Sorter(shop.store, shop.pool)
             sorter.add(starmap(Arcs, remains.arcs()))
 
             def pieces() -> Iterator[Lists]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -29,16 +30,17 @@ class Tables:
         for what in () if error else (_IDS, _ORDER, _NAMES):
             self._store.claim(what, 0)
 
+    def claim_names(self, copies: int, size: int) -> None:
+        """Make room for that many copies of the names, which have `size` bytes so far."""
+        tables = (64 if self._file.about.name_map else 32) * self._file.nodes
+        self._store.claim(_NAMES, copies * (tables + size + size // 8))
+
     def all_names(self, copies: int = 1) -> Texts | None:
         """Return the name of each rank, with room for that many copies of them all."""
         file = self._file
         if file.names is None:
             return None
-        tables = (64 if file.about.name_map else 32) * file.nodes
-
-        def claim(size: int) -> None:
-            self._store.claim(_NAMES, copies * (tables + size + size // 8))
-
+        claim = partial(self.claim_names, copies)
         claim(0)
         names = file.names.dictionary.many(np.arange(file.nodes), claim)
         return names.take(file.names.permutation.positions) if file.names.permutation else names

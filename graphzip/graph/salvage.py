@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from graphzip.bits.arrays import IntArray
+from graphzip.bits.arrays import IntArray, offsets_of, zero_ints
+from graphzip.bits.primitives import PADDING
 from graphzip.codecs.reader import decode_segment
 from graphzip.container.reader import Section, drop_pages
 from graphzip.container.scavenger import ScavengedContainer
@@ -69,13 +70,16 @@ class _TableIds(ids.Ids):
 
 
 class Remains:
-    """The readable part of a graph: `known` marks the ranks that still have their id or name."""
+    """The readable part of a graph: `known` marks the ranks that still have their id or name.
 
-    def __init__(self, file: GraphFile, want_names: bool) -> None:
+    `on_growth` is told the bytes of the names read so far.
+    """
+
+    def __init__(self, file: GraphFile, want_names: bool, on_growth: Callable[[int], None]) -> None:
         self.file, self.ids, self.known = file, file.ids, np.ones(file.nodes, np.bool_)
         self._segments = _FoundSegments(file.container.section(schema.SUCCESSORS), file.nodes)
         self._ranks = _values(file.nodes, file.order)
-        self.names = self._read_names() if want_names and file.about.named else None
+        self.names = self._read_names(on_growth) if want_names and file.about.named else None
         if isinstance(file.ids, ids.SparseIds):
             table = _table(file.nodes, ids.BLOCK, file.ids.read_block)
             self.ids = _TableIds(table)
@@ -83,22 +87,27 @@ class Remains:
         #: The ranks whose lists have been read, and the arcs in those that lead to unknown nodes.
         self.whole, self.stray_arcs = np.zeros(file.nodes, np.bool_), 0
 
-    def _read_names(self) -> Texts:
+    def _read_names(self, on_growth: Callable[[int], None]) -> Texts:
         count, stored = self.file.nodes, self.file.names
         assert stored
-        found, readable = [], np.ones(count, np.bool_)
+        data, lengths, readable = bytearray(), zero_ints(count), np.ones(count, np.bool_)
         for start in range(0, count, names.GROUP):
             positions = np.arange(start, min(start + names.GROUP, count))
             try:
-                found += stored.dictionary.many(positions).tolist()
+                found = stored.dictionary.many(positions).tolist()
             except DamagedError:
-                found += [b""] * len(positions)
                 readable[positions] = False
+                continue
+            data += b"".join(found)
+            lengths[positions] = list(map(len, found))
+            on_growth(len(data))
+        data += bytes(PADDING)
+        offsets = offsets_of(lengths)
         ranks, positions = _values(count, stored.permutation), np.full(count, LOST)
         readable &= ranks != LOST
         positions[ranks[readable]] = np.flatnonzero(readable)
         self.known &= positions != LOST
-        return Texts.of(found).take(positions)
+        return Texts(np.frombuffer(data, np.uint8), offsets[:-1], offsets[1:]).take(positions)
 
     def _translate(self, nodes: IntArray) -> tuple[IntArray, NDArray[np.bool_]]:
         ranks = self._ranks[nodes]

@@ -105,6 +105,29 @@ def test_table_beyond_the_budget_is_refused_with_a_size_that_works(here):
     assert run(*arguments, done.err.split()[-3], stdin=b"0 1\n").status == 0
 
 
+def test_advice_on_a_growing_table_doubles_the_budget():
+    tight = budget.Budget("300M", 1, 1)
+    with pytest.raises(graphzip.GraphzipError, match="try --memory 600M"):
+        tight.claim("the table of names", tight.free + 1)
+
+
+@pytest.mark.parametrize("command", ["compress g.grz g.grz", "decompress cut.grz --salvage"])
+def test_names_of_a_stored_graph_count_against_the_budget(here, command):
+    names = [f"{number:x<100000}" for number in range(200)]
+    graphzip.compress((names, names), "g.grz")
+    (here / "cut.grz").write_bytes((here / "g.grz").read_bytes()[:-1])
+    least = run("decompress", "g.grz", "--memory", "1M").err.split()[-1]
+    done = run(*command.split(), "-o", "out", "--memory", least)
+    assert (done.status, "the table of stored names needs" in done.err) == (1, True)
+
+
+def test_parquet_raises_the_least_budget(here):
+    graphzip.compress(([1], [2]), "g.grz")
+    graphzip.decompress("g.grz", "table", format="parquet")
+    for command in "compress table", "decompress g.grz --format parquet":
+        assert "too little" in run(*command.split(), "--memory", "250M").err
+
+
 def test_budget_too_small_for_the_program_is_refused(here):
     done = run("compress", "-o", "g.grz", "--memory", "10M", stdin=b"0 1\n")
     assert (done.status, "too little" in done.err) == (1, True)

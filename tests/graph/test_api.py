@@ -114,7 +114,6 @@ def test_columns_that_are_not_nodes_are_refused(here, source):
         ((b"a.txt", b"b.txt"), {}, TypeError),
         (({1, 2}, {3, 4}), {}, TypeError),
         ((np.ma.array([1, 2], mask=[0, 1]), [3, 4]), {}, graphzip.InputError),
-        ((["a", ""], ["b", "c"]), {}, graphzip.InputError),
         (([1], [2]), {"node_type": "name"}, graphzip.OptionError),
         (([1], [2]), {"renumber": ""}, graphzip.OptionError),
         (([1], [2]), {"output": None}, TypeError),
