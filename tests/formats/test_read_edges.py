@@ -124,6 +124,7 @@ def test_names_between_tabs_come_back_unchanged(arcs):
         ("a\tb\n\ufeffa\tc\n", "byte-order marks"),
         ("Person\tFriend\nann\tbob\n", "use --header"),
         ('a\t"b"\n', "quotes around 1 name"),
+        ('"a"\t"b"\n', "took quotes to enclose fields"),
         (b"caf\xe9\tbar\n", "not UTF-8"),
         ("who,whom\nann,bob\n", "use --header"),
         ("from,to\nann,bob\n", "use --no-header"),

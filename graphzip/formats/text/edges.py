@@ -127,6 +127,8 @@ def _plan(
         check_edges(text, names, [row.fields for row in rows])
     nodes = [[row.fields[at] for at in ends if at < len(row.fields)] for row in rows]
     shape = detect_nodes(text, shape, nodes, options, notes)
+    if shape.named and shape.quoting and shape.delimiter not in b",;" and text.suffix != ".csv":
+        notes.append(text.note("took quotes to enclose fields, so they are not part of any name"))
     if shape.delimiter == BLANKS and not shape.named:
         rows = _without_remarks(rows)
     if start.header:
