@@ -13,6 +13,8 @@ from graphzip.parallel import usable_cores
 MIB = 1 << 20
 #: The interpreter, numpy, numba and the loaded kernels.
 RUNTIME = 128 * MIB
+#: What compiling adds on a first run. A budget sets it aside as far as it can afford to.
+COMPILER = 112 * MIB
 #: What pyarrow adds to that.
 ARROW = 112 * MIB
 #: What an arc takes while its run is sorted: both ends twice, a key, and the coded run.
@@ -61,7 +63,7 @@ class Budget:
         self.total = max(machine_memory() // 2, least) if memory is None else parse_size(memory)
         if self.total < least:
             raise GraphzipError(f"--memory {memory} is too little; this needs {show_size(least)}")
-        spare = self.total - self._fixed
+        spare = self.total - self._fixed - min(COMPILER, (self.total - least) // 2)
         self.threads = max(min(threads or usable_cores(), spare // 2 // job_bytes - 1), 1)
         jobs = self.threads + 1 if self.threads > 1 else 1
         working = max(min(spare // 2, (jobs + 1) * 1024 * MIB), jobs * job_bytes)
@@ -90,5 +92,5 @@ class Budget:
             raise GraphzipError(
                 f"{what} needs at least {show_size(size)}, more than --memory "
                 f"{show_size(self.total)} leaves; "
-                f"try --memory {show_size(max(needed, 2 * self.total))} or more"
+                f"try --memory {show_size(max(needed + COMPILER, 2 * self.total))} or more"
             )
