@@ -4,14 +4,14 @@
     header     magic (8), format version (4), checksum (4)
     block      head, payload, one checksum (4) for each 16 KiB page of the payload
     head       kind (4), flags (4), key (8), payload size (8), checksum (4)
-    trailer    offset of the directory block (8), file size (8), checksum (4)
+    trailer    offset of the directory block (8), file size (8), digest (32), checksum (4)
 
 A section is a run of blocks of one kind. For each section the directory holds its kind (4), flags
 (4) and number of blocks n (8), then their n keys (8 each) and n + 1 offsets (8 each), the last
 being the end of the section. Blocks describe themselves, so they can be found without it.
 
 A checksum is the CRC-32 of the bytes, started from the low 32 bits of their offset in the file, so
-that sound bytes in the wrong place fail too.
+that sound bytes in the wrong place fail too. The digest is the SHA-256 of all before the trailer.
 """
 
 from __future__ import annotations
@@ -28,7 +28,7 @@ PAGE = 1 << 14
 
 HEADER = struct.Struct("<8sI")
 HEAD = struct.Struct("<4sIqq")
-TRAILER = struct.Struct("<qq")
+TRAILER = struct.Struct("<qq32s")
 ENTRY = struct.Struct("<4sIq")
 CHECKSUM = struct.Struct("<I")
 

@@ -36,6 +36,9 @@ def scratch_file(tmp_dir: str | None) -> Iterator[IO[bytes]]:
         raise
 
 
+_DIGEST_STEP = 1 << 24
+
+
 def map_stream(stream: IO[bytes], tmp_dir: str | None = None) -> memoryview:
     """Map a file. What comes from a pipe is first copied to a nameless temporary file."""
     with contextlib.suppress(io.UnsupportedOperation):
@@ -146,13 +149,15 @@ class Container:
         self.data, self.name = data, name
         self.titles = {layout.DIRECTORY: "directory", **titles}
         self.sections: dict[bytes, Section] = {}
+        #: What the trailer says of all other bytes; it also tells this file from a replacement.
+        self.digest = b""
         self.version = self._read_header()
         self._find_sections()
         for kind, section in self.sections.items():
             if kind not in self.titles and not section.flags & layout.SKIPPABLE:
                 raise UnsupportedError(
                     f"{name} has a section ({kind.decode('ascii', 'backslashreplace')}) that this "
-                    "version cannot read; upgrade with: pip install --upgrade graphzip"
+                    "version cannot read; upgrade graphzip"
                 )
 
     def damage(self, part: str, cause: object) -> DamagedError:
@@ -162,6 +167,21 @@ class Container:
     def section(self, kind: bytes) -> Section:
         """Return a section, with no blocks if the file lacks it."""
         return self.sections.get(kind) or Section(self, kind)
+
+    def check(self) -> None:
+        """Check every page, and then that all of them come from one file."""
+        import hashlib
+
+        for section in self.sections.values():
+            for number in range(len(section)):
+                section.block(number).read()
+                drop_pages(self.data)
+        digest, body = hashlib.sha256(), self.data[: -layout.sealed_size(layout.TRAILER)]
+        for at in range(0, len(body), _DIGEST_STEP):
+            digest.update(body[at : at + _DIGEST_STEP])
+            drop_pages(self.data)
+        if digest.digest() != self.digest:
+            raise self.damage("trailer", "its digest is wrong, so parts come from different files")
 
     def _read_header(self) -> int:
         header = unseal(self.data, 0, layout.HEADER)
@@ -173,7 +193,7 @@ class Container:
         if not 1 <= header[1] <= layout.FORMAT_VERSION:
             raise UnsupportedError(
                 f"{self.name} has format {header[1]}, and this version reads up to format "
-                f"{layout.FORMAT_VERSION}; upgrade with: pip install --upgrade graphzip"
+                f"{layout.FORMAT_VERSION}; upgrade graphzip"
             )
         return int(header[1])
 
@@ -184,7 +204,7 @@ class Container:
             raise self.damage(
                 "trailer", "the file is cut short, added to or overwritten at its end"
             )
-        directory = Section(self, layout.DIRECTORY)
+        self.digest, directory = trailer[2], Section(self, layout.DIRECTORY)
         directory.append(0, trailer[0], end)
         entries, reached = directory.block(0).read(), layout.sealed_size(layout.HEADER)
         while len(entries) >= layout.ENTRY.size:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Iterable
 from typing import IO, NamedTuple
 
@@ -24,11 +25,12 @@ class ContainerWriter:
     def __init__(self, stream: IO[bytes]) -> None:
         self._stream = stream
         self._entries: list[_Entry] = []
-        self.size = 0
+        self.size, self._digest = 0, hashlib.sha256()
         self._seal(layout.HEADER.pack(layout.MAGIC, layout.FORMAT_VERSION))
 
     def _put(self, data: bytes) -> None:
         self._stream.write(data)
+        self._digest.update(data)
         self.size += len(data)
 
     def _seal(self, record: bytes) -> None:
@@ -59,4 +61,5 @@ class ContainerWriter:
         )
         start = self.size
         self._block(layout.DIRECTORY, 0, 0, directory)
-        self._seal(layout.TRAILER.pack(start, self.size + layout.sealed_size(layout.TRAILER)))
+        size = self.size + layout.sealed_size(layout.TRAILER)
+        self._seal(layout.TRAILER.pack(start, size, self._digest.digest()))

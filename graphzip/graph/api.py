@@ -98,11 +98,11 @@ class Graph:
         return f"<graphzip.Graph {self.path!r}: {self.num_nodes} nodes, {self.num_arcs} arcs>"
 
     def __getstate__(self) -> tuple[str, bytes]:
-        return self.path, self._forward.file.fingerprint()
+        return self.path, self._forward.file.container.digest
 
     def __setstate__(self, state: tuple[str, bytes]) -> None:
         Graph.__init__(self, state[0])
-        if self._forward.file.fingerprint() != state[1]:
+        if self._forward.file.container.digest != state[1]:
             raise GraphzipError(f"{self.path} has been replaced since it was opened")
 
     def _find(self, node: Node, run: Runner) -> int:

@@ -84,7 +84,7 @@ class GraphFile:
     def codec(self) -> Codec:
         """The codec of the lists."""
         name, version = self.about.codec, self.about.codec_version
-        cure = "upgrade graphzip (pip install --upgrade graphzip), or the package that provides it"
+        cure = "upgrade graphzip, or the package that provides it"
         try:
             kind = find_codec(name)
         except OptionError:
@@ -142,17 +142,6 @@ class GraphFile:
         from graphzip.nodes.permutation import Permutation
 
         return Permutation(self.nodes, self.container.section(kind))
-
-    def fingerprint(self) -> bytes:
-        """Return a digest of the page checksums, which tells this file from a replacement."""
-        import hashlib
-
-        digest, data = hashlib.sha256(), self.container.data
-        for section in self.container.sections.values():
-            for start, stop in zip(section.starts, section.stops, strict=True):
-                size = layout.sealed_size(layout.HEAD) + layout.payload_size(stop - start)
-                digest.update(data[start + size : stop])
-        return digest.digest()
 
     def _payload_bytes(self, *kinds: bytes) -> int:
         sections = map(self.container.section, kinds)

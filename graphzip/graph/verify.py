@@ -10,9 +10,7 @@ from graphzip.parallel import Pool
 
 def verify_file(file: GraphFile, pool: Pool) -> None:
     """Raise DamagedError, naming the section, unless the file is sound."""
-    for section in file.container.sections.values():
-        for number in range(len(section)):
-            section.block(number).read()
+    file.container.check()
     head = schema.read_description(file.container.section(schema.HEAD))
     if head != file.about._replace(**schema.Description._field_defaults):
         raise file.container.section(schema.HEAD).damage("it disagrees with the meta section")

@@ -82,9 +82,10 @@ def speed(desk: Desk) -> Iterator[Row]:
     tests = partial(graph.has_edges, _random_nodes(graph), _random_nodes(graph, 1))
     times = np.array(medians(tests, _random_lists(bfs))) / QUERIES
     yield ratio("`bfs` level 8: edge test / list", *times, "0.7")
-    repair = desk.packed("cnr-2000-url", "repair", **FAST_REPAIR)
-    times = np.array(medians(_random_lists(repair), _random_lists(bv))) / QUERIES
-    yield ratio("fastest `repair` / `bv`: random lists", *times, "0.67")
+    for rules in ("unbounded", 10_000):
+        repair = desk.packed("cnr-2000-url", "repair", **FAST_REPAIR, rules=rules)
+        times = np.array(medians(_random_lists(bv), _random_lists(repair), rounds=21)) / QUERIES
+        yield ratio(f"`bv` / fast `repair`, rules={rules}: random lists", *times, "at least 1.5")
 
 
 def rust(desk: Desk) -> Iterator[Row]:

@@ -30,7 +30,7 @@ def test_newer_format_asks_for_an_upgrade(sections, monkeypatch):
         data = sealed(sections)
     for command in (["decompress"], ["decompress", "--salvage"], ["stat"], ["verify"]):
         done = run(*command, "-", stdin=data)
-        assert (done.status, "format 2" in done.err, "--upgrade graphzip" in done.err) == (
+        assert (done.status, "format 2" in done.err, "upgrade graphzip" in done.err) == (
             1,
             True,
             True,
@@ -48,7 +48,7 @@ def test_newer_format_asks_for_an_upgrade(sections, monkeypatch):
 def test_unknown_codec_says_what_to_install_and_stat_still_works(sections, changes, words):
     data = described(sections, **changes)
     done = run("decompress", stdin=data)
-    assert (done.status, words in done.err, "pip install" in done.err) == (1, True, True)
+    assert (done.status, words in done.err, "upgrade graphzip" in done.err) == (1, True, True)
     assert json.loads(run("stat", "-", "--json", stdin=data).out)["arcs"] == 1
 
 

@@ -1,5 +1,6 @@
 """A whole file, with its ids, names and permutations: docs/format.md."""
 
+import hashlib
 import json
 import struct
 import zlib
@@ -65,9 +66,9 @@ def read_block(file: bytes, at: int, kind: bytes, flags: int, end: int) -> Block
 
 def read_sections(file: bytes) -> dict[bytes, list[Block]]:
     assert struct.unpack("<8si", checked(file, 0, 12)) == (MAGIC, 1)
-    trailer = len(file) - 20
-    directory_at, file_size = struct.unpack("<qq", checked(file, trailer, 16))
-    assert file_size == len(file)
+    trailer = len(file) - 52
+    directory_at, file_size, digest = struct.unpack("<qq32s", checked(file, trailer, 48))
+    assert (file_size, digest) == (len(file), hashlib.sha256(file[:trailer]).digest())
     directory = read_block(file, directory_at, b"DIRY", 0, trailer).payload
     sections, at = defaultdict(list), 0
     while at < len(directory):
