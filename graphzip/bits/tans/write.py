@@ -14,6 +14,7 @@ from graphzip.bits.arrays import (
     empty_bytes,
     empty_ints,
     stream_bytes,
+    zero_ints,
 )
 from graphzip.bits.codes import write_bits
 from graphzip.bits.fields import gamma_fields, write_fields
@@ -62,10 +63,33 @@ def _keys_of(steps: IntArray) -> NDArray[np.int32]:
     return keys
 
 
+@kernel
+def _count_pairs(keys: Int32s, rows: Ints, counts: Int32s, pairs: Ints) -> int:
+    """Count symbols, listing each new pair of context and symbol; return how many pairs there are.
+
+    A context gets the next row of `counts` when it is first met, and `rows` has that row's end.
+    """
+    used = found = 0
+    for i in range(len(keys)):
+        pair = keys[i] >> _WIDTH_BITS
+        if not rows[pair >> SYMBOL_BITS]:
+            used += SYMBOLS
+            rows[pair >> SYMBOL_BITS] = used
+        slot = rows[pair >> SYMBOL_BITS] - SYMBOLS + (pair & (SYMBOLS - 1))
+        if not counts[slot]:
+            pairs[found] = pair
+            found += 1
+        counts[slot] += 1
+    return found
+
+
 def _tally(keys: NDArray[np.int32]) -> tuple[IntArray, IntArray, IntArray]:
-    found, counts = np.unique(keys, return_counts=True)
-    pairs = as_ints(found) >> _WIDTH_BITS
-    return pairs >> SYMBOL_BITS, pairs & (SYMBOLS - 1), as_ints(counts)
+    rows = zero_ints((int(keys.max()) >> _WIDTH_BITS + SYMBOL_BITS) + 1)
+    counts = np.zeros(min(len(rows), len(keys)) * SYMBOLS, np.int32)
+    pairs = empty_ints(min(len(keys), len(counts)))
+    pairs = np.sort(pairs[: compiled(_count_pairs)(keys, rows, counts, pairs)])
+    contexts, symbols = pairs >> SYMBOL_BITS, pairs & (SYMBOLS - 1)
+    return contexts, symbols, as_ints(counts[rows[contexts] - SYMBOLS + symbols])
 
 
 def count_symbols(steps: IntArray) -> tuple[IntArray, IntArray, IntArray]:
