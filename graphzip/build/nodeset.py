@@ -11,10 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphzip.bits.arrays import IntArray, empty_ints, join_ints, offsets_of, zero_ints
+from graphzip.bits.arrays import IntArray, empty_ints, offsets_of, zero_ints
 from graphzip.bits.kernel import Ints, compiled, kernel
 from graphzip.bits.primitives import popcount, trailing_zeros
 from graphzip.bits.sorting import count_below
+
+#: Greater than the key of any id.
+_NO_KEY = 1 << 62
 
 
 class Bitmap(NamedTuple):
@@ -62,11 +65,33 @@ def bitmap_of_range(ids: range) -> Bitmap:
     return Bitmap(keys, words)
 
 
+@kernel
+def _merge(one: Bitmap, other: Bitmap, out: Bitmap) -> int:
+    """Write the union of two sets, and return its number of words."""
+    i = j = count = 0
+    while i < len(one.keys) or j < len(other.keys):
+        left = one.keys[i] if i < len(one.keys) else _NO_KEY
+        right = other.keys[j] if j < len(other.keys) else _NO_KEY
+        word = 0
+        if left <= right:
+            word, i = one.words[i], i + 1
+        if right <= left:
+            word, j = word | other.words[j], j + 1
+        out.keys[count], out.words[count] = min(left, right), word
+        count += 1
+    return count
+
+
 def union(parts: Sequence[Bitmap]) -> Bitmap:
-    """Return the ids that are in any of the sets."""
-    keys = join_ints([part.keys for part in parts])
-    order = keys.argsort(kind="stable")
-    return _fold(keys[order], join_ints([part.words for part in parts])[order])
+    """Return the ids that are in any of the sets, of which there is at least one."""
+    if len(parts) == 1:
+        return parts[0]
+    one, other = union(parts[: len(parts) // 2]), union(parts[len(parts) // 2 :])
+    out = Bitmap(*(empty_ints(len(one.keys) + len(other.keys)) for _ in Bitmap._fields))
+    count = compiled(_merge)(one, other, out)
+    for column in out:
+        column.resize(count, refcheck=False)
+    return out
 
 
 def _bounds(bitmap: Bitmap) -> tuple[int, int]:

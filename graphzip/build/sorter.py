@@ -79,18 +79,13 @@ def _sort_lists(park: Park, convert: Convert, pieces: list[Lists]) -> SortedBatc
     return sort_batches(park, False, batches)
 
 
-def _run_size(total: int, most: int) -> int:
-    """Runs are small at first, to start every thread, and larger later, to keep them few."""
-    return min(max(total // 16, _LEAST_RUN), most)
-
-
-def _group_lists(pieces: Iterable[Lists], most: int) -> Iterator[list[Lists]]:
+def _group_lists(pieces: Iterable[Lists], run_size: Callable[[], int]) -> Iterator[list[Lists]]:
     group: list[Lists] = []
-    size = total = 0
+    size = 0
     for piece in pieces:
-        if group and size + piece.weight > _run_size(total, most):
+        if group and size + piece.weight > run_size():
             yield group
-            group, size, total = [], 0, total + size
+            group, size = [], 0
         if len(piece.indices):
             group.append(piece)
             size += piece.weight
@@ -98,20 +93,18 @@ def _group_lists(pieces: Iterable[Lists], most: int) -> Iterator[list[Lists]]:
         yield group
 
 
-def group_batches(batches: Iterable[Arcs], most: int) -> Iterator[list[Arcs]]:
-    """Group arcs into runs."""
+def _group_batches(batches: Iterable[Arcs], run_size: Callable[[], int]) -> Iterator[list[Arcs]]:
     group: list[Arcs] = []
-    size = total = 0
+    room = run_size()
     for sources, targets in batches:
         start = 0
         while start < len(sources):
-            goal = _run_size(total, most)
-            part = slice(start, min(start + goal - size, len(sources)))
+            part = slice(start, min(start + room, len(sources)))
             group.append(Arcs(sources[part], targets[part]))
-            size, start = size + part.stop - start, part.stop
-            if size == goal:
+            room, start = room - (part.stop - start), part.stop
+            if not room:
                 yield group
-                group, size, total = [], 0, total + size
+                group, room = [], run_size()
     if group:
         yield group
 
@@ -138,10 +131,16 @@ class Sorter:
         self.runs: list[Run] = []
         #: The arcs taken, repeated ones included.
         self.given = 0
+        #: The arcs in runs that start before the end of the run before.
+        self._overlapping = 0
+
+    def _run_size(self) -> int:
+        """Small runs stay in the cache, but runs that overlap must be few to merge quickly."""
+        return min(max(self._overlapping // 16, _LEAST_RUN), self.store.budget.run_arcs)
 
     def sort(self, batches: Iterable[Arcs]) -> Iterator[SortedBatch]:
         """Turn arcs into runs, and count them and their ids; the caller must `keep` each."""
-        groups = group_batches(batches, self.store.budget.run_arcs)
+        groups = _group_batches(batches, self._run_size)
         job = partial(sort_batches, self.store.park, self.nodes is not None)
         for batch in self.pool.map(job, groups):
             self.given += batch.given
@@ -157,6 +156,8 @@ class Sorter:
 
     def keep(self, batch: SortedBatch) -> None:
         """Store a run."""
+        if self.runs and batch.layout.first_arc[0] < self.runs[-1].layout.last_arc[0]:
+            self._overlapping += batch.layout.arcs
         self.runs.append(Run(batch.layout, self.store.keep(batch.data)))
 
     def add(self, batches: Iterable[Arcs]) -> None:
@@ -166,7 +167,7 @@ class Sorter:
 
     def add_lists(self, pieces: Iterable[Lists], convert: Convert) -> None:
         """Take the arcs that `convert` makes of lists."""
-        groups = _group_lists(pieces, self.store.budget.run_arcs)
+        groups = _group_lists(pieces, self._run_size)
         for batch in self.pool.map(partial(_sort_lists, self.store.park, convert), groups):
             self.given += batch.given
             self.keep(batch)
@@ -182,7 +183,8 @@ class Sorter:
     def _ranges(self, ranking: Ranking, start: int) -> Iterator[_Range]:
         """Plan a merge: ranges of about `merge_arcs` arcs or nodes."""
         size, stop = self.store.budget.merge_arcs, ranking.size
-        starts = np.sort(join_ints([run.layout.sources for run in self.runs]))
+        starts = join_ints([run.layout.sources for run in self.runs])
+        starts.sort()
         cuts = ranking.to_ranks(starts[:: max(size // BLOCK, 1)].copy())
         cuts = np.union1d(cuts[(start < cuts) & (cuts < stop)], [start, stop])
         lowest = as_ints([run.layout.first_arc[0] for run in self.runs])
