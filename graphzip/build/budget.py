@@ -47,6 +47,11 @@ def machine_memory(proc: Path = Path("/proc/self"), mount: Path = Path("/sys/fs/
     return min(limits)
 
 
+def allowance(memory: int | str | None) -> int:
+    """Return the bytes that a value of `--memory` allows."""
+    return machine_memory() // 2 if memory is None else parse_size(memory)
+
+
 class Budget:
     """Divides the memory between working space, which scales with threads, and what is held.
 
@@ -60,7 +65,7 @@ class Budget:
             raise OptionError(f"--threads {threads} is not valid; use 1 or more")
         self._fixed = RUNTIME + extra
         least = self._fixed + job_bytes + 16 * MIB
-        self.total = max(machine_memory() // 2, least) if memory is None else parse_size(memory)
+        self.total = max(allowance(None), least) if memory is None else allowance(memory)
         if self.total < least:
             raise GraphzipError(f"--memory {memory} is too little; this needs {show_size(least)}")
         spare = self.total - self._fixed - min(COMPILER, (self.total - least) // 2)

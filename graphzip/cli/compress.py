@@ -122,6 +122,7 @@ def command(
     import json
 
     from graphzip.build.options import BuildOptions
+    from graphzip.cli.allocator import keep_freed_memory
     from graphzip.cli.running import clean_up_on_signals
     from graphzip.codecs import DEFAULT_CODEC, find_codec
     from graphzip.formats.events import ReadOptions
@@ -137,6 +138,7 @@ def command(
     if as_json and jobs[0].output is None:
         raise OptionError("--json and the compressed graph cannot share standard output; use -o")
     clean_up_on_signals()
+    keep_freed_memory(settings.memory)
     if output_dir:
         os.makedirs(output_dir, exist_ok=True)
     failed = False
