@@ -24,6 +24,8 @@ from graphzip.formats.events import Arcs
 from graphzip.parallel import Pool
 
 _LEAST_RUN = 1 << 19
+#: A block's entry in its run's index, another in a second sorter's, and one in a merge's plan.
+_BYTES_PER_BLOCK = 40
 
 Park = Callable[[Any], Any]
 #: Makes arcs of lists. On a cluster it must be picklable.
@@ -159,6 +161,8 @@ class Sorter:
         if self.runs and batch.layout.first_arc[0] < self.runs[-1].layout.last_arc[0]:
             self._overlapping += batch.layout.arcs
         self.runs.append(Run(batch.layout, self.store.keep(batch.data)))
+        blocks = sum(len(run.layout.sources) for run in self.runs)
+        self.store.claim("the index of the sorted runs", _BYTES_PER_BLOCK * blocks)
 
     def add(self, batches: Iterable[Arcs]) -> None:
         """Take arcs."""

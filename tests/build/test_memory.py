@@ -142,3 +142,9 @@ def test_default_budget_heeds_a_control_group(tmp_path, line, file):
     (tmp_path / file).parent.mkdir(parents=True)
     (tmp_path / file).write_text("300000000\n")
     assert budget.machine_memory(tmp_path, tmp_path) == 300_000_000
+
+
+def test_index_of_the_runs_counts_against_the_budget(here, monkeypatch):
+    monkeypatch.setattr("graphzip.build.sorter._BYTES_PER_BLOCK", 2**30)
+    with pytest.raises(graphzip.GraphzipError, match="index of the sorted runs needs"):
+        graphzip.compress(([2, 1], [1, 2]), "g.grz", memory="1G")
