@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import time
+from functools import cache
+
 import numpy as np
 
-from graphzip.bits.arrays import IntArray, zero_ints
+from graphzip.bits.arrays import IntArray, empty_ints, zero_ints
 from graphzip.bits.kernel import Ints, compiled, kernel, unchecked
 from graphzip.bits.lists import Lists
 from graphzip.bits.primitives import prefetch
 
 _DIGIT_BITS = 11
+_TRIAL_KEYS, _TRIAL_BITS = 1 << 16, 40
 
 
 @unchecked
@@ -61,16 +65,31 @@ def _deal(keys: Ints, out: Ints, shift: int, places: Ints) -> None:
 
 
 def _radix_sort(keys: IntArray, spare: IntArray, bits: int) -> tuple[IntArray, IntArray]:
-    """Return the array that has the keys in order, and the other one.
-
-    numpy's sort takes five times as long on some processors.
-    """
+    """Return the array that has the keys in order, and the other one."""
     passes = -(-bits // _DIGIT_BITS)
     width = -(-bits // max(passes, 1))
     for digit in range(passes):
         compiled(_deal)(keys, spare, digit * width, zero_ints(1 << width))
         keys, spare = spare, keys
     return keys, spare
+
+
+def _numpy_sort(keys: IntArray, spare: IntArray, _bits: int) -> tuple[IntArray, IntArray]:
+    keys.sort()
+    return keys, spare
+
+
+@cache
+def _radix_is_faster() -> bool:
+    """Race the two sorts, for either is several times faster than the other on some processors."""
+    spread = np.arange(_TRIAL_KEYS, dtype=np.uint64) ** 3 * np.uint64(0x9E3779B97F4A7C15)
+    trial, spare = (spread >> np.uint64(64 - _TRIAL_BITS)).view(np.int64), empty_ints(_TRIAL_KEYS)
+    times = []
+    for sort in (_radix_sort, _numpy_sort) * 2:
+        keys, start = trial.copy(), time.thread_time()
+        sort(keys, spare, _TRIAL_BITS)
+        times.append(time.thread_time() - start)
+    return min(times[::2]) < min(times[1::2])
 
 
 def _sort_wide(sources: IntArray, targets: IntArray) -> tuple[IntArray, IntArray]:
@@ -91,7 +110,8 @@ def sort_arcs(sources: IntArray, targets: IntArray) -> tuple[IntArray, IntArray]
     if bits > 63:
         return _sort_wide(sources, targets)
     compiled(_pack)(sources, targets, source_low, target_low, shift)
-    targets, sources = _radix_sort(targets, sources, bits)
+    sort = _radix_sort if _radix_is_faster() else _numpy_sort
+    targets, sources = sort(targets, sources, bits)
     kept = compiled(_unpack)(sources, targets, source_low, target_low, shift)
     return sources[:kept], targets[:kept]
 
