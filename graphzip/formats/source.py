@@ -22,8 +22,8 @@ from graphzip.formats.events import ReadOptions
 #: How many of its first bytes tell what an input is.
 HEAD_BYTES = 4096
 _MOST_LAYERS = 4
-#: Larger blocks parse more slowly: they leave the cache, and their memory is not reused.
-_CACHED_BYTES = 1 << 20
+#: Larger blocks leave the cache as they are parsed, and with smaller ones threads wait on the GIL.
+_CACHED_BYTES = 2 << 20
 
 
 class _Gzip:

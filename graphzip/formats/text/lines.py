@@ -90,7 +90,8 @@ class Text:
         held = len(self._buffer) - self._at
         if held >= size or self._ended:
             return
-        parts: list[bytes | memoryview] = [memoryview(self._buffer)[self._at :]]
+        # Joining releases the GIL only if every part is `bytes`.
+        parts = [self._buffer[self._at :]]
         while held < size and (block := next(self._blocks, None)) is not None:
             parts.append(block)
             held += len(block)
@@ -175,11 +176,17 @@ class Text:
                 return start
         return stop
 
+    def _chunk_size(self) -> int:
+        """Return about a block: if possible all that is held, since what is left is copied."""
+        self._fill(self._size // 2 + PADDING + 1)
+        held = len(self._buffer) - self._at - PADDING
+        return self._size if self._ended else min(held, self._size * 3 // 2)
+
     def _chunks(self, breaks: bytes, until: bytes) -> Iterator[Chunk | None]:
         unfinished = False
         while True:
             try:
-                stop = self._cut(self._size, breaks)
+                stop = self._cut(self._chunk_size(), breaks)
             except _LongLineError:
                 yield None
                 return

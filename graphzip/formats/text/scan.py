@@ -6,7 +6,7 @@ No sum here overflows 64 bits, which compiled code does not allow.
 
 from __future__ import annotations
 
-from graphzip.bits.kernel import Bytes, Ints, inline, kernel
+from graphzip.bits.kernel import Bytes, Ints, inline, kernel, unchecked
 from graphzip.bits.primitives import load_word, trailing_zeros
 from graphzip.nodes.ids import MAX_ID
 from graphzip.nodes.texts import Texts
@@ -48,6 +48,7 @@ def skip_padding(text: Bytes, at: int, delimiter: int) -> int:
     return at
 
 
+@unchecked
 @inline
 def field_end(text: Bytes, at: int, delimiter: int) -> int:
     """Return the position of the next delimiter or line end."""
