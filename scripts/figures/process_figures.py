@@ -99,7 +99,7 @@ def names(desk: Desk) -> Iterator[Row]:
     shuffled = desk.made("urls-shuffled.tsv", f"shuf --random-source={text} {text}")
     for what, file in (("page by page", text), ("shuffled", shuffled)):
         jobs = f"{COMPRESS} {file} -o urls.grz", f"LC_ALL=C sort -u {file} > /dev/null"
-        times = medians(*map(desk.command, jobs), rounds=3)
+        times = medians(*map(desk.command, jobs))
         yield ratio(f"ten million URL pairs, {what} / `sort -u`", *times, "1")
 
 
@@ -128,9 +128,12 @@ def scale(desk: Desk) -> Iterator[Row]:
     """Ten and a hundred copies of cnr-2000."""
     text = _copies(desk, 10)
     jobs = [f"{COMPRESS} {text} -o ten-{count}.grz --threads {count}" for count in (1, 2)]
-    one, two, gzip = medians(*map(desk.command, [*jobs, f"gzip -6 < {text} > ten.gz"]), rounds=3)
-    yield ratio("10 copies, compress / `gzip -6`", two, gzip, "0.25")
+    times = medians(*map(desk.command, [jobs[1], f"gzip -6 < {text} > ten.gz"]), rounds=3)
+    yield ratio("10 copies, compress / `gzip -6`", *times, "0.25")
+    jobs.append(f"{jobs[0].replace('ten-1', 'twin')} & {jobs[0]}; wait")
+    one, two, both = medians(*map(desk.command, jobs), rounds=11)
     yield ratio("10 copies, one thread / two", one, two, "at least 1.5")
+    yield ratio("the most that the cores allow: two such runs in turn / at once", 2 * one, both)
     jobs = [f"{GRAPHZIP} decompress ten-2.grz > /dev/null", "gzip -d < ten.gz > /dev/null"]
     yield ratio("10 copies, decompress / `gzip -d`", *medians(*map(desk.command, jobs)), "1.5")
 
