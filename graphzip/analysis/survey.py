@@ -73,7 +73,7 @@ class Surveyor:
             with shop.reading(files) as advance:
                 for batch in intake.sort([(title_of(path), events)], advance):
                     intake.sorter.keep(batch)
-            graph, given = intake.finish(), intake.sorter.given
+            graph, given = intake.finish(), intake.given
             census = _count(graph.ranking.size, graph.lists(), graph.most_arcs, shop)
         if duplicates := given - census.arcs:
             self.reporter.note(f"{duplicates:,} duplicate arc{'s' * (duplicates > 1)} not counted")

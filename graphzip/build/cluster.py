@@ -118,7 +118,7 @@ def harvest_part(
 ) -> Harvest:
     """Read one input on a worker, leaving its runs in the shared folder."""
     with open_workshop(budget.for_one_thread(), None, Reporter()) as shop:
-        shop.store.park, intake = park, Intake(shop)
+        shop.store.park, intake = park, Intake(shop, local=False)
         parts = [(path, path_events(path, options, shop, alone))]
         for batch in intake.sort(parts, lambda size: None):
             intake.sorter.keep(batch)

@@ -63,7 +63,7 @@ class _Build:
             for batch in intake.sort(self._parts(source, here, alone), advance):
                 (intake.sorter if intake.named or self.options.scheduler else streamer).keep(batch)
                 if self.options.ordering != "none":
-                    claim_memory(shop, self.options.ordering, 0, intake.sorter.given)
+                    claim_memory(shop, self.options.ordering, 0, intake.given)
             if away:
                 from graphzip.build.cluster import harvest_part
 
@@ -72,7 +72,7 @@ class _Build:
                 for path, harvest in zip(away, harvests, strict=True):
                     intake.absorb(harvest)
                     advance(sum(map(os.path.getsize, files_of(path))))
-        self.given, graph = intake.sorter.given, streamer.finish(intake.finish())
+        self.given, graph = intake.given, streamer.finish(intake.finish())
         if self.options.symmetrize:
             graph, self.distinct = symmetrized(graph, shop)
         return graph

@@ -81,7 +81,10 @@ def _stored_events(
         for group in cut(forward.scan(lambda lists: lists), _BATCH):
             for lists in group:
                 ends = forward.outer(lists.sources()), forward.outer(lists.indices)
-                yield NamedArcs(*map(table.take, ends)) if table else Arcs(*map(ids.ids, ends))
+                if table:
+                    yield NamedArcs(table.take(ends[0]), table.take(ends[1]))
+                else:
+                    yield Arcs(*map(ids.ids, ends))
     yield Progress(len(file.container.data))
 
 

@@ -1,7 +1,7 @@
 """Take in the events of the inputs: arcs go to a sorter, and the rest says what the nodes are.
 
-Names get provisional numbers as they come. Their arcs are sorted under those, and sorted again once
-the names have ranks.
+Names get provisional numbers as they come. Their arcs wait under those, as sorted runs if they are
+many, and are sorted anew once the names have ranks.
 """
 
 from __future__ import annotations
@@ -18,6 +18,7 @@ from graphzip.build.nodeset import Bitmap, NodeSet, Ranking, bitmap_of, bitmap_o
 from graphzip.build.options import check_node_count
 from graphzip.build.sorted_graph import SortedGraph, mapped_arcs
 from graphzip.build.sorter import Run, SortedBatch, Sorter
+from graphzip.build.waiting import WaitingArcs
 from graphzip.build.workshop import Workshop
 from graphzip.errors import InputError
 from graphzip.formats.events import (
@@ -50,11 +51,14 @@ class Harvest(NamedTuple):
 
 
 class Intake:
-    """All that has been read of one graph. `declared` is the value of `--nodes`."""
+    """All that has been read of one graph.
 
-    def __init__(self, shop: Workshop, declared: int | None = None) -> None:
+    `declared` is the value of `--nodes`. Unless `local`, the end is `harvest` and not `finish`.
+    """
+
+    def __init__(self, shop: Workshop, declared: int | None = None, local: bool = True) -> None:
         check_node_count(declared)
-        self._declared = declared
+        self._declared, self._local, self._waiting = declared, local, WaitingArcs(shop.store)
         self._shop, self._ids, self._table = shop, NodeSet(), NameTable(shop.store)
         self.sorter = Sorter(shop.store, shop.workers, self._ids)
         #: Ids, and the numbers of their names.
@@ -69,6 +73,11 @@ class Intake:
     def named(self) -> bool:
         """Whether the arcs are between names."""
         return True in self._origins
+
+    @property
+    def given(self) -> int:
+        """The arcs read so far, repeated ones included."""
+        return self.sorter.given + self._waiting.count
 
     def _note_origin(self, named: bool, origin: str) -> None:
         self._origins.setdefault(named, origin)
@@ -88,6 +97,11 @@ class Intake:
             self._shop.store.claim("the set of ids", len(ids))
         self.sorter.add_ids(bitmap_of_range(ids) if isinstance(ids, range) else bitmap_of(ids))
 
+    def _numbered(self, arcs: NamedArcs) -> Arcs:
+        if arcs.condensed:
+            return Arcs(*map(self._table.add_distinct, arcs.condensed))
+        return Arcs(self._table.add(arcs.sources), self._table.add(arcs.targets))
+
     def _arcs(self, parts: Iterable[Part], advance: Callable[[int], object]) -> Iterator[Arcs]:
         for origin, events in parts:
             for event in events:
@@ -102,7 +116,9 @@ class Intake:
                 if isinstance(event, Arcs):
                     yield event
                 elif isinstance(event, NamedArcs):
-                    yield Arcs(self._table.add(event.sources), self._table.add(event.targets))
+                    arcs = self._numbered(event)
+                    if not (self._local and self._waiting.keep(arcs, self._table.count)):
+                        yield arcs
                 elif isinstance(event, NamedNodes):
                     self._table.add(event.names)
                 elif isinstance(event, Nodes | Labels):
@@ -144,6 +160,7 @@ class Intake:
     def _named_graph(self) -> SortedGraph:
         order, store, workers = self._table.sort(), self._shop.store, self._shop.workers
         ranks, final = invert(order), Sorter(store, workers)
+        final.add(self._waiting.drain(ranks))
         sources: list[tuple[list[Run], Any]] = [(self.sorter.runs, slice(None)), *self._foreign]
         for runs, numbers in sources:
             self.sorter.runs, table = runs, ranks[numbers]

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import os
-
 import numpy as np
 
 from graphzip.bits.arrays import IntArray, empty_bytes, empty_ints, zero_ints
 from graphzip.bits.kernel import Bytes, Ints, compiled, inline, kernel
-from graphzip.bits.primitives import PADDING, copy_span, load_word, prefetch, shift_right
+from graphzip.bits.primitives import PADDING, copy_span, prefetch
 from graphzip.build.name_sort import sort_names
 from graphzip.build.spill import Store
+from graphzip.nodes.distinct import Distinct, distinct, same_text
 from graphzip.nodes.texts import Texts
 
 #: Beside its bytes, a name takes an offset and up to four slots, or later what sorting needs.
@@ -19,42 +18,12 @@ BYTES_PER_NAME = 56
 _NUMBER_BITS = 40
 _NUMBER = (1 << _NUMBER_BITS) - 1
 _STEP = 1 << 15
-_MULTIPLIER = 0x2545F4914F6CDD1D
 
 
 @inline
-def _tail(data: Bytes, at: int, stop: int) -> int:
-    """Return the fewer than 8 bytes from `at` up to `stop`."""
-    return load_word(data, at) & ((1 << (8 * (stop - at))) - 1)
-
-
-@kernel
-def _hash_all(names: Texts, seed: int, out: Ints) -> None:
-    for i in range(len(out)):
-        at, stop = names.starts[i], names.stops[i]
-        state = seed + stop - at
-        while at + 8 <= stop:
-            state = (state ^ load_word(names.data, at)) * _MULTIPLIER
-            state, at = state ^ shift_right(state, 29), at + 8
-        state = (state ^ _tail(names.data, at, stop)) * _MULTIPLIER
-        state = (state ^ shift_right(state, 32)) * _MULTIPLIER
-        out[i] = state ^ shift_right(state, 29)
-
-
-@inline
-def _same(names: Texts, i: int, data: Bytes, start: int, stop: int) -> bool:
-    at, end = names.starts[i], names.stops[i]
-    if end - at != stop - start:
-        return False
-    difference = 0
-    while at + 8 <= end:
-        difference |= load_word(names.data, at) ^ load_word(data, start)
-        at, start = at + 8, start + 8
-    return difference == 0 and _tail(names.data, at, end) == _tail(data, start, stop)
-
-
-@inline
-def _look_ahead(hashes: Ints, i: int, slots: Ints, offsets: Ints, data: Bytes) -> None:
+def _look_ahead(
+    names: Texts, hashes: Ints, i: int, slots: Ints, offsets: Ints, data: Bytes
+) -> None:
     """Fetch the slot, the offset and the bytes that later names will need, in that order."""
     if i + 24 < len(hashes):
         mask = len(slots) - 1
@@ -63,6 +32,8 @@ def _look_ahead(hashes: Ints, i: int, slots: Ints, offsets: Ints, data: Bytes) -
         start = offsets[max((slots[hashes[i + 8] & mask] & _NUMBER) - 1, 0)]
         prefetch(data, start)
         prefetch(data, start + 64)
+        prefetch(names.data, names.starts[i + 8])
+        prefetch(names.data, names.stops[i + 8])
 
 
 @kernel
@@ -71,11 +42,11 @@ def _number_all(
 ) -> int:
     """Replace each hash by its name's number, adding new names; return how many names there are."""
     for i in range(len(hashes)):
-        _look_ahead(hashes, i, slots, offsets, data)
+        _look_ahead(names, hashes, i, slots, offsets, data)
         at, tag = hashes[i] & (len(slots) - 1), hashes[i] & ~_NUMBER
         while slots[at]:
             number = (slots[at] & _NUMBER) - 1
-            if slots[at] & ~_NUMBER == tag and _same(
+            if slots[at] & ~_NUMBER == tag and same_text(
                 names, i, data, offsets[number], offsets[number + 1]
             ):
                 break
@@ -107,17 +78,11 @@ class NameTable:
     def __init__(self, store: Store) -> None:
         self.count, self._store = 0, store
         self._data, self._offsets, self._slots = empty_bytes(PADDING), zero_ints(1), zero_ints(1)
-        # No input can be made to collide, and the numbers do not depend on the seed.
-        self._seed = int.from_bytes(os.urandom(7))
 
     @property
     def names(self) -> Texts:
         """The names by number, valid until more are added."""
         return Texts(self._data, self._offsets[: self.count], self._offsets[1 : self.count + 1])
-
-    def _hashes(self, names: Texts, out: IntArray) -> IntArray:
-        compiled(_hash_all)(names, self._seed, out)
-        return out
 
     def _make_room(self, names: Texts) -> None:
         count = self.count + names.size
@@ -131,17 +96,21 @@ class NameTable:
             self._slots = zero_ints(1 << (2 * count - 1).bit_length())
             for first in range(0, self.count, _STEP):
                 part = self.names.take(slice(first, first + _STEP))
-                compiled(_place_all)(self._hashes(part, empty_ints(part.size)), first, self._slots)
+                compiled(_place_all)(distinct(part).hashes, first, self._slots)
+
+    def add_distinct(self, batch: Distinct) -> IntArray:
+        """Return the number of each name of a batch, whose hashes are overwritten."""
+        self._make_room(batch.names)
+        tables = self._slots, self._offsets, self._data
+        self.count = compiled(_number_all)(batch.names, batch.hashes, *tables, self.count)
+        return batch.hashes[batch.places]
 
     def add(self, names: Texts) -> IntArray:
         """Return the number of each name."""
         numbers = empty_ints(names.size)
         for first in range(0, names.size, _STEP):
-            part = names.take(slice(first, first + _STEP))
-            self._make_room(part)
-            hashes = self._hashes(part, numbers[first : first + _STEP])
-            tables = self._slots, self._offsets, self._data
-            self.count = compiled(_number_all)(part, hashes, *tables, self.count)
+            part = slice(first, first + _STEP)
+            numbers[part] = self.add_distinct(distinct(names.take(part)))
         return numbers
 
     def sort(self) -> IntArray:

@@ -11,6 +11,7 @@ from typing import IO, NamedTuple, TypeAlias
 
 from graphzip.bits.arrays import IntArray
 from graphzip.errors import InputError
+from graphzip.nodes.distinct import Distinct
 from graphzip.nodes.texts import Texts
 
 #: The most nodes that a graph may have.
@@ -54,6 +55,8 @@ class NamedArcs(NamedTuple):
 
     sources: Texts
     targets: Texts
+    #: Both ends without repeats, if a thread has found them while it had the text in its cache.
+    condensed: tuple[Distinct, ...] = ()
 
 
 class Nodes(NamedTuple):

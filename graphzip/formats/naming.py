@@ -61,7 +61,9 @@ def two_sided(events: Iterable[Event], letters: str) -> Iterator[Event]:
     """Yield the events with sources named after the first letter, and targets after the second."""
     for event in events:
         if isinstance(event, Arcs):
-            yield NamedArcs(*map(names_of, event, letters))
+            yield NamedArcs(
+                names_of(event.sources, letters[0]), names_of(event.targets, letters[1])
+            )
         else:
             yield event
 

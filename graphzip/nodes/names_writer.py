@@ -19,6 +19,8 @@ from graphzip.parallel import Pool
 
 #: A block's front-coded text is made this many names at a time, to bound memory on long names.
 _STEP = 16 * GROUP
+#: zlib's usual 6 takes a quarter longer on URLs, to save a five-hundredth of the bytes.
+_LEVEL = 5
 
 
 @inline
@@ -60,12 +62,17 @@ def _encode_block(names: Texts, has_breaks: bool, start: int) -> KeyedPayload:
         stops = empty_ints(-(-part.size // GROUP))
         compiled(_write_groups)(out, part, stops)
         groups = pairwise([0, *stops.tolist()])
-        streams += [zlib.compress(out[a:b].data, 6, RAW_DEFLATE) for a, b in groups]
+        streams += [zlib.compress(out[a:b].data, _LEVEL, RAW_DEFLATE) for a, b in groups]
     offsets = accumulate(map(len, streams), initial=8 * (len(streams) + 2))
     return stop, b"".join([pack_ints([has_breaks, *offsets]), *streams])
 
 
+def _has_breaks(names: Texts, start: int) -> bool:
+    return bool(names.take(slice(start, start + BLOCK)).holding(BREAKS).any())
+
+
 def encode_names(names: Texts, pool: Pool) -> Iterator[KeyedPayload]:
     """Yield the blocks for names that are sorted and distinct."""
-    has_breaks = bool(names.holding(BREAKS).any())
-    return pool.map(partial(_encode_block, names, has_breaks), range(0, names.size, BLOCK))
+    starts = range(0, names.size, BLOCK)
+    has_breaks = any(pool.map(partial(_has_breaks, names), starts))
+    return pool.map(partial(_encode_block, names, has_breaks), starts)

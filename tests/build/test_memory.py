@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import graphzip
-from graphzip.build import budget, compress, decompress, spill
+from graphzip.build import budget, compress, decompress, spill, waiting
 from graphzip.codecs import DEFAULT_CODEC, find_codec
 from graphzip.orders import ORDERS
 from tests.support import columns, crawl, decompressed, run
@@ -24,7 +24,7 @@ class Tight(budget.Budget):
 
     def __init__(self, *arguments):
         super().__init__(*arguments)
-        self.run_arcs, self.merge_arcs = 1000, 2048
+        self.run_arcs, self.merge_arcs, self.chunk_bytes = 1000, 2048, 4096
 
 
 @pytest.fixture
@@ -85,6 +85,27 @@ def test_input_that_belies_its_sorted_start_loses_nothing(squeeze, source):
     squeeze()
     found, after = packed(source, predecessors=True)
     assert (found, after["duplicates"]) == (expected, before["duplicates"])
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_named_arcs_may_wait_in_part_and_be_sorted_in_part(squeeze, here, monkeypatch, threads):
+    twice = np.tile(SHUFFLE, 2)
+    lines = map("n{} n{}\n".format, SOURCES[twice], TARGETS[twice])
+    (here / "g.txt").write_text("".join(lines))
+    expected, _ = packed("g.txt")
+    answers, keep = set(), waiting.WaitingArcs.keep
+
+    def watched(*arguments):
+        answers.add(kept := keep(*arguments))
+        return kept
+
+    monkeypatch.setattr(waiting.WaitingArcs, "keep", watched)
+    monkeypatch.setattr(Tight, "free", 100_000)
+    squeeze()
+    found, result = packed("g.txt", threads=threads)
+    assert (found, result["duplicates"]) == (expected, len(SOURCES))
+    assert answers == {True, False}
+    assert result["spilled_bytes"] > 0
 
 
 def test_ordered_file_is_sorted_back_through_the_disk(squeeze, here, monkeypatch):

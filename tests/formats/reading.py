@@ -33,7 +33,7 @@ def collect(path, reader=read_graph, threads=1, **options):
     with Pool(threads) as pool:
         for event in reader(str(path), events.ReadOptions(**options), pool):
             if isinstance(event, events.Arcs | events.NamedArcs):
-                arcs += zip(*map(_values, event), strict=True)
+                arcs += zip(_values(event.sources), _values(event.targets), strict=True)
             elif isinstance(event, events.Nodes | events.NamedNodes):
                 nodes.update(_values(event[0]))
             elif isinstance(event, events.Labels):

@@ -21,6 +21,7 @@ from graphzip.formats.text.lines import Chunk, Text, count_lines, counted, shown
 from graphzip.formats.text.records import MARKED, Records, filled
 from graphzip.formats.text.scan import BLANKS
 from graphzip.formats.text.split import DECLINED, Shape
+from graphzip.nodes.distinct import distinct
 from graphzip.nodes.names import MAX_NAME_BYTES
 from graphzip.nodes.texts import Texts
 from graphzip.parallel import Pool
@@ -55,6 +56,12 @@ def mirrored(arcs: Arcs | NamedArcs, chosen: NDArray[np.bool_] | None = None) ->
     compiled(split.find_different)(arcs.sources, arcs.targets, keep)
     numbers = np.flatnonzero(keep if chosen is None else keep & chosen)
     return NamedArcs(arcs.targets.take(numbers), arcs.sources.take(numbers))
+
+
+def _condensed(batch: Batch) -> Batch:
+    if not isinstance(batch, NamedArcs):
+        return batch
+    return batch._replace(condensed=(distinct(batch.sources), distinct(batch.targets)))
 
 
 def tally_notes(text: Text, shape: Shape, tally: IntArray) -> Iterator[Note]:
@@ -125,7 +132,7 @@ class Table:
         batches = self._id_pairs(chunk, tally) or self._split(chunk, tally)
         if batches is None:
             return None, count_lines(chunk.lines())
-        return (batches, tally), int(tally[split.LINES])
+        return (list(map(_condensed, batches)), tally), int(tally[split.LINES])
 
     def _id_pairs(self, chunk: Chunk, tally: IntArray) -> list[Batch] | None:
         shape = self.shape
