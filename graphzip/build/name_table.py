@@ -84,12 +84,20 @@ class NameTable:
         """The names by number, valid until more are added."""
         return Texts(self._data, self._offsets[: self.count], self._offsets[1 : self.count + 1])
 
+    def _grow(self, size: int) -> None:
+        """Move the bytes if memory allows, since growing in place clears pages under the GIL."""
+        if not self._store.fits(size):
+            self._data.resize(size + size // 8, refcheck=False)
+            return
+        old, self._data = self._data[: self._offsets[self.count]], empty_bytes(2 * size)
+        self._data[: len(old)] = old
+
     def _make_room(self, names: Texts) -> None:
         count = self.count + names.size
         size = int(self._offsets[self.count] + (names.stops - names.starts).sum()) + PADDING
-        room = len(self._data) if size <= len(self._data) else size + size // 8
-        self._store.claim("the table of names", room + BYTES_PER_NAME * count)
-        self._data.resize(room, refcheck=False)
+        self._store.claim("the table of names", size + size // 8 + BYTES_PER_NAME * count)
+        if size > len(self._data):
+            self._grow(size)
         if count >= len(self._offsets):
             self._offsets.resize(count + count // 8 + 1, refcheck=False)
         if 2 * count > len(self._slots):

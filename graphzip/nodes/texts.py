@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphzip.bits.arrays import ByteArray, IntArray, as_ints, empty_bytes, offsets_of
-from graphzip.bits.kernel import Bytes, compiled, inline, kernel
+from graphzip.bits.kernel import Bytes, compiled, inline, kernel, unchecked
 from graphzip.bits.primitives import PADDING, copy_span, prefetch
 
 
@@ -87,7 +87,7 @@ def _pack(texts: Texts, out: Bytes) -> None:
         at += len(text)
 
 
-@kernel
+@unchecked
 def _find_any(texts: Texts, table: Bytes, out: Bytes) -> None:
     for number in range(len(texts.starts)):
         prefetch(texts.data, texts.starts[min(number + 8, len(texts.starts) - 1)])
