@@ -68,3 +68,11 @@ def test_changed_bytes_fail_cleanly_or_read_alike_under_both_runners():
 )
 def test_whole_file_keeps_its_size_on_a_real_graph(real, name, most):
     assert bits_per_link(real(f"{name}.graph", codec="ans")) <= most
+
+
+def test_search_for_models_resumes_after_lists_that_have_none():
+    random = np.random.default_rng(0)
+    noise = np.sort(random.integers(2**30, size=(20_000, 4))).tolist()
+    copies = [noise[-1]] * 40_000
+    alone, both = (len(ANS().encode(as_lists(rows)).lists) for rows in (noise, noise + copies))
+    assert both - alone < alone // 2

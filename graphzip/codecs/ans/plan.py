@@ -19,6 +19,8 @@ BIT = 16
 WINDOW = 31
 #: About what a chunk adds: its index entry and its first state.
 CHUNK_PRICE = 23 * BIT
+#: The more barren groups come in a row, the more go without a search for models, up to this many.
+_LONGEST_REST = 7
 
 # An option is one way to code a list: its price, the work of reading it, whether its model is
 # mirrored, and its reference.
@@ -125,11 +127,11 @@ def _candidates(lists: Lists, row: int, reach: int, planner: Planner) -> int:
 @unchecked
 @inline
 def _weigh_options(lists: Lists, row: int, reach: int, planner: Planner) -> None:
-    """Price a list without a model, then with each candidate, nearest first."""
+    """Price a list without a model, then if `reach` >= 0 with each candidate, nearest first."""
     targets, node = list_at(lists, row), lists.first + row
     options = planner.options[(row & (GROUP - 1)) * (WINDOW + 1) :]
     linking_here = _holders(planner.seen, node, row)[1] & ~1
-    references = 1 | (_candidates(lists, row, reach, planner) if len(targets) else 0)
+    references = 1 | (_candidates(lists, row, reach, planner) if len(targets) and reach >= 0 else 0)
     least = 1 << 62
     while references:
         reference = choice = trailing_zeros(references)
@@ -146,6 +148,16 @@ def _weigh_options(lists: Lists, row: int, reach: int, planner: Planner) -> None
                 options[farther] = price << _PRICE_AT | work << _WORK_AT | choice
         if count == 1:
             break
+
+
+@inline
+def _is_barren(rows: int, options: Ints) -> bool:
+    """Tell whether a group's lists are dear, and yet models save next to nothing on them."""
+    plain = best = 0
+    for row in range(rows):
+        plain += options[row * (WINDOW + 1)] >> _PRICE_AT
+        best += options[row * (WINDOW + 1) + WINDOW] >> _PRICE_AT
+    return plain > 32 * BIT * rows and 512 * (plain - best) < plain
 
 
 @unchecked
@@ -195,12 +207,17 @@ def plan_groups(
 
     Chunk i starts with row `firsts[i]` and has `steps[bounds[i]:bounds[i + 1]]`.
     """
-    chunks = at = 0
+    chunks = at = barren = rest = 0
     for group in range(0, len(lists.indptr) - 1, stride * GROUP):
         rows = min(len(lists.indptr) - 1 - group, GROUP)
         for row in range(rows):
-            reach = min(row, WINDOW, planner.chunk - 1)
+            reach = -1 if rest else min(row, WINDOW, planner.chunk - 1)
             _weigh_options(lists, group + row, reach, planner)
+        if rest:
+            rest -= 1
+        else:
+            barren = barren + 1 if _is_barren(rows, planner.options) else 0
+            rest = min(barren // 2, _LONGEST_REST)
         _cut(rows, planner)
         start = 0
         while start < rows:
