@@ -26,12 +26,12 @@ class Pool:
         self.threads = threads
         self._executor = ThreadPoolExecutor(threads) if threads > 1 else None
 
-    def map(self, job: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
-        """Yield `job(item)` for each item, at most `threads + 1` items ahead of the consumer."""
+    def map(self, job: Callable[[T], R], items: Iterable[T], depth: int = 1) -> Iterator[R]:
+        """Yield `job(item)` for each item, at most `depth * (threads + 1)` items ahead."""
         if self._executor is None:
             return map(job, items)
-        executor = self._executor
-        return in_order((executor.submit(job, item) for item in items), self.threads + 1)
+        executor, ahead = self._executor, depth * (self.threads + 1)
+        return in_order((executor.submit(job, item) for item in items), ahead)
 
     def __enter__(self) -> Self:
         return self

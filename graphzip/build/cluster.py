@@ -145,10 +145,10 @@ class _Cluster(Pool):
         super().__init__()
         self.client, self._folder, self._address = client, folder, address
 
-    def map(self, job: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
+    def map(self, job: Callable[[T], R], items: Iterable[T], depth: int = 1) -> Iterator[R]:
         # A job may hold a table for every node, so workers load it once rather than with each item.
         path = _write(self._folder, pickle.dumps(job))
-        ahead = 2 * max(sum(self.client.nthreads().values()), 2)
+        ahead = 2 * depth * max(sum(self.client.nthreads().values()), 2)
         return in_order((_Task(self, path, item) for item in items), ahead)
 
     def wait_for(self, future: Any) -> Any:

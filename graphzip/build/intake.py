@@ -158,8 +158,8 @@ class Intake:
             self._add_labels(ids, numbers[theirs])
 
     def _named_graph(self) -> SortedGraph:
-        order, store, workers = self._table.sort(), self._shop.store, self._shop.workers
-        ranks, final = invert(order), Sorter(store, workers)
+        order = self._table.sort(self._shop.pool)
+        ranks, final = invert(order), Sorter(self._shop.store, self._shop.workers)
         final.add(self._waiting.drain(ranks))
         sources: list[tuple[list[Run], Any]] = [(self.sorter.runs, slice(None)), *self._foreign]
         for runs, numbers in sources:
@@ -183,7 +183,7 @@ class Intake:
         if self._labelled:
             ids, numbers = (join_ints(list(column)) for column in zip(*self._labels, strict=True))
             self._labels.clear()
-            naming = attach(self._table, ids, numbers, ranking)
+            naming = attach(self._table, ids, numbers, ranking, self._shop.pool)
         return SortedGraph(
             ranking, naming, partial(sorter.lists, ranking), sorter.given, sorter.drop
         )

@@ -2,11 +2,19 @@
 
 from __future__ import annotations
 
-from graphzip.bits.kernel import Ints, inline, kernel
+import numpy as np
+
+from graphzip.bits.arrays import IntArray, empty_ints
+from graphzip.bits.kernel import Ints, compiled, inline, kernel
 from graphzip.bits.primitives import peek, prefetch, shift_right
 from graphzip.nodes.texts import Texts
+from graphzip.parallel import Pool
 
 _KEY_BYTES = 7
+#: Room for the start, stop and depth of each range that waits.
+_STACK = 1024
+#: A thread's job is at most this share of the names, and at least a `_SPREAD`th of that.
+_JOBS, _SPREAD = 8, 16
 
 
 @inline
@@ -40,13 +48,18 @@ def _push(stack: Ints, top: int, start: int, stop: int, depth: int) -> int:
 
 
 @kernel
-def sort_names(names: Texts, order: Ints, keys: Ints, stack: Ints) -> None:
-    """Sort the numbers in `order`. The largest part of a range waits longest, to bound `stack`."""
-    _load_keys(names, order, keys, 0)
-    top, random = _push(stack, 0, 0, len(order), 0), 1
+def _sort(names: Texts, order: Ints, keys: Ints, stack: Ints, most: int, jobs: Ints) -> int:
+    """Sort the range on `stack`, leaving parts of up to `most` on `jobs`; return the top of those.
+
+    The largest part of a range waits longest, to bound `stack`.
+    """
+    top, left, random = 3, 0, 1
     while top:
         top -= 3
         start, stop, depth = stack[top], stack[top + 1], stack[top + 2]
+        if most // _SPREAD < stop - start <= most:
+            left = _push(jobs, left, start, stop, depth)
+            continue
         random = random * 6364136223846793005 + 1442695040888963407
         pivot = keys[start + shift_right(random, 20) % (stop - start)]
         low = start + _move_below(order[start:stop], keys[start:stop], pivot)
@@ -62,3 +75,19 @@ def sort_names(names: Texts, order: Ints, keys: Ints, stack: Ints) -> None:
             else:
                 top = _push(stack, _push(stack, top, high, stop, depth), start, low, depth)
             top = _push(stack, top, low, high, depth + _KEY_BYTES)
+    return left
+
+
+def sort_names(names: Texts, pool: Pool) -> IntArray:
+    """Return the numbers of the names in their order as bytes."""
+    order, keys, most = np.arange(names.size), empty_ints(names.size), names.size // _JOBS
+
+    def sort(job: IntArray, most: int = 0) -> IntArray:
+        jobs = empty_ints(6 * _JOBS * _SPREAD)
+        top = compiled(_sort)(names, order, keys, np.resize(job, _STACK), most, jobs)
+        return jobs[:top].reshape(-1, 3)
+
+    if names.size > 1:
+        compiled(_load_keys)(names, order, keys, 0)
+        list(pool.map(sort, sort(np.array([0, names.size, 0]), most)))
+    return order

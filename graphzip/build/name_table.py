@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from graphzip.bits.arrays import IntArray, empty_bytes, empty_ints, zero_ints
 from graphzip.bits.kernel import Bytes, Ints, compiled, inline, kernel
 from graphzip.bits.primitives import PADDING, copy_span, prefetch
@@ -11,6 +9,7 @@ from graphzip.build.name_sort import sort_names
 from graphzip.build.spill import Store
 from graphzip.nodes.distinct import Distinct, distinct, same_text
 from graphzip.nodes.texts import Texts
+from graphzip.parallel import Pool
 
 #: Beside its bytes, a name takes an offset and up to four slots, or later what sorting needs.
 BYTES_PER_NAME = 56
@@ -121,9 +120,7 @@ class NameTable:
             numbers[part] = self.add_distinct(distinct(names.take(part)))
         return numbers
 
-    def sort(self) -> IntArray:
+    def sort(self, pool: Pool) -> IntArray:
         """Return the numbers in the order of the names, as bytes. No more may be added."""
         del self._slots
-        order = np.arange(self.count)
-        compiled(sort_names)(self.names, order, empty_ints(self.count), empty_ints(1024))
-        return order
+        return sort_names(self.names, pool)

@@ -12,6 +12,7 @@ from graphzip.build.nodeset import Ranking
 from graphzip.errors import InputError
 from graphzip.nodes.permutation import invert
 from graphzip.nodes.texts import Texts
+from graphzip.parallel import Pool
 
 _CURE = "mend the names, or leave them out (no --names, or --node-type int)"
 
@@ -39,7 +40,9 @@ def _assign(size: int, keys: IntArray, values: IntArray) -> tuple[IntArray, int 
     return table, int(clashes[0]) if len(clashes) else None
 
 
-def attach(table: NameTable, ids: IntArray, numbers: IntArray, ranking: Ranking) -> Naming:
+def attach(
+    table: NameTable, ids: IntArray, numbers: IntArray, ranking: Ranking, pool: Pool
+) -> Naming:
     """Give `ids[i]` the name `numbers[i]`, which must leave each node one name of its own."""
     ranks, node = ranking.to_ranks(ids), ranking.id
     name_of, clash = _assign(ranking.size, ranks, numbers)
@@ -56,6 +59,6 @@ def attach(table: NameTable, ids: IntArray, numbers: IntArray, ranking: Ranking)
     if clash is not None:
         both = f"{node(int(ranks[clash]))} and {node(int(rank_of[numbers[clash]]))}"
         raise InputError(f"nodes {both} share the name {_shown(table, numbers[clash])}; {_CURE}")
-    order = table.sort()
+    order = table.sort(pool)
     ranks = rank_of[order]
     return Naming(table.names.take(order), None if (ranks[1:] > ranks[:-1]).all() else ranks)

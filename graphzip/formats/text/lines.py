@@ -76,6 +76,8 @@ class Text:
         self.line = 1
         self._blocks = utf8_blocks(source, options.encoding)
         self._size, self._buffer, self._at, self._ended = source.block_bytes, b"", 0, False
+        #: Where chunks are smaller than they may be, more of them are under way.
+        self._depth = options.chunk_bytes // source.block_bytes
 
     def error(self, problem: str, line: int | None = None) -> InputError:
         """Return the error for a line, by default the one at the cursor."""
@@ -217,7 +219,7 @@ class Text:
         def run(chunk: Chunk | None) -> tuple[Chunk, R, int] | None:
             return chunk and (chunk, *job(chunk))
 
-        for done in pool.map(run, self._chunks(breaks, until)):
+        for done in pool.map(run, self._chunks(breaks, until), self._depth):
             if done is None:
                 raise self.error(_TOO_LONG)
             chunk, result, lines = done
