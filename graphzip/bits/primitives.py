@@ -12,6 +12,8 @@ native = primitive("graphzip.bits.native.emitters")
 WINDOW = 56
 #: Bytes that must follow the last bit of a stream, because loads and stores are 8 bytes wide.
 PADDING = 8
+#: How many bytes `low_bytes` and `unequal_bytes` look at.
+LANES = 32
 
 
 @native
@@ -46,6 +48,25 @@ def store_word(out: Bytes, at: int, word: int) -> None:
     """Put a signed little-endian 64-bit word at byte `at`."""
     for offset, byte in enumerate(word.to_bytes(8, "little", signed=True)):
         out[at + offset] = byte
+
+
+def _lanes(data: Bytes, at: int) -> bytes:
+    if at + LANES > len(data):
+        raise IndexError("read past the end of a stream")
+    return bytes(data[at : at + LANES])
+
+
+@native
+def low_bytes(data: Bytes, at: int, highest: int, other: int) -> int:
+    """Set bit i, for each i below LANES, if byte `at + i` is at most `highest`, or is `other`."""
+    return sum((byte <= highest or byte == other) << i for i, byte in enumerate(_lanes(data, at)))
+
+
+@native
+def unequal_bytes(left: Bytes, left_at: int, right: Bytes, right_at: int) -> int:
+    """Set bit i, for each i below LANES, if the two bytes i places on differ."""
+    pairs = zip(_lanes(left, left_at), _lanes(right, right_at), strict=True)
+    return sum((one != other) << i for i, (one, other) in enumerate(pairs))
 
 
 @native

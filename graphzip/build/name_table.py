@@ -36,10 +36,9 @@ def _look_ahead(
 
 
 @kernel
-def _number_all(
-    names: Texts, hashes: Ints, slots: Ints, offsets: Ints, data: Bytes, count: int
-) -> int:
-    """Replace each hash by its name's number, adding new names; return how many names there are."""
+def _number_all(batch: Distinct, slots: Ints, offsets: Ints, data: Bytes, count: int) -> int:
+    """Replace hashes and places by numbers, adding new names; return how many names there are."""
+    names, hashes = batch.names, batch.hashes
     for i in range(len(hashes)):
         _look_ahead(names, hashes, i, slots, offsets, data)
         at, tag = hashes[i] & (len(slots) - 1), hashes[i] & ~_NUMBER
@@ -57,6 +56,8 @@ def _number_all(
             count += 1
             slots[at] = tag | count
         hashes[i] = (slots[at] & _NUMBER) - 1
+    for i in range(len(batch.places)):
+        batch.places[i] = hashes[batch.places[i]]
     return count
 
 
@@ -91,9 +92,9 @@ class NameTable:
         old, self._data = self._data[: self._offsets[self.count]], empty_bytes(2 * size)
         self._data[: len(old)] = old
 
-    def _make_room(self, names: Texts) -> None:
-        count = self.count + names.size
-        size = int(self._offsets[self.count] + (names.stops - names.starts).sum()) + PADDING
+    def _make_room(self, batch: Distinct) -> None:
+        count = self.count + batch.names.size
+        size = int(self._offsets[self.count]) + batch.length + PADDING
         self._store.claim("the table of names", size + size // 8 + BYTES_PER_NAME * count)
         if size > len(self._data):
             self._grow(size)
@@ -106,11 +107,11 @@ class NameTable:
                 compiled(_place_all)(distinct(part).hashes, first, self._slots)
 
     def add_distinct(self, batch: Distinct) -> IntArray:
-        """Return the number of each name of a batch, whose hashes are overwritten."""
-        self._make_room(batch.names)
+        """Return the number of each name of a batch, which is overwritten."""
+        self._make_room(batch)
         tables = self._slots, self._offsets, self._data
-        self.count = compiled(_number_all)(batch.names, batch.hashes, *tables, self.count)
-        return batch.hashes[batch.places]
+        self.count = compiled(_number_all)(batch, *tables, self.count)
+        return batch.places
 
     def add(self, names: Texts) -> IntArray:
         """Return the number of each name."""

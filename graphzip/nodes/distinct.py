@@ -1,7 +1,8 @@
 """Hash a batch of names and set the repeated ones aside.
 
 A crawl repeats a page's name for each of its links, and its neighbours share most of theirs. So
-the threads that parse can spare the one table of names most of its work.
+the threads that parse can spare the one table of names most of its work. One kernel does it all,
+because each call to numpy would have to win back the GIL.
 """
 
 from __future__ import annotations
@@ -9,12 +10,12 @@ from __future__ import annotations
 import os
 from typing import NamedTuple
 
-from graphzip.bits.arrays import IntArray, empty_ints, zero_ints
+from graphzip.bits.arrays import IntArray, empty_ints
 from graphzip.bits.kernel import Bytes, Ints, compiled, inline, unchecked
-from graphzip.bits.primitives import load_word, shift_right
+from graphzip.bits.primitives import LANES, load_word, shift_right, unequal_bytes
 from graphzip.nodes.texts import Texts
 
-#: No input can be made to collide, and no result depends on the seed.
+#: Random, so that no graph is unlucky on every run. No result depends on it.
 _SEED = int.from_bytes(os.urandom(7))
 _MULTIPLIER = 0x2545F4914F6CDD1D
 
@@ -25,45 +26,56 @@ class Distinct(NamedTuple):
     names: Texts
     hashes: IntArray
     places: IntArray
+    #: The length of all `names` together.
+    length: int = 0
 
 
-@unchecked
 @inline
-def _tail(data: Bytes, at: int, stop: int) -> int:
-    """Return the fewer than 8 bytes from `at` up to `stop`."""
-    return load_word(data, at) & ((1 << (8 * (stop - at))) - 1)
-
-
-@unchecked
-@inline
-def _hash(data: Bytes, at: int, stop: int, seed: int) -> int:
-    state = seed + stop - at
-    while at + 8 <= stop:
-        state = (state ^ load_word(data, at)) * _MULTIPLIER
-        state, at = state ^ shift_right(state, 29), at + 8
-    state = (state ^ _tail(data, at, stop)) * _MULTIPLIER
-    state = (state ^ shift_right(state, 32)) * _MULTIPLIER
+def _stir(state: int, word: int) -> int:
+    state = (state ^ word) * _MULTIPLIER
     return state ^ shift_right(state, 29)
 
 
 @unchecked
 @inline
-def same_text(names: Texts, i: int, data: Bytes, start: int, stop: int) -> bool:
-    """Tell whether name i is `data[start:stop]`, which padding must follow."""
-    at, end = names.starts[i], names.stops[i]
-    if end - at != stop - start:
-        return False
-    difference = 0
-    while at + 8 <= end:
-        difference |= load_word(names.data, at) ^ load_word(data, start)
-        at, start = at + 8, start + 8
-    return difference == 0 and _tail(names.data, at, end) == _tail(data, start, stop)
+def _hash(data: Bytes, at: int, stop: int, seed: int) -> int:
+    """Stir two words at a time, apart. The last two may overlap those before."""
+    one, other, length = seed + stop - at, ~seed, stop - at
+    while at + 16 < stop:
+        one, other = _stir(one, load_word(data, at)), _stir(other, load_word(data, at + 8))
+        at += 16
+    if length >= 8:
+        one = _stir(one, load_word(data, min(at, stop - 8)))
+        other = _stir(other, load_word(data, stop - 8))
+    else:
+        one = _stir(one, load_word(data, at) & ~(-1 << 8 * length))
+    return _stir(_stir(one, 0), other)
 
 
 @unchecked
-def _condense(names: Texts, seed: int, slots: Ints, out: Distinct) -> int:
-    """Fill `out`, and return how many names it has. A slot is a place plus 1."""
-    count, mask = 0, len(slots) - 1
+@inline
+def same_text(names: Texts, i: int, data: Bytes, start: int, stop: int) -> bool:
+    """Tell whether name i is `data[start:stop]`."""
+    at, end = int(names.starts[i]), int(names.stops[i])
+    if end - at != stop - start:
+        return False
+    if end + LANES > len(names.data) or stop + LANES > len(data):
+        while at < end and names.data[at] == data[start]:
+            at, start = at + 1, start + 1
+        return at == end
+    difference = 0
+    while at + LANES < end:
+        difference |= unequal_bytes(names.data, at, data, start)
+        at, start = at + LANES, start + LANES
+    return difference | (unequal_bytes(names.data, at, data, start) & ~(-1 << (end - at))) == 0
+
+
+@unchecked
+def _condense(names: Texts, seed: int, slots: Ints, out: Distinct) -> tuple[int, int]:
+    """Fill `out`, and return the number and length of its names. A slot is a place plus 1."""
+    count, length, mask = 0, 0, len(slots) - 1
+    for at in range(len(slots)):
+        slots[at] = 0
     for i in range(len(out.places)):
         start, stop = names.starts[i], names.stops[i]
         if i and same_text(names, i - 1, names.data, start, stop):
@@ -78,15 +90,17 @@ def _condense(names: Texts, seed: int, slots: Ints, out: Distinct) -> int:
             at = (at + 1) & mask
         if not slots[at]:
             out.names.starts[count], out.names.stops[count], out.hashes[count] = start, stop, hashed
-            count += 1
+            count, length = count + 1, length + stop - start
             slots[at] = count
         out.places[i] = slots[at] - 1
-    return count
+    return count, length
 
 
 def distinct(names: Texts) -> Distinct:
     """Return each name once, in the order in which they first come, sharing the buffer."""
     starts, stops, hashes, places = (empty_ints(names.size) for _ in range(4))
     out = Distinct(Texts(names.data, starts, stops), hashes, places)
-    count = compiled(_condense)(names, _SEED, zero_ints(2 << names.size.bit_length()), out)
-    return Distinct(Texts(names.data, starts[:count], stops[:count]), hashes[:count], places)
+    count, length = compiled(_condense)(names, _SEED, empty_ints(2 << names.size.bit_length()), out)
+    return Distinct(
+        Texts(names.data, starts[:count], stops[:count]), hashes[:count], places, length
+    )

@@ -6,10 +6,10 @@ from hypothesis import strategies as st
 from graphzip.nodes.distinct import distinct
 from graphzip.nodes.texts import Texts
 
-#: Names that differ only in length, in trailing zeros, or on either side of a word's end.
+#: Names that differ only in length, in trailing zeros, or on either side of the end of a load.
 ALIKE = st.builds(
     lambda stem, tail: b"a" * stem + bytes(tail),
-    st.sampled_from([0, 6, 7, 8, 15]),
+    st.sampled_from([0, 6, 7, 8, 15, 23, 31, 63]),
     st.lists(st.sampled_from([0, 97, 255]), max_size=2),
 )
 
@@ -18,6 +18,7 @@ ALIKE = st.builds(
 def test_each_name_comes_once_in_its_first_place(names):
     found = distinct(Texts.of(names))
     assert found.names.tolist() == list(dict.fromkeys(names))
+    assert found.length == sum(map(len, set(names)))
     assert found.names.take(found.places).tolist() == names
 
 

@@ -12,6 +12,10 @@ from llvmlite import ir
 from numba.core import cgutils
 
 from graphzip.bits.native.span import I64, check_range, item_address, make_span, span_parts
+from graphzip.bits.primitives import LANES
+
+_BYTE = ir.IntType(8)
+_VECTOR = ir.VectorType(_BYTE, LANES)
 
 
 def _word_address(context: Any, builder: Any, span: Any, byte: Any) -> Any:
@@ -51,6 +55,35 @@ def store_word(context: Any, builder: Any, _call: Any, args: Any) -> Any:
     check_range(context, builder, args[1], "<", I64(1 << 62))
     address = _word_address(context, builder, args[0], args[1])
     builder.store(_in_order(builder, args[2], "little"), address, align=1)
+
+
+def _load_lanes(context: Any, builder: Any, span: Any, at: Any) -> Any:
+    data, length = span_parts(builder, span)
+    check_range(context, builder, at, "<", length)
+    check_range(context, builder, builder.add(at, I64(LANES)), "<=", length)
+    return builder.load(builder.bitcast(builder.gep(data, [at]), _VECTOR.as_pointer()), align=1)
+
+
+def _in_every_lane(builder: Any, value: Any) -> Any:
+    first = builder.insert_element(_VECTOR(None), builder.trunc(value, _BYTE), I64(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
+
+
+def _lane_bits(builder: Any, flags: Any) -> Any:
+    bits = builder.bitcast(flags, ir.IntType(LANES))
+    return builder.zext(bits if sys.byteorder == "little" else builder.bitreverse(bits), I64)
+
+
+def low_bytes(context: Any, builder: Any, _call: Any, args: Any) -> Any:
+    lanes = _load_lanes(context, builder, *args[:2])
+    low = builder.icmp_unsigned("<=", lanes, _in_every_lane(builder, args[2]))
+    equal = builder.icmp_unsigned("==", lanes, _in_every_lane(builder, args[3]))
+    return _lane_bits(builder, builder.or_(low, equal))
+
+
+def unequal_bytes(context: Any, builder: Any, _call: Any, args: Any) -> Any:
+    left, right = _load_lanes(context, builder, *args[:2]), _load_lanes(context, builder, *args[2:])
+    return _lane_bits(builder, builder.icmp_unsigned("!=", left, right))
 
 
 def bit_length(_context: Any, builder: Any, _call: Any, args: Any) -> Any:

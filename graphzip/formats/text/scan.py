@@ -1,4 +1,4 @@
-"""Steps that the text kernels share. They look at eight bytes at a time.
+"""Steps that the text kernels share. They look at many bytes at a time.
 
 The text is a `Chunk`: every scan stops at its last line end, and loads run into its padding.
 No sum here overflows 64 bits, which compiled code does not allow.
@@ -6,8 +6,8 @@ No sum here overflows 64 bits, which compiled code does not allow.
 
 from __future__ import annotations
 
-from graphzip.bits.kernel import Bytes, Ints, inline, kernel, unchecked
-from graphzip.bits.primitives import load_word, trailing_zeros
+from graphzip.bits.kernel import Bytes, Ints, inline, kernel
+from graphzip.bits.primitives import LANES, load_word, low_bytes, trailing_zeros
 from graphzip.nodes.ids import MAX_ID
 from graphzip.nodes.texts import Texts
 
@@ -18,7 +18,6 @@ BLANKS = SPACE
 _NINE, _A, _F, _Z, _SLASH, _BANG, _QUERY = b"9AFZ/!?"
 _NOT_AVAILABLE = int.from_bytes(b"#N/A", "little")
 _ONES = 0x0101010101010101
-_LOW_BITS = 0x7F * _ONES
 _NIBBLES = 0x0F * _ONES
 
 
@@ -48,20 +47,16 @@ def skip_padding(text: Bytes, at: int, delimiter: int) -> int:
     return at
 
 
-@unchecked
 @inline
 def field_end(text: Bytes, at: int, delimiter: int) -> int:
     """Return the position of the next delimiter or line end."""
     while True:
-        word = load_word(text, at)
-        low = word & _LOW_BITS
-        # A byte borrows from its top bit if it is up to CR, or is the delimiter.
-        borrowed = (low - (CR + 1) * _ONES) | ((low ^ delimiter * _ONES) - _ONES)
-        suspects = borrowed & ~(word | _LOW_BITS)
-        if suspects == 0:
-            at += 8
-            continue
-        at += trailing_zeros(suspects) >> 3
+        if at + LANES <= len(text):
+            suspects = low_bytes(text, at, CR, delimiter)
+            if suspects == 0:
+                at += LANES
+                continue
+            at += trailing_zeros(suspects)
         if is_delimiter(text[at], delimiter) or is_line_end(text[at]):
             return at
         at += 1
