@@ -97,7 +97,8 @@ def names(desk: Desk) -> Iterator[Row]:
         yield f"{what}, in a batch", f"{1e6 * seconds / len(ids):.1f} µs", "100 µs"
     text = _url_pairs(desk, urls, 10_000_000)
     shuffled = desk.made("urls-shuffled.tsv", f"shuf --random-source={text} {text}")
-    for what, file in (("page by page", text), ("shuffled", shuffled)):
+    in_order = desk.made("urls-sorted.tsv", f"LC_ALL=C sort {text}")
+    for what, file in (("page by page", text), ("shuffled", shuffled), ("sorted", in_order)):
         jobs = f"{COMPRESS} {file} -o urls.grz", f"LC_ALL=C sort -u {file} > /dev/null"
         times = medians(*map(desk.command, jobs))
         yield ratio(f"ten million URL pairs, {what} / `sort -u`", *times, "1")
