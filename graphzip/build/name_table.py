@@ -7,8 +7,8 @@ from graphzip.bits.kernel import Bytes, Ints, compiled, inline, kernel
 from graphzip.bits.primitives import PADDING, copy_span, prefetch
 from graphzip.build.name_sort import sort_names
 from graphzip.build.spill import Store
-from graphzip.nodes.distinct import Distinct, distinct, same_text
-from graphzip.nodes.texts import Texts
+from graphzip.nodes.distinct import Distinct, distinct
+from graphzip.nodes.texts import Texts, same_text
 from graphzip.parallel import Pool
 
 #: Beside its bytes, a name takes an offset and up to four slots, or later what sorting needs.

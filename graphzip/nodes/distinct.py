@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 from graphzip.bits.arrays import IntArray, empty_ints
 from graphzip.bits.kernel import Bytes, Ints, compiled, inline, unchecked
-from graphzip.bits.primitives import LANES, load_word, shift_right, unequal_bytes
-from graphzip.nodes.texts import Texts
+from graphzip.bits.primitives import load_word, shift_right
+from graphzip.nodes.texts import Texts, same_text
 
 #: Random, so that no graph is unlucky on every run. No result depends on it.
 _SEED = int.from_bytes(os.urandom(7))
@@ -50,24 +50,6 @@ def _hash(data: Bytes, at: int, stop: int, seed: int) -> int:
     else:
         one = _stir(one, load_word(data, at) & ~(-1 << 8 * length))
     return _stir(_stir(one, 0), other)
-
-
-@unchecked
-@inline
-def same_text(names: Texts, i: int, data: Bytes, start: int, stop: int) -> bool:
-    """Tell whether name i is `data[start:stop]`."""
-    at, end = int(names.starts[i]), int(names.stops[i])
-    if end - at != stop - start:
-        return False
-    if end + LANES > len(names.data) or stop + LANES > len(data):
-        while at < end and names.data[at] == data[start]:
-            at, start = at + 1, start + 1
-        return at == end
-    difference = 0
-    while at + LANES < end:
-        difference |= unequal_bytes(names.data, at, data, start)
-        at, start = at + LANES, start + LANES
-    return difference | (unequal_bytes(names.data, at, data, start) & ~(-1 << (end - at))) == 0
 
 
 @unchecked

@@ -67,13 +67,7 @@ def _encode_block(names: Texts, has_breaks: bool, start: int) -> KeyedPayload:
     return stop, b"".join([pack_ints([has_breaks, *offsets]), *streams])
 
 
-def _has_breaks(names: Texts) -> bool:
-    """Sweep the buffer first, which is fast and seldom finds any control byte."""
-    lowest = names.data[: names.stops.max(initial=0)].min(initial=255)
-    return bool(lowest <= max(BREAKS) and names.holding(BREAKS).any())
-
-
 def encode_names(names: Texts, pool: Pool) -> Iterator[KeyedPayload]:
     """Yield the blocks for names that are sorted and distinct."""
-    job = partial(_encode_block, names, _has_breaks(names))
+    job = partial(_encode_block, names, names.any_holding(BREAKS))
     return pool.map(job, range(0, names.size, BLOCK))

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from graphzip.bits.arrays import ByteArray, IntArray, as_ints, empty_bytes, offsets_of
 from graphzip.bits.kernel import Bytes, compiled, inline, kernel, unchecked
-from graphzip.bits.primitives import PADDING, copy_span, prefetch
+from graphzip.bits.primitives import LANES, PADDING, copy_span, prefetch, unequal_bytes
 
 
 class Texts(NamedTuple):
@@ -60,6 +60,11 @@ class Texts(NamedTuple):
         compiled(_find_any)(self, table, found)
         return found.view(np.bool_)
 
+    def any_holding(self, controls: bytes) -> bool:
+        """Tell whether any string has one of these low bytes, which one sweep often rules out."""
+        lowest = self.data[: self.stops.max(initial=0)].min(initial=255)
+        return bool(lowest <= max(controls) and self.holding(controls).any())
+
     def rewritten(self, chosen: NDArray[np.bool_], change: Callable[[bytes], bytes]) -> Texts:
         """Return the strings with `change` applied to the chosen ones."""
         numbers = np.flatnonzero(chosen)
@@ -77,6 +82,24 @@ def text_at(texts: Texts, number: int) -> Bytes:
     return texts.data[texts.starts[number] : texts.stops[number]]
 
 
+@unchecked
+@inline
+def same_text(names: Texts, i: int, data: Bytes, start: int, stop: int) -> bool:
+    """Tell whether name i is `data[start:stop]`."""
+    at, end = int(names.starts[i]), int(names.stops[i])
+    if end - at != stop - start:
+        return False
+    if end + LANES > len(names.data) or stop + LANES > len(data):
+        while at < end and names.data[at] == data[start]:
+            at, start = at + 1, start + 1
+        return at == end
+    difference = 0
+    while at + LANES < end:
+        difference |= unequal_bytes(names.data, at, data, start)
+        at, start = at + LANES, start + LANES
+    return difference | (unequal_bytes(names.data, at, data, start) & ~(-1 << (end - at))) == 0
+
+
 @kernel
 def _pack(texts: Texts, out: Bytes) -> None:
     at = 0
@@ -87,7 +110,7 @@ def _pack(texts: Texts, out: Bytes) -> None:
         at += len(text)
 
 
-@unchecked
+@kernel
 def _find_any(texts: Texts, table: Bytes, out: Bytes) -> None:
     for number in range(len(texts.starts)):
         prefetch(texts.data, texts.starts[min(number + 8, len(texts.starts) - 1)])

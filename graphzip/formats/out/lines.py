@@ -69,7 +69,7 @@ def escaped(names: Texts) -> Texts:
 
 def for_tabbed_text(names: Texts, notes: list[str]) -> Texts:
     """Return all of a graph's names as tab-separated text has them, noting any escaping."""
-    if not names.holding(escapes.BREAKS).any():
+    if not names.any_holding(escapes.BREAKS):
         return names
     notes.append(escapes.NOTE)
     return escaped(names)

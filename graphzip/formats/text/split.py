@@ -25,7 +25,7 @@ from graphzip.formats.text.scan import (
     skip_padding,
 )
 from graphzip.nodes.names import MAX_NAME_BYTES
-from graphzip.nodes.texts import Texts, text_at
+from graphzip.nodes.texts import Texts, same_text
 
 _BYTE_ORDER_MARK = 0xBFBBEF
 _BRACE = ord("{")
@@ -185,8 +185,5 @@ def count_odd_names(names: Texts, tally: Ints) -> None:
 def find_different(left: Texts, right: Texts, out: Bytes) -> None:
     """Tell for each pair of strings whether they differ."""
     for number in range(len(out)):
-        first, second = text_at(left, number), text_at(right, number)
-        at = len(first) if len(first) == len(second) else -1
-        while at > 0 and first[at - 1] == second[at - 1]:
-            at -= 1
-        out[number] = at != 0
+        start, stop = right.starts[number], right.stops[number]
+        out[number] = not same_text(left, number, right.data, start, stop)
