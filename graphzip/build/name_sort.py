@@ -82,9 +82,9 @@ def sort_names(names: Texts, pool: Pool) -> IntArray:
     """Return the numbers of the names in their order as bytes."""
     order, keys, most = np.arange(names.size), empty_ints(names.size), names.size // _JOBS
 
-    def sort(job: IntArray, most: int = 0) -> IntArray:
-        jobs = empty_ints(6 * _JOBS * _SPREAD)
-        top = compiled(_sort)(names, order, keys, np.resize(job, _STACK), most, jobs)
+    def sort(job: IntArray, most_left: int = 0) -> IntArray:
+        jobs = empty_ints(3 * _JOBS * _SPREAD)
+        top = compiled(_sort)(names, order, keys, np.resize(job, _STACK), most_left, jobs)
         return jobs[:top].reshape(-1, 3)
 
     if names.size > 1:

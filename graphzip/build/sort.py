@@ -13,6 +13,7 @@ from graphzip.bits.lists import Lists
 from graphzip.bits.primitives import prefetch
 
 _DIGIT_BITS = 11
+#: The keys of the race between the sorts. To sort no more than these, a race is not worth its time.
 _TRIAL_KEYS, _TRIAL_BITS = 1 << 16, 40
 
 
@@ -82,9 +83,8 @@ def _numpy_sort(keys: IntArray, spare: IntArray, _bits: int) -> tuple[IntArray, 
 @cache
 def _radix_is_faster() -> bool:
     """Race the two sorts, for either is several times faster than the other on some processors."""
-    spread = np.arange(_TRIAL_KEYS, dtype=np.uint64) ** 3 * np.uint64(0x9E3779B97F4A7C15)
-    trial, spare = (spread >> np.uint64(64 - _TRIAL_BITS)).view(np.int64), empty_ints(_TRIAL_KEYS)
-    times = []
+    trial = np.random.default_rng(0).integers(1 << _TRIAL_BITS, size=_TRIAL_KEYS)
+    spare, times = empty_ints(_TRIAL_KEYS), []
     for sort in (_radix_sort, _numpy_sort) * 2:
         keys, start = trial.copy(), time.thread_time()
         sort(keys, spare, _TRIAL_BITS)
@@ -110,7 +110,7 @@ def sort_arcs(sources: IntArray, targets: IntArray) -> tuple[IntArray, IntArray]
     if bits > 63:
         return _sort_wide(sources, targets)
     compiled(_pack)(sources, targets, source_low, target_low, shift)
-    sort = _radix_sort if _radix_is_faster() else _numpy_sort
+    sort = _radix_sort if len(targets) > _TRIAL_KEYS and _radix_is_faster() else _numpy_sort
     targets, sources = sort(targets, sources, bits)
     kept = compiled(_unpack)(sources, targets, source_low, target_low, shift)
     return sources[:kept], targets[:kept]
