@@ -160,7 +160,8 @@ class Intake:
     def _named_graph(self) -> SortedGraph:
         order = self._table.sort(self._shop.pool)
         ranks, final = invert(order), Sorter(self._shop.store, self._shop.workers)
-        final.add(self._waiting.drain(ranks))
+        with self._shop.reporter.phase("ranking", self._waiting.count, "arc") as advance:
+            final.add(self._waiting.drain(ranks, advance))
         sources: list[tuple[list[Run], Any]] = [(self.sorter.runs, slice(None)), *self._foreign]
         for runs, numbers in sources:
             self.sorter.runs, table = runs, ranks[numbers]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -33,10 +33,11 @@ class WaitingArcs:
         self.count += len(arcs.sources)
         return True
 
-    def drain(self, ranks: IntArray) -> Iterator[Arcs]:
+    def drain(self, ranks: IntArray, advance: Callable[[int], object]) -> Iterator[Arcs]:
         """Yield the arcs in the order in which they came, as ranks, and free them."""
         self._batches.reverse()
         while self._batches:
             blob, size = self._batches.pop()
             yield Arcs(*ranks.take(blob.read(0, size).view(np.uint32)).reshape(2, -1))
             self._store.release([blob])
+            advance(size // _BYTES_PER_ARC)
