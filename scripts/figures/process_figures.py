@@ -131,7 +131,7 @@ def scale(desk: Desk) -> Iterator[Row]:
     jobs = [f"{COMPRESS} {text} -o ten-{count}.grz --threads {count}" for count in (1, 2)]
     times = medians(*map(desk.command, [jobs[1], f"gzip -6 < {text} > ten.gz"]), rounds=3)
     yield ratio("10 copies, compress / `gzip -6`", *times, "0.25")
-    jobs.append(f"{jobs[0].replace('ten-1', 'twin')} & {jobs[0]}; wait")
+    jobs.append(f"{jobs[0].replace('ten-1', 'twin')} & {jobs[0]} || exit; wait $!")
     one, two, both = medians(*map(desk.command, jobs), rounds=11)
     yield ratio("10 copies, one thread / two", one, two, "at least 1.5")
     yield ratio("the most that the cores allow: two such runs in turn / at once", 2 * one, both)
