@@ -8,6 +8,7 @@ from __future__ import annotations
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from graphzip._version import __version__ as __version__
 from graphzip.errors import (
     DamagedError,
     GraphzipError,
@@ -20,7 +21,6 @@ from graphzip.errors import (
 if TYPE_CHECKING:
     from graphzip.api import Batch, Graph, compress, decompress, open, verify
 
-__version__ = "1.0.0"
 __all__ = [
     "Batch",
     "DamagedError",

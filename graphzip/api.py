@@ -9,19 +9,19 @@ from collections.abc import Mapping, Sequence
 from numbers import Integral
 from typing import IO, Any
 
-from graphzip.build import compress as compression
-from graphzip.build.decompress import ExportOptions
-from graphzip.build.inputs import paths_of
-from graphzip.build.options import BuildOptions
-from graphzip.build.report import Reporter
-from graphzip.build.salvage import export
 from graphzip.codecs import DEFAULT_CODEC, find_codec
 from graphzip.errors import OptionError
 from graphzip.formats.events import ReadOptions
-from graphzip.graph.api import Batch, Graph
-from graphzip.graph.file import GraphFile
-from graphzip.graph.verify import verify_file
+from graphzip.graph import Batch, Graph
 from graphzip.parallel import Pool, usable_cores
+from graphzip.pipeline import compress as compression
+from graphzip.pipeline.decompress import ExportOptions
+from graphzip.pipeline.export import export
+from graphzip.pipeline.ingest.inputs import paths_of
+from graphzip.pipeline.options import BuildOptions
+from graphzip.pipeline.resources.report import Reporter
+from graphzip.storage.file import GraphFile
+from graphzip.storage.verify import verify_file
 
 __all__ = ["Batch", "Graph", "compress", "decompress", "open", "verify"]
 

@@ -1,4 +1,4 @@
-"""Run jobs on threads, in order and with few at a time in memory."""
+"""Run tasks on threads, in order and with few at a time in memory."""
 
 from __future__ import annotations
 
@@ -20,18 +20,18 @@ def usable_cores() -> int:
 
 
 class Pool:
-    """An ordered parallel map. With one thread, jobs run in the caller's."""
+    """An ordered parallel map. With one thread, tasks run in the caller's."""
 
     def __init__(self, threads: int = 1) -> None:
         self.threads = threads
         self._executor = ThreadPoolExecutor(threads) if threads > 1 else None
 
-    def map(self, job: Callable[[T], R], items: Iterable[T], depth: int = 1) -> Iterator[R]:
-        """Yield `job(item)` for each item, at most `depth * (threads + 1)` items ahead."""
+    def map(self, task: Callable[[T], R], items: Iterable[T], depth: int = 1) -> Iterator[R]:
+        """Yield `task(item)` for each item, at most `depth * (threads + 1)` items ahead."""
         if self._executor is None:
-            return map(job, items)
+            return map(task, items)
         executor, ahead = self._executor, depth * (self.threads + 1)
-        return in_order((executor.submit(job, item) for item in items), ahead)
+        return in_order((executor.submit(task, item) for item in items), ahead)
 
     def __enter__(self) -> Self:
         return self

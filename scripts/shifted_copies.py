@@ -10,7 +10,7 @@ import click
 import numpy as np
 
 import graphzip
-from graphzip.formats.out.lines import pair_lines
+from graphzip.formats.writers.lines import pair_lines
 
 BLOCK = 1 << 21
 

@@ -1,4 +1,4 @@
-"""Graphs and helpers that many tests share."""
+"""Helpers that many tests share."""
 
 import hashlib
 import io
@@ -9,14 +9,13 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
 from click.testing import CliRunner
 
 import graphzip
-from graphzip.bits.kernel import interpreted
 from graphzip.cli.main import cli
 from graphzip.codecs.reader import Reader
-from graphzip.graph.file import GraphFile
+from graphzip.kernels import interpreted
+from graphzip.storage.file import GraphFile
 
 ROOT = Path(__file__).parent.parent
 GRAPHZIP = [sys.executable, "-m", "graphzip"]
@@ -52,39 +51,6 @@ def run_process(*arguments, stdin=b"", env=None, **options):
     env = environment() if env is None else env
     done = subprocess.run(command, input=stdin, capture_output=True, env=env, **options)
     return Result(done.returncode, done.stdout, done.stderr.decode())
-
-
-def columns(lists):
-    """Return a dictionary of successor sets as (sources, targets)."""
-    sources = [node for node, targets in lists.items() for _ in targets]
-    targets = [target for targets in lists.values() for target in targets]
-    return np.array(sources, np.int64), np.array(targets, np.int64)
-
-
-def crawl(nodes, seed=0):
-    """Return successor sets with a crawl's habits: copied lists, runs, near and far links."""
-    random = np.random.default_rng(seed)
-    lists, last = {}, set()
-    for node in range(nodes):
-        kind = random.random()
-        targets = set()
-        if kind > 0.15:
-            if kind > 0.4:
-                targets = {each for each in sorted(last) if kind > 0.8 or random.random() < 0.8}
-            if random.random() < 0.2:
-                start = int(random.integers(nodes))
-                targets |= set(range(start, start + int(random.integers(2, 12))))
-            if kind < 0.9:
-                targets |= set((node + random.integers(-8, 9, random.integers(3))).tolist())
-                targets |= set(random.integers(nodes, size=random.integers(2)).tolist())
-            last = targets = {each for each in targets if 0 <= each < nodes}
-        lists[node] = targets
-    return lists
-
-
-def edge_text(lists):
-    """Return what `decompress` prints for a dictionary of successor sets."""
-    return "".join(f"{a}\t{b}\n" for a in sorted(lists) for b in sorted(lists[a])).encode()
 
 
 def decompressed(path, **options):

@@ -11,11 +11,12 @@ import pytest
 
 import graphzip
 from graphzip.cli.main import COMMANDS
-from tests.support import GRAPHZIP, ROOT, crawl, edge_text, environment, run
+from graphzip.testing.graphs import crawl, edge_text
+from tests.support import GRAPHZIP, ROOT, environment, run
 
 PAGES = ["README.md", *sorted(str(each.relative_to(ROOT)) for each in ROOT.glob("docs/**/*.md"))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.M | re.S)
-#: Layouts and formulas, and the two blocks that tests/codecs/test_plugin.py installs.
+#: Layouts and formulas, and the blocks that tests/codecs/test_plugin.py installs.
 NOT_COMMANDS = {"", "text", "python", "toml"}
 
 

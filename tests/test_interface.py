@@ -7,11 +7,12 @@ from pathlib import Path
 import click
 
 import graphzip
-from graphzip import codecs
+from graphzip import codecs, kernels, testing
 from graphzip.bits.lists import Lists
 from graphzip.cli.main import COMMANDS, cli
 from graphzip.codecs.registry import BUILT_IN
-from tests.support import crawl, edge_text, run
+from graphzip.testing.graphs import crawl, edge_text
+from tests.support import run
 
 PINNED = Path(__file__).with_name("interface.txt")
 
@@ -38,7 +39,7 @@ def describe(name, value):
 
 
 def python_names():
-    for module in graphzip, codecs:
+    for module in graphzip, codecs, kernels, testing:
         for name in module.__all__:
             yield from describe(f"{module.__name__}.{name}", getattr(module, name))
     yield from describe("graphzip.bits.lists.Lists", Lists)

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from graphzip.analysis.histogram import Histogram, bin_of
 from graphzip.analysis.power_law import PowerLaw, fit_power_law
-from graphzip.bits.arrays import zero_ints
-from graphzip.bits.kernel import Ints, compiled, kernel
 from graphzip.bits.lists import Lists
+from graphzip.kernels import Ints, compiled, kernel
+from graphzip.kernels.arrays import zero_ints
 
 #: Stripes are counted for each k up to this one.
 WIDEST_STRIPE = 32

@@ -8,9 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from graphzip.bits.arrays import IntArray, as_ints, zero_ints
-from graphzip.bits.kernel import inline
-from graphzip.bits.primitives import bit_length
+from graphzip.kernels import bit_length, inline
+from graphzip.kernels.arrays import IntArray, as_ints, zero_ints
 
 _BITS = 5
 _PER_DOUBLING = 1 << _BITS

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphzip.analysis.histogram import Histogram
-from graphzip.bits.arrays import IntArray
+from graphzip.kernels.arrays import IntArray
 
 Floats: TypeAlias = NDArray[np.float64]
 

@@ -7,8 +7,8 @@ import sys
 from typing import Any
 
 from graphzip.container.layout import MAGIC
-from graphzip.graph import schema
-from graphzip.graph.file import GraphFile
+from graphzip.storage import schema
+from graphzip.storage.file import GraphFile
 
 #: Bytes of the magic that may be wrong in a file that is still taken for a damaged `.grz`.
 _WRONG_BYTES = 2

@@ -10,17 +10,17 @@ from typing import Any
 from graphzip.analysis.census import Census
 from graphzip.analysis.stored import stored_summary
 from graphzip.bits.lists import Lists
-from graphzip.build.budget import Budget
-from graphzip.build.inputs import library_bytes, title_of
-from graphzip.build.intake import Intake
-from graphzip.build.report import Reporter
-from graphzip.build.segments import job_bytes
-from graphzip.build.workshop import Workshop, open_workshop
 from graphzip.codecs import Codec, find_codec
 from graphzip.formats.events import ReadOptions
 from graphzip.formats.readers import files_of, read_graph
-from graphzip.graph.file import GraphFile
-from graphzip.graph.ranked import Ranked
+from graphzip.pipeline.ingest.inputs import library_bytes, title_of
+from graphzip.pipeline.ingest.intake import Intake
+from graphzip.pipeline.job import Job, start_job
+from graphzip.pipeline.resources.budget import Budget
+from graphzip.pipeline.resources.report import Reporter
+from graphzip.pipeline.segments import task_bytes
+from graphzip.storage.file import GraphFile
+from graphzip.storage.ranked import Ranked
 
 #: The keys of a summary that describe storage, which an uncompressed input does not have.
 _STORAGE = (
@@ -45,18 +45,16 @@ class Surveyor:
     memory: int | str | None
     reporter: Reporter
 
-    def _workshop(
-        self, codec: Codec, extra: int = 0
-    ) -> contextlib.AbstractContextManager[Workshop]:
-        budget = Budget(self.memory, self.threads, job_bytes(codec), extra)
-        return open_workshop(budget, self.read.tmp_dir, self.reporter)
+    def _job(self, codec: Codec, extra: int = 0) -> contextlib.AbstractContextManager[Job]:
+        budget = Budget(self.memory, self.threads, task_bytes(codec), extra)
+        return start_job(budget, self.read.tmp_dir, self.reporter)
 
     def stored(self, file: GraphFile) -> tuple[dict[str, Any], Census]:
         """Return the summary and the census of a `.grz`, whose lists count as they are stored."""
         summary, segments = stored_summary(file), file.successors
-        with self._workshop(file.codec) as shop:
-            pieces = Ranked(file, segments).scan(lambda lists: lists, shop.pool)
-            census = _count(file.nodes, pieces, file.about.arcs, shop)
+        with self._job(file.codec) as job:
+            pieces = Ranked(file, segments).scan(lambda lists: lists, job.pool)
+            census = _count(file.nodes, pieces, file.about.arcs, job)
         if census.arcs != file.about.arcs:
             raise segments.section.damage("it does not have the declared number of arcs")
         return summary, census
@@ -67,14 +65,14 @@ class Surveyor:
         Raises GrzInput if a pipe or a compressed stream turns out to hold a `.grz`.
         """
         files = files_of(path)
-        with self._workshop(find_codec("bv")(), library_bytes(files, self.read)) as shop:
-            intake = Intake(shop, self.read.nodes)
-            events = read_graph(path, shop.fitted(self.read), shop.pool)
-            with shop.reading(files) as advance:
+        with self._job(find_codec("bv")(), library_bytes(files, self.read)) as job:
+            intake = Intake(job, self.read.nodes)
+            events = read_graph(path, job.read_options(self.read), job.pool)
+            with job.reading(files) as advance:
                 for batch in intake.sort([(title_of(path), events)], advance):
                     intake.sorter.keep(batch)
             graph, given = intake.finish(), intake.given
-            census = _count(graph.ranking.size, graph.lists(), graph.most_arcs, shop)
+            census = _count(graph.ranking.size, graph.lists(), graph.most_arcs, job)
         if duplicates := given - census.arcs:
             self.reporter.note(f"{duplicates:,} duplicate arc{'s' * (duplicates > 1)} not counted")
         counts = {"nodes": census.nodes, "arcs": census.arcs}
@@ -82,6 +80,6 @@ class Surveyor:
         return counts | dict.fromkeys(_STORAGE) | numbering, census
 
 
-def _count(nodes: int, pieces: Iterator[Lists], arcs: int, shop: Workshop) -> Census:
-    shop.store.claim("the table of indegrees", Census.table_bytes(nodes))
-    return Census(nodes, shop.tracked("scanning", pieces, arcs))
+def _count(nodes: int, pieces: Iterator[Lists], arcs: int, job: Job) -> Census:
+    job.store.claim("the table of indegrees", Census.table_bytes(nodes))
+    return Census(nodes, job.tracked("scanning", pieces, arcs))

@@ -8,12 +8,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from graphzip.bits.arrays import as_ints
-from graphzip.bits.kernel import Bytes, Ints, Runner, kernel, new_ints
 from graphzip.bits.lists import Lists
-from graphzip.bits.primitives import as_int32s
 from graphzip.codecs import Encoded, IndexedCodec, Kernels, Opened, Stored
 from graphzip.errors import UnsupportedError
+from graphzip.kernels import Bytes, Ints, Runner, kernel, new_ints
+from graphzip.kernels.arrays import as_ints
+from graphzip.kernels.primitives import as_int32s
 
 #: The state: what to add to a node to find its entry of the index.
 ENTRY = 0

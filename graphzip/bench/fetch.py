@@ -10,13 +10,13 @@ from pathlib import Path
 
 from graphzip.bench.datasets import Dataset
 from graphzip.bench.subject import temporary_folder
-from graphzip.build.compress import compress
-from graphzip.build.options import BuildOptions
-from graphzip.build.report import Reporter
 from graphzip.codecs import find_codec
 from graphzip.container.atomic import remove_tree
 from graphzip.errors import GraphzipError, InputError
 from graphzip.extras import require
+from graphzip.pipeline.compress import compress
+from graphzip.pipeline.options import BuildOptions
+from graphzip.pipeline.resources.report import Reporter
 
 
 def cache_folder() -> str:

@@ -10,9 +10,9 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from graphzip import __version__
-from graphzip.build.budget import machine_memory
+from graphzip._version import __version__
 from graphzip.parallel import usable_cores
+from graphzip.pipeline.resources.budget import machine_memory
 
 
 def _processor() -> str:

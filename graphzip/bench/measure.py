@@ -10,27 +10,27 @@ from functools import partial
 
 import numpy as np
 
+from graphzip.algorithms.visits import visit_from
 from graphzip.bench.results import Figures, WrongAnswerError
 from graphzip.bench.subject import Subject
-from graphzip.bench.timing import Timing, time_job, time_queries
-from graphzip.bits.arrays import IntArray, join_ints, offsets_of
+from graphzip.bench.timing import Timing, time_queries, time_task
 from graphzip.bits.lists import Lists
-from graphzip.build.assemble import assemble
-from graphzip.build.budget import Budget
-from graphzip.build.compress import compress
-from graphzip.build.nodeset import Ranking
-from graphzip.build.options import BuildOptions
-from graphzip.build.reorder import reordered
-from graphzip.build.report import Reporter
-from graphzip.build.segments import job_bytes
-from graphzip.build.sorted_graph import SortedGraph
-from graphzip.build.workshop import open_workshop
 from graphzip.codecs import Codec, IndexedCodec
 from graphzip.codecs.reader import STATE_BUDGET
 from graphzip.formats.events import ReadOptions
-from graphzip.graph.file import GraphFile
-from graphzip.graph.ranked import Ranked
-from graphzip.graph.visits import visit_from
+from graphzip.kernels.arrays import IntArray, join_ints, offsets_of
+from graphzip.pipeline.arcsort.node_set import Ranking
+from graphzip.pipeline.compress import compress
+from graphzip.pipeline.job import start_job
+from graphzip.pipeline.options import BuildOptions
+from graphzip.pipeline.resources.budget import Budget
+from graphzip.pipeline.resources.report import Reporter
+from graphzip.pipeline.segments import task_bytes
+from graphzip.pipeline.sorted_graph import SortedGraph
+from graphzip.pipeline.write.assemble import assemble
+from graphzip.pipeline.write.reorder import reordered
+from graphzip.storage.file import GraphFile
+from graphzip.storage.ranked import Ranked
 
 #: Visits cannot be cut short. They are left out if one list takes longer than the first, and a
 #: list for every node would take longer than the second times `--seconds`.
@@ -52,13 +52,13 @@ def _in_the_order_asked(codec: Codec) -> Codec:
 
 def _encode(graph: Lists, options: BuildOptions) -> None:
     """Go from sorted lists to the bytes of a file, through the codec's ordering if it has one."""
-    budget = Budget(options.memory, 1, job_bytes(options.codec))
-    with open_workshop(budget, options.read.tmp_dir, Reporter()) as shop:
+    budget = Budget(options.memory, 1, task_bytes(options.codec))
+    with start_job(budget, options.read.tmp_dir, Reporter()) as job:
         ranking, arcs = Ranking.dense(graph.rows), len(graph.indices)
         lists = SortedGraph(ranking, None, lambda: iter([graph]), arcs, lambda: None)
         if options.codec.order:
-            lists = reordered(lists, graph, options.codec.order, shop)
-        assemble(io.BytesIO(), lists, options, shop)
+            lists = reordered(lists, graph, options.codec.order, job)
+        assemble(io.BytesIO(), lists, options, job)
 
 
 class _Trial:
@@ -133,7 +133,7 @@ class _Trial:
 
     def time_visit(self, depth_first: bool) -> Timing:
         self._visit(1, depth_first, 0)
-        return time_job(partial(self._visit, self.file.nodes, depth_first, None), self.seconds)
+        return time_task(partial(self._visit, self.file.nodes, depth_first, None), self.seconds)
 
     def against_visits(self, list_seconds: float) -> str | None:
         """Return the reason not to start a visit, if there is one."""
@@ -163,11 +163,11 @@ def measure_codec(subject: Subject, codec: Codec) -> Figures:
     summary = trial.file.summary()
     figures = Figures(summary["file_bytes"], summary["sections"]["lists"])
     times = figures.times
-    for key, job in (
+    for key, task in (
         ("encode_ns_per_arc", partial(_encode, workload.graph, options)),
         ("scan_ns_per_arc", lambda: deque(trial.scan(), 0)),
     ):
-        times[key] = time_job(job, seconds).per(workload.arcs)
+        times[key] = time_task(task, seconds).per(workload.arcs)
     trial.warm_up()
     times["successors_ns"] = trial.time_lists()
     times["has_edge_present_ns"] = trial.time_tests(*workload.present, 1)

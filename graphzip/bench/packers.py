@@ -13,10 +13,10 @@ from typing import Any
 
 from graphzip.bench.results import Figures, WrongAnswerError
 from graphzip.bench.subject import Subject
-from graphzip.bench.timing import time_job
-from graphzip.build.decompress import ExportOptions, decompress
-from graphzip.build.report import Reporter
-from graphzip.graph.file import GraphFile
+from graphzip.bench.timing import time_task
+from graphzip.pipeline.decompress import ExportOptions, decompress
+from graphzip.pipeline.resources.report import Reporter
+from graphzip.storage.file import GraphFile
 
 LEVEL = 6
 _BUFFER = 1 << 20
@@ -51,8 +51,8 @@ def measure_packer(subject: Subject, name: str) -> Figures:
                 pass
 
     times = {
-        key: time_job(job, subject.options.seconds).per(subject.workload.arcs)
-        for key, job in (("encode_ns_per_arc", pack), ("scan_ns_per_arc", unpack))
+        key: time_task(task, subject.options.seconds).per(subject.workload.arcs)
+        for key, task in (("encode_ns_per_arc", pack), ("scan_ns_per_arc", unpack))
     }
     with open(text, "rb") as before, reader(packed) as after:
         if len({hashlib.file_digest(each, "sha256").digest() for each in (before, after)}) > 1:

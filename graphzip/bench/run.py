@@ -16,10 +16,10 @@ from graphzip.bench.measure import measure_codec
 from graphzip.bench.results import Figures, Record, mark_unbeaten
 from graphzip.bench.subject import BenchOptions, Subject, open_subject
 from graphzip.bench.sweep import Setting
-from graphzip.build.inputs import title_of
-from graphzip.build.report import Reporter
 from graphzip.errors import GraphzipError, InputError
 from graphzip.formats.readers import files_of
+from graphzip.pipeline.ingest.inputs import title_of
+from graphzip.pipeline.resources.report import Reporter
 
 
 class _Entry(NamedTuple):

@@ -13,11 +13,11 @@ import numpy as np
 
 from graphzip.bench.results import Figures, WrongAnswerError
 from graphzip.bench.subject import Subject
-from graphzip.bench.timing import Timing, time_job, time_queries
-from graphzip.bits.arrays import IntArray
+from graphzip.bench.timing import Timing, time_queries, time_task
 from graphzip.errors import UnsupportedError
 from graphzip.extras import require
 from graphzip.formats.webgraph.properties import base_name
+from graphzip.kernels.arrays import IntArray
 
 NAME = "webgraph-rs"
 NOTE = "reads the input as it is, with a Python call for each query and a tuple for each visit"
@@ -86,5 +86,5 @@ def measure_rust(subject: Subject) -> Figures:
     times["has_edge_present_ns"] = _time_tests(graph, workload.present, True, seconds)
     if len(workload.absent[0]):
         times["has_edge_absent_ns"] = _time_tests(graph, workload.absent, False, seconds)
-    times["bfs_seconds"] = time_job(lambda: deque(graph.bfs(), 0), seconds)
+    times["bfs_seconds"] = time_task(lambda: deque(graph.bfs(), 0), seconds)
     return Figures(sum(sizes), sizes[0], times, [NOTE])

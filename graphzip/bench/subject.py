@@ -11,17 +11,17 @@ from typing import NamedTuple
 
 from graphzip.bench.workload import Workload
 from graphzip.bits.lists import join_lists
-from graphzip.build.budget import Budget
-from graphzip.build.compress import compress
-from graphzip.build.inputs import title_of
-from graphzip.build.options import BuildOptions
-from graphzip.build.report import Reporter
 from graphzip.codecs import find_codec
 from graphzip.container.atomic import remove_tree, unfinished
 from graphzip.errors import GraphzipError, InputError
 from graphzip.formats.events import ReadOptions
-from graphzip.graph.file import GraphFile
-from graphzip.graph.ranked import Ranked
+from graphzip.pipeline.compress import compress
+from graphzip.pipeline.ingest.inputs import title_of
+from graphzip.pipeline.options import BuildOptions
+from graphzip.pipeline.resources.budget import Budget
+from graphzip.pipeline.resources.report import Reporter
+from graphzip.storage.file import GraphFile
+from graphzip.storage.ranked import Ranked
 
 #: The lists twice while they are joined, or once beside those that an ordering makes.
 _BYTES_PER_WEIGHT = 16

@@ -30,13 +30,13 @@ class Timing(NamedTuple):
         return Timing(tuple(seconds / units for seconds in self.rounds))
 
 
-def clocked(job: Callable[[], R]) -> tuple[float, R]:
-    """Return the seconds that a job takes, and its result. No garbage is collected meanwhile."""
+def clocked(task: Callable[[], R]) -> tuple[float, R]:
+    """Return the seconds that a task takes, and its result. No garbage is collected meanwhile."""
     collecting = gc.isenabled()
     gc.disable()
     try:
         start = time.process_time()
-        result = job()
+        result = task()
         return time.process_time() - start, result
     finally:
         if collecting:
@@ -44,16 +44,16 @@ def clocked(job: Callable[[], R]) -> tuple[float, R]:
 
 
 def _enough(rounds: list[float], seconds: float) -> bool:
-    """A slow job may overrun its `seconds` threefold to get a spread, but not by more."""
+    """A slow task may overrun its `seconds` threefold to get a spread, but not by more."""
     allowed = seconds if len(rounds) >= FEWEST_ROUNDS else FEWEST_ROUNDS * seconds
     return len(rounds) == MOST_ROUNDS or (bool(rounds) and sum(rounds) >= allowed)
 
 
-def time_job(job: Callable[[], object], seconds: float) -> Timing:
-    """Time a job whose kernels have run before, for about `seconds`."""
+def time_task(task: Callable[[], object], seconds: float) -> Timing:
+    """Time a task whose kernels have run before, for about `seconds`."""
     rounds: list[float] = []
     while not _enough(rounds, seconds):
-        rounds.append(clocked(job)[0])
+        rounds.append(clocked(task)[0])
     return Timing(tuple(rounds))
 
 

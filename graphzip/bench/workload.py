@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from graphzip.bench.results import WrongAnswerError
-from graphzip.bits.arrays import IntArray, empty_ints
-from graphzip.bits.kernel import Ints, compiled, kernel
 from graphzip.bits.lists import Lists, take_rows
-from graphzip.bits.sorting import contains
+from graphzip.kernels import Ints, compiled, kernel
+from graphzip.kernels.arrays import IntArray, empty_ints
+from graphzip.kernels.sorting import contains
 
 #: How many queries of each kind are drawn: one for each node, within these limits.
 FEWEST_QUERIES, MOST_QUERIES = 1 << 12, 1 << 18

@@ -9,8 +9,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from graphzip.bits.kernel import Bytes, Ints, inline, kernel, new_ints, unchecked
 from graphzip.errors import DamagedError
+from graphzip.kernels import Bytes, Ints, inline, kernel, new_ints, unchecked
 
 #: A chance is the probability of a one, from 1 to 2^16 - 1, in units of 2^-16.
 CHANCE_BITS = 16

@@ -18,9 +18,8 @@ and Drovandi, "Graph Compression by BFS", whose code for n is ours for n - 1.
 
 from __future__ import annotations
 
-from graphzip.bits.kernel import Bytes, inline, kernel
-from graphzip.bits.primitives import WINDOW, bit_length, peek, poke
 from graphzip.errors import DamagedError
+from graphzip.kernels import PEEK_BITS, Bytes, bit_length, inline, kernel, peek, poke
 
 #: Values are below 2^62, so that sums of two never overflow.
 MAX_WIDTH = 61
@@ -41,13 +40,13 @@ def unzigzag(value: int) -> int:
 @inline
 def read_bits(data: Bytes, at: int, width: int) -> int:
     """Return the field of up to 56 bits at `at`."""
-    return peek(data, at) >> (WINDOW - width)
+    return peek(data, at) >> (PEEK_BITS - width)
 
 
 @inline
 def write_bits(out: Bytes, at: int, value: int, width: int) -> int:
     """Append a value that fits in `width` bits, at most 56."""
-    poke(out, at, value << (WINDOW - width))
+    poke(out, at, value << (PEEK_BITS - width))
     return at + width
 
 
@@ -72,20 +71,20 @@ def write_wide(out: Bytes, at: int, value: int, width: int) -> int:
 def read_unary(data: Bytes, at: int) -> tuple[int, int]:
     """Read a unary code."""
     start = at
-    window = peek(data, at)
-    while window == 0:
-        at += WINDOW
-        window = peek(data, at)
-    at += WINDOW - bit_length(window)
+    word = peek(data, at)
+    while word == 0:
+        at += PEEK_BITS
+        word = peek(data, at)
+    at += PEEK_BITS - bit_length(word)
     return at - start, at + 1
 
 
 @inline
 def write_unary(out: Bytes, at: int, value: int) -> int:
     """Append a unary code."""
-    while value >= WINDOW:
-        at = write_bits(out, at, 0, WINDOW)
-        value -= WINDOW
+    while value >= PEEK_BITS:
+        at = write_bits(out, at, 0, PEEK_BITS)
+        value -= PEEK_BITS
     return write_bits(out, at, 1, value + 1)
 
 
@@ -110,11 +109,11 @@ def _read_long_gamma(data: Bytes, at: int) -> tuple[int, int]:
 @inline
 def read_gamma(data: Bytes, at: int) -> tuple[int, int]:
     """Read a gamma code."""
-    window = peek(data, at)
-    size = 2 * (WINDOW - bit_length(window)) + 1
-    if size > WINDOW:
+    word = peek(data, at)
+    size = 2 * (PEEK_BITS - bit_length(word)) + 1
+    if size > PEEK_BITS:
         return _read_long_gamma(data, at)
-    return (window >> (WINDOW - size)) - 1, at + size
+    return (word >> (PEEK_BITS - size)) - 1, at + size
 
 
 @inline
@@ -127,7 +126,7 @@ def gamma_size(value: int) -> int:
 def write_gamma(out: Bytes, at: int, value: int) -> int:
     """Append a gamma code."""
     size = gamma_size(value)
-    if size > WINDOW:
+    if size > PEEK_BITS:
         return _write_mantissa(out, write_unary(out, at, size >> 1), value, size >> 1)
     return write_bits(out, at, value + 1, size)
 
@@ -173,13 +172,13 @@ def _read_long_zeta(data: Bytes, at: int, k: int) -> tuple[int, int]:
 @inline
 def read_zeta(data: Bytes, at: int, k: int) -> tuple[int, int]:
     """Read a zeta code."""
-    window = peek(data, at)
-    h = WINDOW - bit_length(window)
+    word = peek(data, at)
+    h = PEEK_BITS - bit_length(word)
     size = h + 1 + h * k + k
-    if size > WINDOW:
+    if size > PEEK_BITS:
         return _read_long_zeta(data, at, k)
     low = 1 << (h * k)
-    field = (window >> (WINDOW - size)) - (low << k)
+    field = (word >> (PEEK_BITS - size)) - (low << k)
     short = field < 2 * low
     return ((field >> 1) + low if short else field) - 1, at + size - short
 
@@ -215,13 +214,13 @@ def _read_long_pi(data: Bytes, at: int, k: int) -> tuple[int, int]:
 @inline
 def read_pi(data: Bytes, at: int, k: int) -> tuple[int, int]:
     """Read a pi code."""
-    window = peek(data, at)
-    unary = WINDOW + 1 - bit_length(window)
-    if unary + k + (unary << k) > WINDOW:
+    word = peek(data, at)
+    unary = PEEK_BITS + 1 - bit_length(word)
+    if unary + k + (unary << k) > PEEK_BITS:
         return _read_long_pi(data, at, k)
-    width = (unary << k) - 1 - ((window >> (WINDOW - unary - k)) - (1 << k))
+    width = (unary << k) - 1 - ((word >> (PEEK_BITS - unary - k)) - (1 << k))
     size = unary + k + width
-    return ((window >> (WINDOW - size)) & ((1 << width) - 1) | 1 << width) - 1, at + size
+    return ((word >> (PEEK_BITS - size)) & ((1 << width) - 1) | 1 << width) - 1, at + size
 
 
 @inline

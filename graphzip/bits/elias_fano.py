@@ -23,12 +23,23 @@ from graphzip.bits.codes import (
     write_unary,
     write_wide,
 )
-from graphzip.bits.kernel import Bytes, Ints, compiled, inline, kernel
-from graphzip.bits.primitives import PADDING, WINDOW, bit_length, peek, popcount, trailing_zeros
 from graphzip.errors import DamagedError
+from graphzip.kernels import (
+    PADDING,
+    PEEK_BITS,
+    Bytes,
+    Ints,
+    bit_length,
+    compiled,
+    inline,
+    kernel,
+    peek,
+    popcount,
+    trailing_zeros,
+)
 
 if TYPE_CHECKING:
-    from graphzip.bits.arrays import IntArray
+    from graphzip.kernels.arrays import IntArray
 
 SAMPLE_SHIFT = 6
 SAMPLE_MASK = (1 << SAMPLE_SHIFT) - 1
@@ -49,7 +60,7 @@ def locate(data: Bytes, at: int, count: int) -> EliasFano:
     """Read the head of the sequence of `count` values that starts at bit `at`."""
     head = read_bits(data, at, 12)
     low_width, sample_width = head >> 6, head & 63
-    if sample_width > WINDOW:
+    if sample_width > PEEK_BITS:
         raise DamagedError("an Elias-Fano sample is too wide")
     lows = at + 12 + ((count + SAMPLE_MASK) >> SAMPLE_SHIFT) * sample_width
     return EliasFano(at + 12, lows, lows + count * low_width, sample_width, low_width)
@@ -63,36 +74,36 @@ def sequence_at(state: Ints, slot: int) -> EliasFano:
 
 
 @inline
-def select_in_window(window: int, rank: int) -> int:
-    """Return how far from the top of a 56-bit window its one number `rank` stands."""
-    below = popcount(window) - 1 - rank
+def select_in_window(word: int, rank: int) -> int:
+    """Return how far from the top of a 56-bit word its one number `rank` stands."""
+    below = popcount(word) - 1 - rank
     position = 0
     for width in (32, 16, 8):
-        ones = popcount((window >> position) & ((1 << width) - 1))
+        ones = popcount((word >> position) & ((1 << width) - 1))
         skip = below >= ones
         below -= ones * skip
         position += width * skip
-    window >>= position
+    word >>= position
     for _ in range(below):
-        window &= window - 1
-    return WINDOW - 1 - position - trailing_zeros(window)
+        word &= word - 1
+    return PEEK_BITS - 1 - position - trailing_zeros(word)
 
 
 @inline
 def select_one(data: Bytes, at: int, rank: int) -> int:
     """Return the position of the one that has `rank` ones between bit `at` and itself."""
-    window = peek(data, at)
-    while popcount(window) <= rank:
-        rank -= popcount(window)
-        at += WINDOW
-        window = peek(data, at)
-    return at + select_in_window(window, rank)
+    word = peek(data, at)
+    while popcount(word) <= rank:
+        rank -= popcount(word)
+        at += PEEK_BITS
+        word = peek(data, at)
+    return at + select_in_window(word, rank)
 
 
 @inline
 def _low_part(data: Bytes, sequence: EliasFano, index: int) -> int:
     at = sequence.lows + index * sequence.low_width
-    if sequence.low_width > WINDOW:
+    if sequence.low_width > PEEK_BITS:
         return read_wide(data, at, sequence.low_width)
     return read_bits(data, at, sequence.low_width)
 
@@ -139,7 +150,7 @@ def write_all(out: Bytes, at: int, values: Ints) -> int:
 
 def encode(values: IntArray) -> bytes:
     """Return the sequence as whole bytes."""
-    from graphzip.bits.arrays import empty_bytes, stream_bytes
+    from graphzip.kernels.arrays import empty_bytes, stream_bytes
 
     out = empty_bytes(10 + 9 * len(values) + PADDING)
     return stream_bytes(out, compiled(write_all)(out, 0, values))

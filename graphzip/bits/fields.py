@@ -5,18 +5,17 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from graphzip.bits.arrays import ByteArray, IntArray, as_ints
 from graphzip.bits.codes import write_bits
-from graphzip.bits.kernel import Bytes, Ints, compiled, kernel
-from graphzip.bits.primitives import WINDOW
+from graphzip.kernels import PEEK_BITS, Bytes, Ints, compiled, kernel
+from graphzip.kernels.arrays import ByteArray, IntArray, as_ints
 
 
 @kernel
 def _write_each(out: Bytes, at: int, values: Ints, widths: Ints) -> int:
     for i in range(len(values)):
         width = widths[i]
-        if width > WINDOW:
-            at, width = write_bits(out, at, 0, width - WINDOW), WINDOW
+        if width > PEEK_BITS:
+            at, width = write_bits(out, at, 0, width - PEEK_BITS), PEEK_BITS
         at = write_bits(out, at, values[i], width)
     return at
 

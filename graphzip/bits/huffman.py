@@ -12,8 +12,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from graphzip.bits.codes import read_bits, read_gamma, unzigzag, write_bits, write_gamma, zigzag
-from graphzip.bits.kernel import Bytes, Ints, inline, kernel
 from graphzip.errors import DamagedError
+from graphzip.kernels import Bytes, Ints, inline, kernel
 
 MAX_LENGTH = 15
 

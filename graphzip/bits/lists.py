@@ -7,9 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphzip.bits.arrays import IntArray, empty_ints, join_ints, offsets_of, zero_ints
-from graphzip.bits.kernel import Ints, compiled, inline, kernel
-from graphzip.bits.primitives import copy_span
+from graphzip.kernels import Ints, compiled, copy_span, inline, kernel
+from graphzip.kernels.arrays import IntArray, empty_ints, join_ints, offsets_of, zero_ints
 
 
 class Lists(NamedTuple):

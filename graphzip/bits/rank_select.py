@@ -14,14 +14,13 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from graphzip.bits.codes import read_bits
 from graphzip.bits.elias_fano import SAMPLE_MASK, SAMPLE_SHIFT, select_one
-from graphzip.bits.kernel import Bytes, Ints, inline
-from graphzip.bits.primitives import WINDOW, popcount
+from graphzip.kernels import PEEK_BITS, Bytes, Ints, inline, popcount
 
 if TYPE_CHECKING:
-    from graphzip.bits.arrays import IntArray
+    from graphzip.kernels.arrays import IntArray
 
 #: Two windows, so that a rank takes no loop.
-RANK_BLOCK = 2 * WINDOW
+RANK_BLOCK = 2 * PEEK_BITS
 
 #: Values, and the bits that each is written in.
 Column = tuple["IntArray", int]
@@ -53,14 +52,14 @@ def locate_for_select(at: int, size: int, ones: int) -> Bitmap:
 
 def columns_for_rank(bits: IntArray) -> list[Column]:
     """Return what to store of an array of zeros and ones, so that `rank` works."""
-    from graphzip.bits.arrays import as_ints, offsets_of
+    from graphzip.kernels.arrays import as_ints, offsets_of
 
     return [(as_ints(offsets_of(bits)[::RANK_BLOCK]), len(bits).bit_length()), (bits, 1)]
 
 
 def columns_for_select(bits: IntArray) -> list[Column]:
     """Return what to store of an array of zeros and ones, so that `select` works."""
-    from graphzip.bits.arrays import as_ints
+    from graphzip.kernels.arrays import as_ints
 
     return [(as_ints(bits.nonzero()[0][:: SAMPLE_MASK + 1]), len(bits).bit_length()), (bits, 1)]
 

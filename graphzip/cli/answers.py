@@ -6,14 +6,14 @@ import json
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from graphzip.bits.kernel import Runner
 from graphzip.cli.spelling import IdSpelling, NameSpelling, Spelling
-from graphzip.graph.ranked import Ranked
+from graphzip.kernels import Runner
 from graphzip.nodes.ids import ABSENT
+from graphzip.storage.ranked import Ranked
 
 if TYPE_CHECKING:
-    from graphzip.bits.arrays import IntArray
-    from graphzip.graph.backlinks import ScannedPredecessors
+    from graphzip.kernels.arrays import IntArray
+    from graphzip.storage.backlinks import ScannedPredecessors
 
 Text = bytes | memoryview
 
@@ -26,7 +26,7 @@ def _record(**fields: object) -> bytes:
 
 
 def _pair_lines(left: Any, right: Any) -> Text:
-    from graphzip.formats.out.lines import pair_lines
+    from graphzip.formats.writers.lines import pair_lines
 
     return pair_lines(left, right).data
 
@@ -167,7 +167,7 @@ class Visits(Answers):
         self._graph, self._deep, self._depth = graph, deep, depth
 
     def many_nodes(self, ranks: IntArray) -> Iterator[Text]:
-        from graphzip.graph.visits import visit_from
+        from graphzip.algorithms.visits import visit_from
 
         for root in ranks.tolist():
             for found, depths in visit_from(

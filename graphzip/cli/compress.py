@@ -14,7 +14,7 @@ from graphzip.formats.catalog import COMPRESSION_SUFFIXES, FORMAT_SUFFIXES
 from graphzip.orders import ORDERS
 
 if TYPE_CHECKING:
-    from graphzip.build.options import BuildOptions
+    from graphzip.pipeline.options import BuildOptions
 
 
 class _Job(NamedTuple):
@@ -53,8 +53,8 @@ def _plan(inputs: list[str], output: str | None, to_stdout: bool, folder: str | 
 
 
 def _run(job: _Job, settings: BuildOptions, many: bool) -> dict[str, Any]:
-    from graphzip.build.compress import compress
     from graphzip.cli.running import TerminalReporter
+    from graphzip.pipeline.compress import compress
 
     reporter = TerminalReporter(f"{job.inputs[0]}: " if many else "")
     result = compress(job.inputs, job.output or sys.stdout.buffer, settings, reporter)
@@ -121,11 +121,11 @@ def command(
     """
     import json
 
-    from graphzip.build.options import BuildOptions
     from graphzip.cli.allocator import keep_freed_memory
     from graphzip.cli.running import clean_up_on_signals
     from graphzip.codecs import DEFAULT_CODEC, find_codec
     from graphzip.formats.events import ReadOptions
+    from graphzip.pipeline.options import BuildOptions
 
     read = ReadOptions(**{key: rest.pop(key) for key in (*options.READING, "tmp_dir")})
     chosen = find_codec(codec or DEFAULT_CODEC)(options.parse_params(param))

@@ -9,7 +9,7 @@ import click
 
 from graphzip.cli import messages, options
 from graphzip.errors import OptionError
-from graphzip.formats.out import OUTPUT_FORMATS
+from graphzip.formats.writers import OUTPUT_FORMATS
 
 
 @click.command("decompress", short_help="Write a graph out as text or in another format.")
@@ -41,9 +41,9 @@ def command(file: str, output: str | None, salvage: bool, **rest: Any) -> None:
       graphzip decompress links.grz | head
       graphzip decompress links.grz --format webgraph -o links
     """
-    from graphzip.build.decompress import ExportOptions
-    from graphzip.build.salvage import export
     from graphzip.cli.running import TerminalReporter, clean_up_on_signals
+    from graphzip.pipeline.decompress import ExportOptions
+    from graphzip.pipeline.export import export
 
     settings, target = ExportOptions(**rest), output if output != "-" else None
     if not target and settings.format in ("npz", "parquet") and sys.stdout.isatty():

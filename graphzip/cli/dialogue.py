@@ -8,13 +8,13 @@ import sys
 from collections.abc import Iterator
 from typing import IO, Any
 
-from graphzip.bits.kernel import interpreted
 from graphzip.cli import messages
 from graphzip.cli.answers import Answers
 from graphzip.cli.spelling import NotAPairError, as_text
 from graphzip.errors import InputError
-from graphzip.graph.ranked import Patience
+from graphzip.kernels import interpreted
 from graphzip.nodes.ids import ABSENT
+from graphzip.storage.ranked import RunnerChoice
 
 #: Starting numba takes about as long as this many queries, or this many seconds, interpreted.
 FEW, PATIENCE_SECONDS = 200, 0.4
@@ -67,7 +67,7 @@ class Dialogue:
 
     def __init__(self, answers: Answers, title: str, out: IO[bytes]) -> None:
         self._answers, self._title, self._out = answers, title, out
-        self._patience = Patience(PATIENCE_SECONDS if answers.singly else 0)
+        self._runner = RunnerChoice(PATIENCE_SECONDS if answers.singly else 0)
         self.failed = False
 
     def follow(self, stream: Any, greedy: bool) -> None:
@@ -114,7 +114,7 @@ class Dialogue:
                 self._out.write(text)
 
     def _ask_interpreted(self, words: list[bytes]) -> bool:
-        with self._patience as run:
+        with self._runner as run:
             if run is not interpreted:
                 return False
             try:

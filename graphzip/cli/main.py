@@ -12,7 +12,7 @@ from typing import Any
 
 import click
 
-from graphzip import __version__
+from graphzip._version import __version__
 from graphzip.cli import messages, streams
 from graphzip.errors import OptionError
 

@@ -9,9 +9,9 @@ from typing import IO, Any, cast
 
 import click
 
-from graphzip.bits.kernel import compile_listeners
 from graphzip.cli import streams
 from graphzip.errors import GraphzipError
+from graphzip.kernels.runner import compile_listeners
 
 #: The errors that are reported in a line, without a traceback.
 FAILURES = (GraphzipError, OSError, MemoryError)

@@ -13,7 +13,7 @@ from graphzip.errors import GraphzipError, OptionError
 
 if TYPE_CHECKING:
     from graphzip.cli.answers import Answers, Entries
-    from graphzip.graph.file import GraphFile
+    from graphzip.storage.file import GraphFile
 
 KINDS = ("successors", "predecessors", "degree", "has-edge", "bfs", "dfs", "id", "name", "prefix")
 
@@ -45,8 +45,8 @@ def _entries(file: GraphFile, kind: str, as_json: bool) -> Entries:
 def _answers(file: GraphFile, kind: str, ids: bool, as_json: bool, depth: int | None) -> Answers:
     from graphzip.cli import answers
     from graphzip.cli.spelling import IdSpelling, NameSpelling
-    from graphzip.graph.backlinks import SCAN_NOTE, backward
-    from graphzip.graph.ranked import Ranked
+    from graphzip.storage.backlinks import SCAN_NOTE, backward
+    from graphzip.storage.ranked import Ranked
 
     if kind in ("id", "name"):
         return _entries(file, kind, as_json)
@@ -66,8 +66,8 @@ def _answers(file: GraphFile, kind: str, ids: bool, as_json: bool, depth: int | 
 
 
 def _list_prefix(file: GraphFile, text: bytes, as_json: bool, out: IO[bytes]) -> None:
-    from graphzip.bits.kernel import interpreted
     from graphzip.cli.spelling import NameSpelling
+    from graphzip.kernels import interpreted
 
     entries, names = _entries(file, "prefix", as_json), file.names
     assert names
@@ -112,7 +112,7 @@ def command(
       cut -f1 links.tsv | graphzip query links.grz degree
     """
     from graphzip.cli.dialogue import Dialogue
-    from graphzip.graph.file import GraphFile
+    from graphzip.storage.file import GraphFile
 
     _check_usage(file, kind, len(nodes), depth)
     graph, words, out = GraphFile.open(file), list(map(os.fsencode, nodes)), messages.text_output()

@@ -10,9 +10,9 @@ import threading
 from collections.abc import Callable, Iterator
 from functools import cache
 
-from graphzip.build.report import Reporter
 from graphzip.cli import messages
 from graphzip.container.atomic import remove_tree, unfinished
+from graphzip.pipeline.resources.report import Reporter
 
 
 class TerminalReporter(Reporter):

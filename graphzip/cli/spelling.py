@@ -6,13 +6,13 @@ import re
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from graphzip.bits.kernel import Runner
 from graphzip.errors import InputError
+from graphzip.kernels import Runner
 from graphzip.nodes import escapes
 from graphzip.nodes.ids import ABSENT, MAX_ID, Ids
 
 if TYPE_CHECKING:
-    from graphzip.bits.arrays import ByteArray, IntArray
+    from graphzip.kernels.arrays import ByteArray, IntArray
     from graphzip.nodes.names import Names
     from graphzip.nodes.texts import Texts
 
@@ -126,13 +126,13 @@ class NameSpelling:
         return list(map(as_text, self._names.many(ranks).tolist()))
 
     def column(self, ranks: IntArray) -> Texts:
-        from graphzip.formats.out.lines import escaped
+        from graphzip.formats.writers.lines import escaped
 
         names = self._names.many(ranks)
         return escaped(names) if self._escaped else names
 
     def arc_lines(self, ranks: IntArray, indptr: IntArray, targets: IntArray) -> ByteArray:
-        from graphzip.formats.out.lines import text_lines
+        from graphzip.formats.writers.lines import text_lines
 
         return text_lines(self.column(ranks), indptr, self.column(targets))
 

@@ -27,13 +27,13 @@ def _examine(
 ) -> tuple[dict[str, Any], Census | None]:
     """Return a graph's summary, with its census if `scan` asks for it or it comes for free."""
     from graphzip.analysis.stored import is_meant_as_grz, stored_summary
-    from graphzip.graph.file import GraphFile
+    from graphzip.storage.file import GraphFile
 
     if is_meant_as_grz(path, settings["format"]):
         file = GraphFile.open(path, settings["tmp_dir"])
     else:
-        from graphzip.build.inputs import open_wrapped
         from graphzip.formats.events import GrzInput
+        from graphzip.pipeline.ingest.inputs import open_wrapped
 
         try:
             return _surveyor(settings).uncompressed(path)

@@ -20,9 +20,9 @@ def command(files: tuple[str, ...], threads: int | None) -> None:
     Example:
       graphzip verify links.grz
     """
-    from graphzip.graph.file import GraphFile
-    from graphzip.graph.verify import verify_file
     from graphzip.parallel import Pool, usable_cores
+    from graphzip.storage.file import GraphFile
+    from graphzip.storage.verify import verify_file
 
     failed = False
     with Pool(threads or usable_cores()) as pool:

@@ -1,8 +1,14 @@
-"""Codecs: one segment of adjacency lists to bytes and back."""
+"""Codecs: one segment of adjacency lists to bytes and back. The names in `__all__` are public."""
 
-from graphzip.codecs.base import MISS, Codec, Encoded, IndexedCodec, Kernels, Opened, Stored
+from typing import TYPE_CHECKING, Any
+
+from graphzip.codecs.contract import MISS, Codec, Encoded, Kernels, Opened, Stored
+from graphzip.codecs.indexed import IndexedCodec
 from graphzip.codecs.parameters import Parameter
 from graphzip.codecs.registry import DEFAULT_CODEC, codec_names, find_codec
+
+if TYPE_CHECKING:
+    from graphzip.bits.lists import Lists
 
 __all__ = [
     "DEFAULT_CODEC",
@@ -11,9 +17,19 @@ __all__ = [
     "Encoded",
     "IndexedCodec",
     "Kernels",
+    "Lists",
     "Opened",
     "Parameter",
     "Stored",
     "codec_names",
     "find_codec",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """Load `Lists` on first use: it needs numpy, which a small query must not import."""
+    if name != "Lists":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from graphzip.bits.lists import Lists
+
+    return Lists

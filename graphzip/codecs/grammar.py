@@ -12,16 +12,16 @@ from typing import TYPE_CHECKING
 
 from graphzip.bits import rank_select
 from graphzip.bits.codes import read_bits, read_unary
-from graphzip.bits.kernel import Bytes, Ints, inline, ints_of
-from graphzip.bits.primitives import PADDING
 from graphzip.bits.rank_select import Bitmap, Column, bitmap_at, rank, select
-from graphzip.codecs.base import IndexedCodec, Stored
+from graphzip.codecs.contract import Stored
+from graphzip.codecs.indexed import IndexedCodec
 from graphzip.codecs.parameters import Parameter
 from graphzip.errors import DamagedError, UnsupportedError
+from graphzip.kernels import PADDING, Bytes, Ints, inline, ints_of
 
 if TYPE_CHECKING:
-    from graphzip.bits.arrays import IntArray
     from graphzip.bits.lists import Lists
+    from graphzip.kernels.arrays import IntArray
 
 DIFFS = Parameter("diffs", True, "code the differences between successors")
 BITMAPS = Parameter("bitmaps", True, "find lists by two bitmaps, not by a pointer for each node")
@@ -54,7 +54,7 @@ class GrammarCodec(IndexedCodec):
         """Return the distinct values to code, in order, and for each arc the rank of its value."""
         import numpy as np
 
-        from graphzip.bits.arrays import as_ints
+        from graphzip.kernels.arrays import as_ints
 
         if len(lists.indices) > MAX_ARCS:
             raise UnsupportedError(f"a list is too long for codec {self.name}; use codec bv")
@@ -64,7 +64,7 @@ class GrammarCodec(IndexedCodec):
 
     def encode_index(self, starts: IntArray) -> bytes:
         """Code where each list starts in the sequence, and where the last one ends."""
-        from graphzip.bits.arrays import as_ints, zero_ints
+        from graphzip.kernels.arrays import as_ints, zero_ints
 
         items = int(starts[-1])
         if not self.params["bitmaps"]:
@@ -97,8 +97,8 @@ def differences(lists: Lists) -> IntArray:
 
 def pack(columns: list[Column]) -> bytes:
     """Write columns one after the other, with nothing between them."""
-    from graphzip.bits.arrays import empty_bytes, stream_bytes
     from graphzip.bits.fields import write_fields
+    from graphzip.kernels.arrays import empty_bytes, stream_bytes
 
     out = empty_bytes(sum(len(values) * width for values, width in columns) // 8 + PADDING)
     at = 0
@@ -109,7 +109,7 @@ def pack(columns: list[Column]) -> bytes:
 
 def head_columns(*numbers: int) -> list[Column]:
     """Return the head of a segment: for each number, its width in 6 bits and then itself."""
-    from graphzip.bits.arrays import as_ints
+    from graphzip.kernels.arrays import as_ints
 
     fields = [field for n in numbers for field in ((n.bit_length(), 6), (n, n.bit_length()))]
     return [(as_ints([value]), width) for value, width in fields]

@@ -9,12 +9,12 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from graphzip.bits.codes import read_bits
-from graphzip.bits.kernel import Bytes, Ints, Runner, compiled, kernel
-from graphzip.bits.pair_table import find_cell, pair_key
 from graphzip.codecs import grammar
-from graphzip.codecs.base import Encoded, Kernels, Opened, Stored
+from graphzip.codecs.contract import Encoded, Kernels, Opened, Stored
 from graphzip.codecs.grammar import LONGEST, OWN, find_items, undo_differences
 from graphzip.errors import DamagedError
+from graphzip.kernels import Bytes, Ints, Runner, compiled, kernel
+from graphzip.kernels.pair_table import find_cell, pair_key
 
 if TYPE_CHECKING:
     from graphzip.bits.lists import Lists
@@ -36,7 +36,7 @@ class LZ78(grammar.GrammarCodec):
 
     def encode(self, lists: Lists) -> Encoded:
         """Code a segment."""
-        from graphzip.bits.arrays import empty_ints, zero_ints
+        from graphzip.kernels.arrays import empty_ints, zero_ints
 
         alphabet, text = self.terminals(lists)
         limit = min(self.limit("phrases"), len(text))

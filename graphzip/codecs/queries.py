@@ -1,18 +1,23 @@
 """Query kernels, written once for all codecs.
 
-They reach a codec through `invoke`, so each is compiled once. A batch kernel starts at item `done`
-and returns how far it came; it stops early where `Reader.serve` must open a segment or fetch.
+They reach a codec through `invoke`, so each is compiled once. A kernel returns MISS when a segment
+must be opened or the codec must fetch. `Reader.complete` then does that and calls the kernel again,
+so a kernel over many nodes keeps its place in `View.cursor`.
 """
 
 from __future__ import annotations
 
 from typing import NamedTuple
 
-from graphzip.bits.kernel import Bytes, Ints, inline, kernel, unchecked
-from graphzip.bits.primitives import invoke, invoke_pair, pinned_bytes, pinned_ints
-from graphzip.bits.sorting import contains, count_below
-from graphzip.codecs.base import MISS
+from graphzip.codecs.contract import MISS
 from graphzip.errors import DamagedError
+from graphzip.kernels import Bytes, Ints, inline, kernel, unchecked
+from graphzip.kernels.primitives import invoke, invoke_pair, pinned_bytes, pinned_ints
+from graphzip.kernels.sorting import contains, count_below
+
+#: The items of `View.cursor`: the node last asked for, where in `work` `locate_list` left its list,
+#: and how many items of a batch are done.
+NODE, START, DONE = CURSOR = range(3)
 
 
 class View(NamedTuple):
@@ -23,6 +28,7 @@ class View(NamedTuple):
     #: For segment i, its data in slot 2i and its state in slot 2i + 1; empty until it is opened.
     pins: Ints
     work: Ints
+    cursor: Ints
     nodes: int
     #: Handles of the codec's kernels, or 0 for those it lacks.
     read_list: int
@@ -41,7 +47,9 @@ def is_increasing(values: Ints, bound: int) -> bool:
 
 
 @inline
-def _segment_of(view: View, node: int) -> tuple[Bytes, Ints]:
+def segment_of(view: View, node: int) -> tuple[Bytes, Ints]:
+    """Return the data and the state of the segment of `node`. They are empty until it is opened."""
+    view.cursor[NODE] = node
     slot = 2 * count_below(view.ends, node + 1)
     return pinned_bytes(view.pins, slot), pinned_ints(view.pins, slot + 1)
 
@@ -49,7 +57,7 @@ def _segment_of(view: View, node: int) -> tuple[Bytes, Ints]:
 @inline
 def find_list(view: View, node: int) -> tuple[int, int]:
     """Return where in `view.work` the checked list of `node` starts, and its length or MISS."""
-    data, state = _segment_of(view, node)
+    data, state = segment_of(view, node)
     if len(data) == 0:
         return 0, MISS
     start, count = invoke_pair(view.read_list, (data, state, view.work, node))
@@ -61,10 +69,17 @@ def find_list(view: View, node: int) -> tuple[int, int]:
     return start, count
 
 
+@kernel
+def locate_list(view: View, node: int) -> int:
+    """Return the length of the list of `node`, or MISS. Its start goes in the cursor."""
+    view.cursor[START], count = find_list(view, node)
+    return count
+
+
 @inline
 def find_degree(view: View, node: int) -> int:
     """Return the outdegree, or MISS."""
-    data, state = _segment_of(view, node)
+    data, state = segment_of(view, node)
     if view.read_degree and len(data):
         return invoke(view.read_degree, (data, state, view.work, node))
     return find_list(view, node)[1]
@@ -73,7 +88,7 @@ def find_degree(view: View, node: int) -> int:
 @inline
 def find_arc(view: View, node: int, target: int) -> int:
     """Return 1 if the arc exists, 0 if not, or MISS."""
-    data, state = _segment_of(view, node)
+    data, state = segment_of(view, node)
     if view.has_edge and len(data):
         return invoke(view.has_edge, (data, state, view.work, node, target))
     start, count = find_list(view, node)
@@ -83,38 +98,41 @@ def find_arc(view: View, node: int, target: int) -> int:
 
 
 @unchecked
-def gather_lists(view: View, nodes: Ints, done: int, indptr: Ints, out: Ints) -> tuple[int, int]:
-    """Append the lists of `nodes` to `out`. Also return MISS, or the length that did not fit."""
-    at = indptr[done]
-    for i in range(done, len(nodes)):
+def gather_lists(view: View, nodes: Ints, indptr: Ints, out: Ints) -> int:
+    """Append the lists of `nodes` to `out`. Return 0, MISS, or the length that did not fit."""
+    at = indptr[view.cursor[DONE]]
+    for i in range(view.cursor[DONE], len(nodes)):
         start, count = find_list(view, nodes[i])
         if count == MISS or at + count > len(out):
-            return i, count
+            view.cursor[DONE] = i
+            return count
         for j in range(count):
             out[at + j] = view.work[start + j]
         at += count
         indptr[i + 1] = at
-    return len(nodes), 0
+    return 0
 
 
 @kernel
-def gather_degrees(view: View, nodes: Ints, done: int, out: Ints) -> int:
-    """Put the outdegree of each node in `out`."""
-    for i in range(done, len(nodes)):
+def gather_degrees(view: View, nodes: Ints, out: Ints) -> int:
+    """Put the outdegree of each node in `out`. Return 0 or MISS."""
+    for i in range(view.cursor[DONE], len(nodes)):
         out[i] = find_degree(view, nodes[i])
         if out[i] == MISS:
-            return i
-    return len(nodes)
+            view.cursor[DONE] = i
+            return MISS
+    return 0
 
 
 @kernel
-def gather_arcs(view: View, nodes: Ints, targets: Ints, done: int, out: Ints) -> int:
-    """Put 1 in `out` for each arc that exists, and 0 for the others."""
-    for i in range(done, len(nodes)):
+def gather_arcs(view: View, nodes: Ints, targets: Ints, out: Ints) -> int:
+    """Put 1 in `out` for each arc that exists, and 0 for the others. Return 0 or MISS."""
+    for i in range(view.cursor[DONE], len(nodes)):
         out[i] = find_arc(view, nodes[i], targets[i])
         if out[i] == MISS:
-            return i
-    return len(nodes)
+            view.cursor[DONE] = i
+            return MISS
+    return 0
 
 
 @kernel

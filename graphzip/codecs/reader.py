@@ -3,23 +3,28 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Protocol
 
-from graphzip.bits.kernel import Ints, Pins, Runner, compiled, new_ints, routine
 from graphzip.codecs import queries
-from graphzip.codecs.base import MISS, Codec, Stored
+from graphzip.codecs.contract import MISS, Codec, Kernels, Stored
+from graphzip.codecs.queries import DONE, NODE, START
 from graphzip.errors import DamagedError
+from graphzip.kernels import Ints, Runner, compiled, ints_of, new_ints
+from graphzip.kernels.runner import Pins, routine
 
 if TYPE_CHECKING:
-    from graphzip.bits.arrays import IntArray
     from graphzip.bits.lists import Lists
+    from graphzip.kernels.arrays import IntArray
 
 #: How decoders fail on bytes that make no sense, compiled or interpreted.
 DECODING_FAULTS = (DamagedError, IndexError, ValueError, OverflowError, ZeroDivisionError)
 
 #: The bytes of segment state that one reader keeps before it forgets the oldest.
 STATE_BUDGET = 256 << 20
+#: The room for each list with which a batch starts. It doubles when that is too little.
+_EXPECTED_DEGREE = 16
 
 
 class Segments(Protocol):
@@ -36,24 +41,56 @@ class Segments(Protocol):
         """Return the error to raise when a segment does not decode."""
 
 
-class Reader:
-    """One thread's queries. Nodes must be in range: the caller has checked them."""
+class LoneSegment:
+    """One segment that is in no file, as `Segments`."""
 
-    def __init__(self, codec: Codec, segments: Segments, run: Runner) -> None:
+    def __init__(self, stored: Stored) -> None:
+        self._stored, self.ends = stored, ints_of([stored.first + stored.rows])
+
+    def stored(self, number: int) -> Stored:
+        """Return the segment."""
+        return self._stored
+
+    def damage(self, number: int, cause: Exception) -> Exception:
+        """Return the error to raise when the segment does not decode."""
+        return DamagedError(str(cause))
+
+
+class Reader:
+    """One thread's queries. Nodes must be in range: the caller has checked them.
+
+    `kernels` replaces those of the codec, so that a caller need not load ones that it will not use.
+    """
+
+    def __init__(
+        self, codec: Codec, segments: Segments, run: Runner, kernels: Kernels | None = None
+    ) -> None:
         self.run = run
         self._codec, self._segments = codec, segments
         self._open: dict[int, tuple[Stored, Ints]] = {}
         self._held = 0
-        self._pins = Pins(2 * len(segments.ends), run)
-        self._find_list = run(queries.find_list)
         ends = segments.ends
-        handles = [routine(each, run) if each else 0 for each in codec.kernels()]
-        nodes = ends[-1] if len(ends) else 0
-        self.view = queries.View(ends, self._pins.table, new_ints(0), nodes, *handles)
+        self._pins, self._cursor = Pins(2 * len(ends), run), new_ints(len(queries.CURSOR))
+        read_list, read_degree, has_edge = (
+            routine(each, run) if each else 0 for each in kernels or codec.kernels()
+        )
+        self.view = queries.View(
+            ends=ends,
+            pins=self._pins.table,
+            work=new_ints(0),
+            cursor=self._cursor,
+            nodes=ends[-1] if len(ends) else 0,
+            read_list=read_list,
+            read_degree=read_degree,
+            has_edge=has_edge,
+        )
 
-    def serve(self, node: int) -> None:
-        """Do what a kernel that answered MISS for `node` is waiting for."""
-        number = bisect_right(self._segments.ends, node)
+    def _segment_asked_for(self) -> int:
+        return bisect_right(self._segments.ends, self._cursor[NODE])
+
+    def _serve(self) -> None:
+        """Do what a kernel that answered MISS is waiting for."""
+        node, number = self._cursor[NODE], self._segment_asked_for()
         stored = self._open[number][0] if number in self._open else self._segments.stored(number)
         try:
             if number in self._open:
@@ -75,59 +112,42 @@ class Reader:
         self._open[number] = stored, state
         self._pins[2 * number], self._pins[2 * number + 1] = stored.data, state
 
-    def damage(self, node: int, cause: Exception) -> Exception:
-        """Return the error to raise when a kernel fails on `node`."""
-        return self._segments.damage(bisect_right(self._segments.ends, node), cause)
+    def complete(self, kernel: Callable[..., int], *arguments: Any) -> int:
+        """Call `kernel(view, *arguments)` until it answers something other than MISS."""
+        while True:
+            try:
+                answer = kernel(self.view, *arguments)
+            except DECODING_FAULTS as cause:
+                raise self._segments.damage(self._segment_asked_for(), cause) from cause
+            if answer != MISS:
+                return answer
+            self._serve()
+
+    @cached_property
+    def _locate_list(self) -> Callable[..., int]:
+        return self.run(queries.locate_list)
 
     def successors(self, node: int) -> Any:
         """Return one list, as a memoryview that the next query overwrites."""
-        while True:
-            try:
-                start, count = self._find_list(self.view, node)
-            except DECODING_FAULTS as cause:
-                raise self.damage(node, cause) from cause
-            if count != MISS:
-                return self.view.work[start : start + count]
-            self.serve(node)
-
-    def _answer(self, kernel: Callable[..., int], node: int, *more: int) -> int:
-        while True:
-            try:
-                answer = self.run(kernel)(self.view, node, *more)
-            except DECODING_FAULTS as cause:
-                raise self.damage(node, cause) from cause
-            if answer != MISS:
-                return answer
-            self.serve(node)
+        count = self.complete(self._locate_list, node)
+        start = self._cursor[START]
+        return self.view.work[start : start + count]
 
     def degree(self, node: int) -> int:
         """Return one outdegree."""
-        return self._answer(queries.find_degree, node)
+        return self.complete(self.run(queries.find_degree), node)
 
     def has_edge(self, node: int, target: int) -> bool:
         """Test one arc."""
-        return bool(self._answer(queries.find_arc, node, target))
-
-    def _blame(self, nodes: Sequence[int] | IntArray, cause: Exception) -> Exception:
-        """Find which node of a failed batch is damaged, by asking for each alone."""
-        for node in nodes:
-            self.successors(int(node))
-        return self.damage(int(nodes[0]), cause)
+        return bool(self.complete(self.run(queries.find_arc), node, target))
 
     def _gather(self, kernel: Callable[..., int], *columns: IntArray) -> IntArray:
-        from graphzip.bits.arrays import empty_ints
+        from graphzip.kernels.arrays import empty_ints
 
         order = columns[0].argsort() if self._codec.sorts_batches else slice(None)
-        nodes, *others = (column[order] for column in columns)
-        answers, done = empty_ints(len(nodes)), 0
-        while done < len(nodes):
-            try:
-                done = self.run(kernel)(self.view, nodes, *others, done, answers)
-            except DECODING_FAULTS as cause:
-                raise self._blame(nodes[done:], cause) from cause
-            if done < len(nodes):
-                self.serve(int(nodes[done]))
-        out = empty_ints(len(nodes))
+        answers, out = empty_ints(len(columns[0])), empty_ints(len(columns[0]))
+        self._cursor[DONE] = 0
+        self.complete(self.run(kernel), *(column[order] for column in columns), answers)
         out[order] = answers
         return out
 
@@ -152,29 +172,23 @@ class Reader:
 
     def _lists_in_turn(self, nodes: IntArray) -> tuple[IntArray, IntArray]:
         """Read the lists in the order given."""
-        from graphzip.bits.arrays import empty_ints, zero_ints
+        from graphzip.kernels.arrays import empty_ints, zero_ints
 
         gather = self.run(queries.gather_lists)
-        indptr, out, done = zero_ints(len(nodes) + 1), empty_ints(16 * len(nodes)), 0
-        while True:
-            try:
-                done, need = gather(self.view, nodes, done, indptr, out)
-            except DECODING_FAULTS as cause:
-                raise self._blame(nodes[done:], cause) from cause
-            if done == len(nodes):
-                out.resize(indptr[-1], refcheck=False)
-                return indptr, out
-            if need == MISS:
-                self.serve(int(nodes[done]))
-            else:
-                out, full = empty_ints(2 * len(out) + need), out[: indptr[done]]
-                out[: len(full)] = full
+        indptr, out = zero_ints(len(nodes) + 1), empty_ints(_EXPECTED_DEGREE * len(nodes))
+        self._cursor[DONE] = 0
+        while needed := self.complete(gather, nodes, indptr, out):
+            filled = out[: indptr[self._cursor[DONE]]]
+            out = empty_ints(2 * len(out) + needed)
+            out[: len(filled)] = filled
+        out.resize(indptr[-1], refcheck=False)
+        return indptr, out
 
 
 def decode_segment(codec: Codec, segments: Segments, number: int, nodes: int) -> Lists:
     """Decode a whole segment, and check it against its counts and the size of the graph."""
-    from graphzip.bits.arrays import as_ints
     from graphzip.bits.lists import Lists
+    from graphzip.kernels.arrays import as_ints
 
     stored = segments.stored(number)
     try:

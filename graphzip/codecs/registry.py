@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import contextlib
 import importlib
+from collections.abc import Iterator
 from typing import Any
 
-from graphzip.codecs.base import Codec
+from graphzip.codecs.contract import Codec
 from graphzip.errors import OptionError, UnsupportedError
 
 DEFAULT_CODEC = "ans"
@@ -23,6 +25,20 @@ BUILT_IN = {
     "distance": "Distance",
 }
 
+_temporary: dict[str, type[Codec]] = {}
+
+
+@contextlib.contextmanager
+def registered(codec: type[Codec]) -> Iterator[None]:
+    """Let `find_codec` return this class for its name while a `with` block lasts."""
+    before = dict(_temporary)
+    _temporary[codec.name] = codec
+    try:
+        yield
+    finally:
+        _temporary.clear()
+        _temporary.update(before)
+
 
 def _entry_points() -> dict[str, Any]:
     # Scanning takes longer than a whole one-off query, so built-in codecs never wait for it.
@@ -38,6 +54,8 @@ def codec_names() -> list[str]:
 
 def find_codec(name: str) -> type[Codec]:
     """Return the codec of that name."""
+    if name in _temporary:
+        return _temporary[name]
     if name in BUILT_IN:
         found = getattr(importlib.import_module(f"graphzip.codecs.{name}"), BUILT_IN[name])
     elif point := _entry_points().get(name):

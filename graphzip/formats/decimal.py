@@ -2,9 +2,18 @@
 
 from __future__ import annotations
 
-from graphzip.bits.arrays import ByteArray, IntArray, empty_bytes
-from graphzip.bits.kernel import Bytes, Ints, compiled, inline, kernel
-from graphzip.bits.primitives import PADDING, load_word, store_word, trailing_zeros
+from graphzip.kernels import (
+    PADDING,
+    Bytes,
+    Ints,
+    compiled,
+    inline,
+    kernel,
+    load_word,
+    store_word,
+    trailing_zeros,
+)
+from graphzip.kernels.arrays import ByteArray, IntArray, empty_bytes
 
 TAB, NEWLINE = 9, 10
 _ZEROS = 0x3030303030303030

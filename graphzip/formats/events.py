@@ -9,8 +9,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import IO, NamedTuple, TypeAlias
 
-from graphzip.bits.arrays import IntArray
 from graphzip.errors import InputError
+from graphzip.kernels.arrays import IntArray
 from graphzip.nodes.distinct import Distinct
 from graphzip.nodes.texts import Texts
 

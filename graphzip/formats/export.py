@@ -18,8 +18,8 @@ R = TypeVar("R")
 class Scan(Protocol):
     """A pass over a graph."""
 
-    def __call__(self, job: Callable[[Lists], R], /) -> Iterator[R]:
-        """Run `job` on threads over batches that cover every rank; yield its results in order."""
+    def __call__(self, task: Callable[[Lists], R], /) -> Iterator[R]:
+        """Run `task` on threads over batches that cover every rank; yield its results in order."""
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from graphzip.bits.arrays import IntArray, as_ints, empty_bytes, zero_ints
-from graphzip.bits.kernel import Bytes, Ints, compiled, kernel
-from graphzip.bits.primitives import PADDING
 from graphzip.errors import InputError
 from graphzip.formats.decimal import write_decimal
 from graphzip.formats.events import (
@@ -19,6 +16,8 @@ from graphzip.formats.events import (
     Note,
     ReadOptions,
 )
+from graphzip.kernels import PADDING, Bytes, Ints, compiled, kernel
+from graphzip.kernels.arrays import IntArray, as_ints, empty_bytes, zero_ints
 from graphzip.nodes.texts import Texts
 
 _BATCH = 1 << 16

@@ -14,11 +14,11 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from graphzip.bits.arrays import IntArray, as_ints
 from graphzip.errors import InputError
 from graphzip.formats.events import MAX_NODES, Arcs, Event, Note, ReadOptions
 from graphzip.formats.naming import matrix_events
 from graphzip.formats.source import Source
+from graphzip.kernels.arrays import IntArray, as_ints
 from graphzip.parallel import Pool
 
 #: What zipfile and numpy raise for damaged bytes.

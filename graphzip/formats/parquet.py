@@ -7,8 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from graphzip.bits.arrays import IntArray, as_ints
-from graphzip.bits.primitives import PADDING
 from graphzip.errors import InputError
 from graphzip.extras import require
 from graphzip.formats.events import Arcs, Event, NamedArcs, Note, ReadOptions
@@ -24,6 +22,8 @@ from graphzip.formats.text.column_names import (
 from graphzip.formats.text.ids import Bounds, parse_id
 from graphzip.formats.text.lines import counted
 from graphzip.formats.text.table import EMPTY_NODE, LONG_NAME, matching, mirrored
+from graphzip.kernels import PADDING
+from graphzip.kernels.arrays import IntArray, as_ints
 from graphzip.nodes.names import MAX_NAME_BYTES
 from graphzip.nodes.texts import Texts
 from graphzip.parallel import Pool

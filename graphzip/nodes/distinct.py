@@ -10,9 +10,8 @@ from __future__ import annotations
 import os
 from typing import NamedTuple
 
-from graphzip.bits.arrays import IntArray, empty_ints
-from graphzip.bits.kernel import Bytes, Ints, compiled, inline, unchecked
-from graphzip.bits.primitives import load_word, shift_right
+from graphzip.kernels import Bytes, Ints, compiled, inline, load_word, shift_right, unchecked
+from graphzip.kernels.arrays import IntArray, empty_ints
 from graphzip.nodes.texts import Texts, same_text
 
 #: Random, so that no graph is unlucky on every run. No result depends on it.

@@ -7,9 +7,8 @@ hold any byte, 0 and 1 are first written as 1 1 and 1 2, which keeps the order.
 
 from __future__ import annotations
 
-from graphzip.bits.kernel import Bytes, Ints, inline, kernel
-from graphzip.bits.primitives import copy_span, load_word, trailing_zeros
 from graphzip.errors import DamagedError
+from graphzip.kernels import Bytes, Ints, copy_span, inline, kernel, load_word, trailing_zeros
 
 ESCAPE = 1
 _LOW_BITS = 0x0101010101010101

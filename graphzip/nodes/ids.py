@@ -13,14 +13,13 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from graphzip.bits import elias_fano
-from graphzip.bits.kernel import compiled
-from graphzip.bits.primitives import PADDING, load_word
 from graphzip.container.reader import Section
 from graphzip.errors import DamagedError
+from graphzip.kernels import PADDING, compiled, load_word
 
 if TYPE_CHECKING:
-    from graphzip.bits.arrays import IntArray
     from graphzip.container.writer import KeyedPayload
+    from graphzip.kernels.arrays import IntArray
 
 MAX_ID = 2**63 - 1
 BLOCK = 1 << 16

@@ -17,16 +17,15 @@ from functools import lru_cache
 from itertools import groupby
 from typing import TYPE_CHECKING
 
-from graphzip.bits.kernel import Ints, Runner, compiled, new_ints
-from graphzip.bits.primitives import PADDING
 from graphzip.container.layout import unpack_ints
 from graphzip.container.reader import Section
 from graphzip.errors import DamagedError
+from graphzip.kernels import PADDING, Ints, Runner, compiled, new_ints
 from graphzip.nodes import front_coding
 from graphzip.nodes.ids import ABSENT
 
 if TYPE_CHECKING:
-    from graphzip.bits.arrays import IntArray
+    from graphzip.kernels.arrays import IntArray
     from graphzip.nodes.permutation import Permutation
     from graphzip.nodes.texts import Texts
 

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import accumulate, pairwise
 
-from graphzip.bits.arrays import empty_bytes, empty_ints
-from graphzip.bits.kernel import Bytes, Ints, compiled, inline, kernel
 from graphzip.container.layout import pack_ints
 from graphzip.container.writer import KeyedPayload
+from graphzip.kernels import Bytes, Ints, compiled, inline, kernel
+from graphzip.kernels.arrays import empty_bytes, empty_ints
 from graphzip.nodes.escapes import BREAKS
 from graphzip.nodes.front_coding import ESCAPE
 from graphzip.nodes.names import BLOCK, GROUP, RAW_DEFLATE
@@ -69,5 +69,5 @@ def _encode_block(names: Texts, has_breaks: bool, start: int) -> KeyedPayload:
 
 def encode_names(names: Texts, pool: Pool) -> Iterator[KeyedPayload]:
     """Yield the blocks for names that are sorted and distinct."""
-    job = partial(_encode_block, names, names.any_holding(BREAKS))
-    return pool.map(job, range(0, names.size, BLOCK))
+    task = partial(_encode_block, names, names.any_holding(BREAKS))
+    return pool.map(task, range(0, names.size, BLOCK))

@@ -23,14 +23,13 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from graphzip.bits import codes, elias_fano
-from graphzip.bits.kernel import Bytes, Ints, Runner, compiled, kernel, new_ints
-from graphzip.bits.primitives import PADDING
 from graphzip.container.reader import Section
 from graphzip.errors import DamagedError
+from graphzip.kernels import PADDING, Bytes, Ints, Runner, compiled, kernel, new_ints
 
 if TYPE_CHECKING:
-    from graphzip.bits.arrays import IntArray
     from graphzip.container.writer import KeyedPayload
+    from graphzip.kernels.arrays import IntArray
 
 BLOCK = 1 << 14
 GROUP = 64
@@ -223,7 +222,7 @@ def encode_permutation(values: IntArray) -> Iterator[KeyedPayload]:
     """Yield the blocks that store a permutation."""
     import numpy as np
 
-    from graphzip.bits.arrays import empty_bytes, empty_ints, stream_bytes
+    from graphzip.kernels.arrays import empty_bytes, empty_ints, stream_bytes
 
     back, width = np.full(len(values), NO_SHORTCUT, np.int64), (len(values) - 1).bit_length()
     compiled(_place_shortcuts)(values, back, np.zeros(len(values), np.uint8))

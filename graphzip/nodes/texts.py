@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from graphzip.bits.arrays import ByteArray, IntArray, as_ints, empty_bytes, offsets_of
-from graphzip.bits.kernel import Bytes, compiled, inline, kernel, unchecked
-from graphzip.bits.primitives import LANES, PADDING, copy_span, prefetch, unequal_bytes
+from graphzip.kernels import PADDING, Bytes, compiled, copy_span, inline, kernel, unchecked
+from graphzip.kernels.arrays import ByteArray, IntArray, as_ints, empty_bytes, offsets_of
+from graphzip.kernels.primitives import LANES, prefetch, unequal_bytes
 
 
 class Texts(NamedTuple):

@@ -11,11 +11,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from graphzip.bits.arrays import IntArray, empty_ints, zero_ints
-from graphzip.bits.kernel import Bytes, Ints, compiled, inline, kernel
 from graphzip.bits.lists import Lists, list_at
-from graphzip.bits.primitives import bit_length
-from graphzip.bits.sorting import sort_span
+from graphzip.kernels import Bytes, Ints, bit_length, compiled, inline, kernel
+from graphzip.kernels.arrays import IntArray, empty_ints, zero_ints
+from graphzip.kernels.sorting import sort_span
 
 if TYPE_CHECKING:
     from graphzip.parallel import Pool

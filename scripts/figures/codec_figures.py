@@ -10,8 +10,8 @@ from measuring import Desk, Row, medians, ratio
 
 import graphzip
 from graphzip.codecs.registry import BUILT_IN
-from graphzip.graph.file import GraphFile
-from graphzip.graph.ranked import Ranked
+from graphzip.storage.file import GraphFile
+from graphzip.storage.ranked import Ranked
 
 GRAPHS = ("cnr-2000", "cnr-2000-url", "dblp-2010", "luxembourg")
 FAST_REPAIR = {"diffs": False, "bitmaps": False, "narrow": False}

@@ -13,7 +13,7 @@ from measuring import COPIES, GRAPHZIP, PYTHON, Desk, Row, medians, ratio
 
 import graphzip
 from graphzip.codecs.registry import BUILT_IN
-from graphzip.formats.out.lines import pair_lines
+from graphzip.formats.writers.lines import pair_lines
 from graphzip.nodes.texts import Texts
 
 COMPRESS = f"{GRAPHZIP} compress -f -q"

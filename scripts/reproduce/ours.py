@@ -11,7 +11,7 @@ from graphzip.bench.subject import temporary_folder
 from graphzip.codecs.bv import BV
 from graphzip.codecs.bv.encode import encode_lists
 from graphzip.codecs.bvplus.stripe import locate_stripe
-from graphzip.graph.file import GraphFile
+from graphzip.storage.file import GraphFile
 
 
 def offsets_bits(file: GraphFile) -> int:

@@ -14,7 +14,8 @@ from scipy import sparse
 import graphzip
 from graphzip.analysis.census import Census
 from graphzip.bits.lists import Lists
-from tests.support import columns, crawl, edge_text, run
+from graphzip.testing.graphs import columns, crawl, edge_text
+from tests.support import run
 
 
 def doublings(values):

@@ -11,11 +11,12 @@ import pytest
 
 import graphzip
 from graphzip.cli import stat_text
-from graphzip.graph.file import GraphFile
+from graphzip.storage.file import GraphFile
+from graphzip.testing.graphs import columns, crawl
 from tests.cli.test_unattended import names_in, on_terminal
-from tests.container.test_future import described
 from tests.fuzz.malformed import read_sections
-from tests.support import ROOT, columns, crawl, environment, run, run_process
+from tests.storage.test_future import described
+from tests.support import ROOT, environment, run, run_process
 
 TEXT = b"1\t2\n1\t3\n2\t3\n3\t3\n"
 

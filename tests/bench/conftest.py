@@ -5,7 +5,7 @@ import threading
 
 import pytest
 
-from tests.support import crawl, edge_text
+from graphzip.testing.graphs import crawl, edge_text
 
 LISTS = crawl(300)
 TEXT = edge_text(LISTS)

@@ -8,10 +8,10 @@ import pytest
 
 from graphzip.bench.datasets import catalogue
 from graphzip.bench.fetch import fetch
-from graphzip.build.options import BuildOptions
-from graphzip.build.report import Reporter
 from graphzip.codecs import find_codec
 from graphzip.errors import GraphzipError, InputError
+from graphzip.pipeline.options import BuildOptions
+from graphzip.pipeline.resources.report import Reporter
 from scripts.reproduce.report import COUNTINGS, PAPERS
 from tests.bench.conftest import ARCS, NODES, PACKED, SHA256, TEXT
 from tests.support import run

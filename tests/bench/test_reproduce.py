@@ -7,8 +7,8 @@ import pytest
 import graphzip
 from graphzip.bench.datasets import Dataset, catalogue
 from graphzip.bench.fetch import fetch
-from graphzip.build.report import Reporter
-from graphzip.graph.file import GraphFile
+from graphzip.pipeline.resources.report import Reporter
+from graphzip.storage.file import GraphFile
 from scripts.reproduce.ours import offsets_bits, our_values
 from scripts.reproduce.report import TOLERANCE, report
 from tests.bench.conftest import PACKED, SHA256

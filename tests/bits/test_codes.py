@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from graphzip.bits import codes, elias_fano
-from graphzip.bits.kernel import compiled, interpreted
+from graphzip.kernels import compiled, interpreted
 
 RUNNERS = pytest.mark.parametrize("run", [interpreted, compiled])
 CODES = [("gamma",), ("zeta", 1), ("zeta", 3), ("zeta", 7), ("pi", 0), ("pi", 2)]

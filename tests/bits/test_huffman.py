@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from graphzip.bits import huffman
-from graphzip.bits.kernel import compiled, interpreted
 from graphzip.errors import DamagedError
+from graphzip.kernels import compiled, interpreted
 
 
 def cost(counts, lengths):

@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 
 from graphzip.bits import rank_select
-from graphzip.bits.kernel import compiled, interpreted
-from graphzip.bits.primitives import PADDING
+from graphzip.kernels import PADDING, compiled, interpreted
 
 #: Ones around the bitmap, which must not be counted.
 BEFORE, AFTER = "111", "1" * 200

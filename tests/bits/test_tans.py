@@ -1,11 +1,10 @@
 import numpy as np
 import pytest
 
-from graphzip.bits.arrays import as_ints
-from graphzip.bits.kernel import new_ints
-from graphzip.bits.primitives import PADDING
 from graphzip.bits.tans import read, write
 from graphzip.bits.tans.symbols import KINDS, TOKENS, pack_step, untokenize
+from graphzip.kernels import PADDING, new_ints
+from graphzip.kernels.arrays import as_ints
 
 
 @pytest.mark.parametrize("symbols", [1, 255, 256, 257, 258, 400, KINDS * (TOKENS - 1)])

@@ -7,16 +7,8 @@ import pytest
 import graphzip
 from graphzip.codecs import DEFAULT_CODEC, Encoded, find_codec
 from graphzip.orders import ORDERS
-from tests.support import (
-    GRAPHZIP,
-    columns,
-    crawl,
-    decompressed,
-    edge_text,
-    environment,
-    run,
-    run_process,
-)
+from graphzip.testing.graphs import columns, crawl, edge_text
+from tests.support import GRAPHZIP, decompressed, environment, run, run_process
 
 TEXT = b"1\t2\n2\t3\n"
 

@@ -2,14 +2,12 @@
 
 import numpy as np
 
-from graphzip.bits.arrays import as_ints, offsets_of
-from graphzip.bits.kernel import compiled, interpreted, new_ints
 from graphzip.bits.lists import Lists
-from graphzip.bits.primitives import PADDING
-from graphzip.codecs.base import Stored
-from graphzip.codecs.reader import DECODING_FAULTS, Reader, decode_segment
-from graphzip.errors import DamagedError
-from graphzip.graph import schema
+from graphzip.codecs.contract import Stored
+from graphzip.codecs.reader import DECODING_FAULTS, LoneSegment, Reader, decode_segment
+from graphzip.kernels import PADDING, compiled, interpreted, new_ints
+from graphzip.kernels.arrays import as_ints, offsets_of
+from graphzip.storage import schema
 
 
 def lists_of(rows, first=0):
@@ -61,19 +59,13 @@ def read_list(codec, stored, node, run):
     return Segment(codec, stored, run).successors(node)
 
 
-class CheckedSegment:
+class CheckedSegment(LoneSegment):
     """Coded bytes, which need not be sound, under the counts of `lists`."""
 
     def __init__(self, codec, lists, encoded):
         payload = schema.pack_segment(0, len(lists.indices), lists.longest, encoded)
-        self._codec, self._stored = codec, schema.unpack_segment(memoryview(payload), lists.rows)
-        self.ends = np.array([lists.rows]).data
-
-    def stored(self, number):
-        return self._stored
-
-    def damage(self, number, cause):
-        return DamagedError(str(cause))
+        super().__init__(schema.unpack_segment(memoryview(payload), lists.rows))
+        self._codec = codec
 
     def reader(self, run):
         return Reader(self._codec, self, run)

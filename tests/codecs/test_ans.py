@@ -3,17 +3,18 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from graphzip.bits.arrays import as_ints
-from graphzip.bits.kernel import compiled
 from graphzip.bits.lists import Lists
 from graphzip.bits.tans import symbols
 from graphzip.codecs.ans import ANS
 from graphzip.codecs.ans.access import FINDER
 from graphzip.codecs.ans.index import find_chunk, read_header
 from graphzip.codecs.ans.index_writer import write_index
-from tests.codecs.conformance import SHAPES, check_codec
+from graphzip.kernels import compiled
+from graphzip.kernels.arrays import as_ints
+from graphzip.testing.answers import check_graph
+from graphzip.testing.graphs import SHAPES, crawl
 from tests.codecs.segments import Segment, as_lists, check_damage, store
-from tests.support import bits_per_link, crawl
+from tests.support import bits_per_link
 
 
 @given(st.integers(0, 2**44 - 1) | st.integers(0, 5000))
@@ -25,7 +26,7 @@ def test_token_and_raw_bits_give_the_value_back(value):
 
 @pytest.mark.parametrize("chunk", [1, 2, 7, 512])
 def test_any_chunk_length_answers_every_query(tmp_path, chunk):
-    check_codec(tmp_path / "g.grz", SHAPES["crawl"], "ans", {"chunk": chunk})
+    check_graph(tmp_path / "g.grz", SHAPES["crawl"], "ans", {"chunk": chunk})
 
 
 def test_longer_chunks_are_smaller():

@@ -4,16 +4,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import graphzip
-from graphzip.bits.arrays import zero_ints
 from graphzip.bits.codes import unzigzag
 from graphzip.codecs.bfs import BFS, layout
 from graphzip.codecs.bfs.gaps import Table, tabulate
 from graphzip.codecs.bfs.redundancy import FIELD_BITS, FIELD_MASK, Limits, tokenize
 from graphzip.codecs.reader import DECODING_FAULTS
 from graphzip.errors import DamagedError
-from tests.codecs.conformance import check_codec
+from graphzip.kernels.arrays import zero_ints
+from graphzip.testing.answers import check_graph
+from graphzip.testing.graphs import columns, crawl, edge_text
 from tests.codecs.segments import Segment, as_lists, check_damage, check_segment, store
-from tests.support import bits_per_link, columns, crawl, decompressed, edge_text
+from tests.support import bits_per_link, decompressed
 
 # The types beta, alpha, chi and phi.
 LETTERS = "baxf"
@@ -101,7 +102,7 @@ def test_traversal_list_is_inferred_wherever_a_segment_starts(first):
 
 def test_tree_has_an_arc_for_every_node_but_the_roots(tmp_path):
     lists = {0: {0, 7}, 1: set(), 2: {5, 6}, 3: {3}, 4: {0, 2}, 5: {2}, 6: {8}, 7: {0}, 8: set()}
-    check_codec(tmp_path / "g.grz", lists, "bfs")
+    check_graph(tmp_path / "g.grz", lists, "bfs")
     assert graphzip.open(tmp_path / "g.grz").stat()["codec_counts"] == {"tree_arcs": 9 - 5}
 
 
@@ -157,7 +158,7 @@ def test_gaps_as_wide_as_the_largest_graph_come_back():
 @pytest.mark.parametrize("level", [1, 10000])
 def test_level_answers_every_query_across_segments(tmp_path, monkeypatch, level):
     monkeypatch.setattr(BFS, "segment_weight", 3000)
-    check_codec(tmp_path / "g.grz", crawl(1000), "bfs", {"level": level})
+    check_graph(tmp_path / "g.grz", crawl(1000), "bfs", {"level": level})
 
 
 def test_renumbering_stores_no_order(tmp_path):

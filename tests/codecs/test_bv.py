@@ -2,9 +2,9 @@
 
 import pytest
 
-from graphzip.bits.kernel import compiled, interpreted
 from graphzip.codecs import find_codec
 from graphzip.errors import DamagedError
+from graphzip.kernels import compiled, interpreted
 from tests.codecs.segments import Segment, store
 
 pytestmark = [

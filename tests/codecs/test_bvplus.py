@@ -6,14 +6,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import graphzip
-from graphzip.bits.kernel import compiled, interpreted
 from graphzip.codecs.bv import BV
 from graphzip.codecs.bvplus import BVPlus
 from graphzip.codecs.bvplus.patterns import best_patterns, split, widest_rows
 from graphzip.errors import DamagedError
-from tests.codecs.conformance import SHAPES, check_codec
+from graphzip.kernels import compiled, interpreted
+from graphzip.testing.answers import check_graph
+from graphzip.testing.graphs import SHAPES, crawl
 from tests.codecs.segments import CheckedSegment, as_lists
-from tests.support import bits_per_link, crawl
+from tests.support import bits_per_link
 
 PATH = SHAPES["two-way path"]
 
@@ -67,14 +68,14 @@ def test_stored_stripe_has_the_documented_layout():
 )
 @pytest.mark.parametrize("shape", ["crawl", "complete", "no arcs"])
 def test_set_parameters_are_kept_and_answer_every_query(tmp_path, shape, params):
-    check_codec(tmp_path / "g.grz", SHAPES[shape], "bvplus", params)
+    check_graph(tmp_path / "g.grz", SHAPES[shape], "bvplus", params)
     with graphzip.open(tmp_path / "g.grz") as graph:
         assert params.items() <= graph.stat()["params"].items()
 
 
 def test_stripe_crosses_segments(tmp_path, monkeypatch):
     monkeypatch.setattr(BVPlus, "segment_weight", 50)
-    check_codec(tmp_path / "g.grz", PATH, "bvplus", {"k": 2, "b": 2})
+    check_graph(tmp_path / "g.grz", PATH, "bvplus", {"k": 2, "b": 2})
     with graphzip.open(tmp_path / "g.grz") as graph:
         assert graph.stat()["codec_counts"] == {"stripe_arcs": graph.num_arcs}
 

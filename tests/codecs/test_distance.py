@@ -1,9 +1,10 @@
 import pytest
 
 from graphzip.codecs.distance import Distance
-from tests.codecs.conformance import check_codec
+from graphzip.testing.answers import check_graph
+from graphzip.testing.graphs import crawl
 from tests.codecs.segments import as_lists, check_damage, check_segment
-from tests.support import bits_per_link, crawl
+from tests.support import bits_per_link
 
 VARIANTS = [{"medium": m, "huffman": h} for m in (True, False) for h in (True, False)]
 NODE = 2**23
@@ -49,7 +50,7 @@ class TestEachVariant:
         check_segment(Distance(params), [row, set(), row], 2**39)
 
     def test_crawl_answers_every_query(self, tmp_path, params):
-        check_codec(tmp_path / "g.grz", crawl(700), "distance", params)
+        check_graph(tmp_path / "g.grz", crawl(700), "distance", params)
 
     def test_damaged_segment_fails_cleanly(self, params):
         check_damage(Distance(params), list(crawl(40).values()), 100)

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 import graphzip
-from graphzip.bits.kernel import compiled, interpreted
 from graphzip.codecs import find_codec, grammar
 from graphzip.codecs.reader import DECODING_FAULTS
 from graphzip.errors import DamagedError, UnsupportedError
-from tests.codecs.conformance import SHAPES, check_codec
+from graphzip.kernels import compiled, interpreted
+from graphzip.testing.answers import check_graph
+from graphzip.testing.graphs import SHAPES, columns, crawl
 from tests.codecs.segments import lists_of, read_list, rows_of, stored_as
-from tests.support import columns, crawl
 
 
 def switches(*names):
@@ -45,7 +45,7 @@ def scattered_crawl(nodes, stride):
 def test_variant_answers_every_query(tmp_path, monkeypatch, name, params):
     monkeypatch.setattr(find_codec(name), "segment_weight", 3000)
     for shape in ["crawl", "no arcs", "complete"]:
-        check_codec(tmp_path / "g.grz", SHAPES[shape], name, params)
+        check_graph(tmp_path / "g.grz", SHAPES[shape], name, params)
 
 
 @pytest.mark.parametrize(("name", "params"), VARIANTS, ids=label)

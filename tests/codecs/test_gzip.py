@@ -5,13 +5,14 @@ import numpy as np
 import pytest
 
 from graphzip.bits import elias_fano
-from graphzip.bits.kernel import compiled, interpreted
 from graphzip.bits.lists import Lists
-from graphzip.codecs.base import Encoded
+from graphzip.codecs.contract import Encoded
 from graphzip.codecs.gzip import Gzip, access
 from graphzip.codecs.scan import read_in_turn
 from graphzip.errors import DamagedError
-from tests.codecs.conformance import SHAPES, check_codec
+from graphzip.kernels import compiled, interpreted
+from graphzip.testing.answers import check_graph
+from graphzip.testing.graphs import SHAPES
 from tests.codecs.segments import CheckedSegment, as_lists, rows_of, store
 from tests.support import bits_per_link
 
@@ -40,7 +41,7 @@ def test_block_from_another_deflater_is_read():
     "params", [{"lines": 1}, {"lines": 7, "level": 1}, {"lines": 65536}], ids=str
 )
 def test_any_block_size_answers_every_query(tmp_path, params):
-    check_codec(tmp_path / "g.grz", SHAPES["crawl"], "gzip", params)
+    check_graph(tmp_path / "g.grz", SHAPES["crawl"], "gzip", params)
 
 
 def test_batch_inflates_each_block_once(monkeypatch):

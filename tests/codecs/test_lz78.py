@@ -2,11 +2,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from graphzip.bits.arrays import as_ints, empty_ints, zero_ints
-from graphzip.bits.kernel import compiled, interpreted
 from graphzip.codecs import grammar
 from graphzip.codecs.lz78 import LZ78, parse
 from graphzip.errors import DamagedError
+from graphzip.kernels import compiled, interpreted
+from graphzip.kernels.arrays import as_ints, empty_ints, zero_ints
 from tests.codecs.segments import lists_of, read_list, stored_as
 from tests.support import bits_per_link
 

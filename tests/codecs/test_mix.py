@@ -8,8 +8,9 @@ from hypothesis import strategies as st
 import graphzip
 from graphzip.bits import arithmetic
 from graphzip.codecs.mix import Mix
+from graphzip.testing.graphs import columns, crawl
 from tests.codecs.segments import as_lists, rows_of, store, stored_as
-from tests.support import bits_per_link, columns, crawl
+from tests.support import bits_per_link
 
 CHANCES = st.integers(1, 65535) | st.sampled_from([1, 65535])
 

@@ -7,14 +7,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import graphzip
-from graphzip.bits.arrays import as_ints
-from graphzip.bits.kernel import compiled, interpreted
 from graphzip.codecs.repair import RePair, pairing
 from graphzip.codecs.repair.forest import Forest, plant
 from graphzip.codecs.repair.pairing import Effort, Grammar, find_rules
 from graphzip.errors import DamagedError
+from graphzip.kernels import compiled, interpreted
+from graphzip.kernels.arrays import as_ints
+from graphzip.testing.graphs import crawl
 from tests.codecs.segments import lists_of, read_list, rows_of, stored_as
-from tests.support import bits_per_link, crawl, run
+from tests.support import bits_per_link, run
 
 both_ways = pytest.mark.parametrize("runner", [interpreted, compiled])
 texts = st.lists(st.lists(st.integers(0, 4), max_size=30), min_size=1, max_size=20)

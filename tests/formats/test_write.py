@@ -7,8 +7,9 @@ from scipy import io, sparse
 
 import graphzip
 from graphzip.codecs import find_codec
-from graphzip.formats.out import OUTPUT_FORMATS
-from tests.support import columns, crawl, decompressed, digest, edge_text, run
+from graphzip.formats.writers import OUTPUT_FORMATS
+from graphzip.testing.graphs import columns, crawl, edge_text
+from tests.support import decompressed, digest, run
 
 LISTS = crawl(500)
 ARCS = sorted((a, b) for a in LISTS for b in LISTS[a])

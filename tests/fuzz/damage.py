@@ -8,11 +8,11 @@ from bisect import bisect_right
 import pytest
 
 import graphzip
-from graphzip.build.decompress import ExportOptions
-from graphzip.build.report import Reporter
-from graphzip.build.salvage import export
 from graphzip.container import layout
-from graphzip.graph.file import GraphFile
+from graphzip.pipeline.decompress import ExportOptions
+from graphzip.pipeline.export import export
+from graphzip.pipeline.resources.report import Reporter
+from graphzip.storage.file import GraphFile
 from tests.fuzz.sample import COUNT, questions, replace_file, write_sample
 
 
@@ -48,7 +48,7 @@ def _check_salvage(path, lines):
     """What is written is true, and each missing arc is owned up to."""
     out, reporter = io.BytesIO(), Reporter()
     with pytest.raises(graphzip.DamagedError) as caught:
-        export(str(path), out, ExportOptions(ids=True, threads=1), reporter, salvage=True)
+        export(str(path), out, ExportOptions(ids=True, threads=1), reporter, salvaging=True)
     found, message = out.getvalue().splitlines(), str(caught.value)
     assert found == list(filter(set(found).__contains__, lines))
     if "no arc is lost" in message:

@@ -9,11 +9,11 @@ import graphzip
 from graphzip.codecs import find_codec
 from graphzip.container import layout
 from graphzip.container.writer import ContainerWriter
-from graphzip.formats.out import OUTPUT_FORMATS
-from graphzip.graph import schema
-from graphzip.graph.file import GraphFile
+from graphzip.formats.writers import OUTPUT_FORMATS
+from graphzip.storage import schema
+from graphzip.storage.file import GraphFile
+from graphzip.testing.graphs import columns, crawl
 from tests.fuzz.sample import COUNT, questions, replace_file, write_sample
-from tests.support import columns, crawl
 
 NUMBERS = [0, 1, 2, 255, 299, 301, 2**16, 2**24, 2**31, 2**40, 2**62, 2**63 - 1, -1, -(2**63)]
 TEXTS = {

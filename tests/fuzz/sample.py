@@ -6,11 +6,11 @@ from unittest import mock
 import numpy as np
 
 import graphzip
-from graphzip.bits.kernel import interpreted
 from graphzip.codecs import find_codec
-from graphzip.graph.file import GraphFile
-from graphzip.graph.ranked import Ranked
-from tests.support import columns, crawl
+from graphzip.kernels import interpreted
+from graphzip.storage.file import GraphFile
+from graphzip.storage.ranked import Ranked
+from graphzip.testing.graphs import columns, crawl
 
 COUNT = 300
 

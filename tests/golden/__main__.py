@@ -10,8 +10,8 @@ import graphzip
 from graphzip.codecs import find_codec
 from graphzip.codecs.registry import BUILT_IN
 from graphzip.container.layout import FORMAT_VERSION
+from graphzip.testing.graphs import columns
 from tests.golden.graphs import SAMPLES
-from tests.support import columns
 
 FOLDER = Path(__file__).parent / "files"
 SUMS = FOLDER / "SHA256SUMS"

@@ -6,11 +6,12 @@ import numpy as np
 import pytest
 
 import graphzip
-from graphzip.graph import schema
-from graphzip.graph.file import GraphFile
+from graphzip.storage import schema
+from graphzip.storage.file import GraphFile
+from graphzip.testing.graphs import edge_text
 from tests.golden.__main__ import FOLDER, SUMS, wanted_files
 from tests.golden.graphs import SAMPLES
-from tests.support import decompressed, edge_text
+from tests.support import decompressed
 
 DIGESTS = dict(line.split()[::-1] for line in SUMS.read_text().splitlines())
 

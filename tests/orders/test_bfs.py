@@ -4,10 +4,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from graphzip.bits.kernel import interpreted
+from graphzip.kernels import interpreted
 from graphzip.orders import bfs
+from graphzip.testing.graphs import crawl
 from tests.codecs.segments import as_lists
-from tests.support import crawl
 
 
 def order_of(rows):

@@ -19,8 +19,8 @@ from graphzip.orders.llp.links import both_ways, contract
 from graphzip.orders.llp.sweep import Sweeper
 from graphzip.orders.llp.walk import walk
 from graphzip.parallel import Pool
-from tests.codecs.conformance import SHAPES
-from tests.support import bits_per_link, columns, crawl, decompressed, edge_text
+from graphzip.testing.graphs import SHAPES, columns, crawl, edge_text
+from tests.support import bits_per_link, decompressed
 
 
 def from_arcs(sources, targets, count):

@@ -11,12 +11,12 @@ import pytest
 
 import graphzip
 from graphzip.codecs import find_codec
+from graphzip.testing.graphs import columns, crawl
 from tests.codecs.segments import as_lists
 from tests.golden.__main__ import FOLDER
 from tests.golden.graphs import SAMPLES
 from tests.reference import ans, mix
 from tests.reference.container import Segment, read_graph
-from tests.support import columns, crawl
 
 DECODERS = {("ans", 1): ans.decode, ("mix", 1): mix.decode}
 GOLDEN = [

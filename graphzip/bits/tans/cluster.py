@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphzip.bits.arrays import IntArray, empty_ints, zero_ints
-from graphzip.bits.kernel import Int32s, Ints, compiled, inline, kernel, unchecked
-from graphzip.bits.primitives import bit_length
 from graphzip.bits.tans.symbols import MAX_TABLES, STATE_BITS, SYMBOL_BITS, SYMBOLS
+from graphzip.kernels import Int32s, Ints, bit_length, compiled, inline, kernel, unchecked
+from graphzip.kernels.arrays import IntArray, empty_ints, zero_ints
 
 #: Prices here are in 4096ths of a bit.
 BIT = 1 << 12

@@ -16,17 +16,6 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from graphzip.bits.codes import read_bits, read_gamma
-from graphzip.bits.hints import rarely
-from graphzip.bits.kernel import Bytes, Int16s, Int32s, Ints, inline, kernel, unchecked
-from graphzip.bits.primitives import (
-    PADDING,
-    WINDOW,
-    as_int16s,
-    as_int32s,
-    bit_length,
-    peek,
-    prefetch,
-)
 from graphzip.bits.tans.symbols import (
     ESCAPE,
     MAX_TABLES,
@@ -41,6 +30,21 @@ from graphzip.bits.tans.symbols import (
     untokenize,
 )
 from graphzip.errors import DamagedError
+from graphzip.kernels import (
+    PADDING,
+    PEEK_BITS,
+    Bytes,
+    Int16s,
+    Int32s,
+    Ints,
+    bit_length,
+    inline,
+    kernel,
+    peek,
+    unchecked,
+)
+from graphzip.kernels.hints import rarely
+from graphzip.kernels.primitives import as_int16s, as_int32s, prefetch
 
 # A cell holds, from its low end: the bits that the step reads in all (6), those of them that refill
 # the state (4), the kind (3), the value's scale (4) and leading bits (4), and the next state before
@@ -175,7 +179,7 @@ def read_step(
         first = _prepare_context(decoder, context)
     cell = cells[first + state * _LANES]
     size, refill = cell & 63, cell >> _REFILL_AT & 15
-    bits = peek(data, at) >> (WINDOW - size)
+    bits = peek(data, at) >> (PEEK_BITS - size)
     state = (cell >> _STATE_AT & (STATES - 1)) + (bits & ((1 << refill) - 1))
     prefetch(cells, _TABLES + state * _LANES)
     prefetch(cells, _TABLES + _BANK + state * _LANES)

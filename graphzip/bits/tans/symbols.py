@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from graphzip.bits.hints import pick
-from graphzip.bits.kernel import inline
-from graphzip.bits.primitives import bit_length
+from graphzip.kernels import bit_length, inline
+from graphzip.kernels.hints import pick
 
 KINDS = 8
 TOKEN_BITS = 6

@@ -7,20 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from graphzip.bits.arrays import (
-    ByteArray,
-    IntArray,
-    as_ints,
-    empty_bytes,
-    empty_ints,
-    stream_bytes,
-    zero_ints,
-)
 from graphzip.bits.codes import write_bits
 from graphzip.bits.fields import gamma_fields, write_fields
-from graphzip.bits.hints import pick
-from graphzip.bits.kernel import Bytes, Int16s, Int32s, Ints, compiled, inline, kernel
-from graphzip.bits.primitives import PADDING, bit_length
 from graphzip.bits.tans.cluster import Tallies, group_contexts
 from graphzip.bits.tans.symbols import (
     ESCAPE,
@@ -34,6 +22,27 @@ from graphzip.bits.tans.symbols import (
     VALUE_MASK,
     tokenize,
 )
+from graphzip.kernels import (
+    PADDING,
+    Bytes,
+    Int16s,
+    Int32s,
+    Ints,
+    bit_length,
+    compiled,
+    inline,
+    kernel,
+)
+from graphzip.kernels.arrays import (
+    ByteArray,
+    IntArray,
+    as_ints,
+    empty_bytes,
+    empty_ints,
+    stream_bytes,
+    zero_ints,
+)
+from graphzip.kernels.hints import pick
 
 _WIDTH_BITS = 6
 

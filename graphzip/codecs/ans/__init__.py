@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from graphzip.bits.kernel import Runner, compiled
 from graphzip.codecs.ans import access
 from graphzip.codecs.ans.index import GROUP
-from graphzip.codecs.base import Encoded, IndexedCodec, Kernels, Opened, Stored
+from graphzip.codecs.contract import Encoded, Kernels, Opened, Stored
+from graphzip.codecs.indexed import IndexedCodec
 from graphzip.codecs.parameters import Parameter
+from graphzip.kernels import Runner, compiled
 
 if TYPE_CHECKING:
     from graphzip.bits.lists import Lists

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from graphzip.bits.hints import BLOCK
-from graphzip.bits.kernel import Bytes, Ints, inline, kernel, new_ints
 from graphzip.bits.tans.read import Decoder, decoder_in, decoder_size, start_reading
 from graphzip.codecs.ans import index
 from graphzip.codecs.ans.decode import Cursor, read_lists
 from graphzip.codecs.ans.index import GROUP, find_chunk
 from graphzip.codecs.ans.model import CONTEXTS, START
-from graphzip.codecs.base import Opened, Stored
+from graphzip.codecs.contract import Opened, Stored
+from graphzip.kernels import Bytes, Ints, inline, kernel, new_ints
+from graphzip.kernels.hints import BLOCK
 
 # A state holds these fields, the decoder from the next cache line on, and at `state[FINDER]` the
 # chunk finder.

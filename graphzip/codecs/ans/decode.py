@@ -7,8 +7,6 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from graphzip.bits.hints import BLOCK, copy_shifted, count_up, pick
-from graphzip.bits.kernel import Ints, inline, unchecked
 from graphzip.bits.tans.read import Decoder, read_step
 from graphzip.codecs.ans.model import (
     BELOW,
@@ -30,6 +28,8 @@ from graphzip.codecs.ans.model import (
     span_class,
 )
 from graphzip.errors import DamagedError
+from graphzip.kernels import Ints, inline, unchecked
+from graphzip.kernels.hints import BLOCK, copy_shifted, count_up, pick
 
 
 class Cursor(NamedTuple):

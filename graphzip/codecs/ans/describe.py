@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from graphzip.bits.hints import pick
-from graphzip.bits.kernel import Ints, inline, unchecked
 from graphzip.bits.tans.symbols import (
     SYMBOLS,
     TOKEN_BITS,
@@ -33,6 +31,8 @@ from graphzip.codecs.ans.model import (
     plain_context,
     span_class,
 )
+from graphzip.kernels import Ints, inline, unchecked
+from graphzip.kernels.hints import pick
 
 #: Where the prices of each family of symbols start. A price includes the raw bits.
 HEAD_PRICES, OPENING_PRICES, PLAIN_PRICES, EDIT_PRICES = range(0, 4 * SYMBOLS, SYMBOLS)

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from graphzip.bits.arrays import IntArray, as_ints, empty_ints, zero_ints
-from graphzip.bits.kernel import compiled, routine
 from graphzip.bits.lists import Lists
 from graphzip.bits.tans import cluster, write
 from graphzip.bits.tans.symbols import KINDS, SYMBOLS, VALUE_BITS, untokenize
@@ -14,8 +12,11 @@ from graphzip.codecs.ans.index import GROUP
 from graphzip.codecs.ans.index_writer import write_index
 from graphzip.codecs.ans.model import CONTEXTS, EDIT_CONTEXTS, PLAIN_CASES, PLAIN_CONTEXTS
 from graphzip.codecs.ans.plan import BIT, WINDOW, Planner, plan_groups
-from graphzip.codecs.base import Encoded
+from graphzip.codecs.contract import Encoded
 from graphzip.errors import UnsupportedError
+from graphzip.kernels import compiled
+from graphzip.kernels.arrays import IntArray, as_ints, empty_ints, zero_ints
+from graphzip.kernels.runner import routine
 
 _RAW_BITS = as_ints([untokenize(token)[1] for token in range(SYMBOLS // KINDS)] * KINDS)
 _SAMPLE_STRIDE = 8

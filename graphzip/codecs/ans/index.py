@@ -12,10 +12,9 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from graphzip.bits.codes import read_bits, read_gamma
-from graphzip.bits.hints import rarely
-from graphzip.bits.kernel import Bytes, Ints, inline, kernel
-from graphzip.bits.primitives import popcount
 from graphzip.errors import DamagedError
+from graphzip.kernels import Bytes, Ints, inline, kernel, popcount
+from graphzip.kernels.hints import rarely
 
 GROUP_BITS = 9
 GROUP = 1 << GROUP_BITS

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from graphzip.bits.arrays import IntArray, as_ints, empty_bytes, stream_bytes
 from graphzip.bits.fields import gamma_fields, write_fields
 from graphzip.bits.lists import Lists
-from graphzip.bits.primitives import PADDING
 from graphzip.codecs.ans.index import GROUP, Header
+from graphzip.kernels import PADDING
+from graphzip.kernels.arrays import IntArray, as_ints, empty_bytes, stream_bytes
 
 
 def _best_shift(values: IntArray) -> int:

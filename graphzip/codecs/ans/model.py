@@ -6,9 +6,8 @@ which walks through a model (an earlier list of the chunk) and keeps, drops and 
 
 from __future__ import annotations
 
-from graphzip.bits.hints import pick
-from graphzip.bits.kernel import Ints, inline, kernel, unchecked
-from graphzip.bits.primitives import bit_length
+from graphzip.kernels import Ints, bit_length, inline, kernel, unchecked
+from graphzip.kernels.hints import pick
 
 # Kinds of head. The value of PLAIN is the degree, and of the others the reference less 1.
 PLAIN, EDIT, MIRROR_EDIT, MIRROR_COPY, COPY, SHIFT_COPY = range(6)

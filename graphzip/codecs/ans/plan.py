@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from graphzip.bits.hints import pick
-from graphzip.bits.kernel import Ints, inline, kernel, unchecked
 from graphzip.bits.lists import Lists, list_at
-from graphzip.bits.primitives import bit_length, invoke_pair, trailing_zeros
-from graphzip.bits.sorting import contains
 from graphzip.bits.tans.symbols import VALUE_BITS, VALUE_MASK, pack_step, scale_of
 from graphzip.codecs.ans.index import GROUP, GROUP_BITS
 from graphzip.codecs.ans.model import START, head_history, mirror
+from graphzip.kernels import Ints, bit_length, inline, kernel, trailing_zeros, unchecked
+from graphzip.kernels.hints import pick
+from graphzip.kernels.primitives import invoke_pair
+from graphzip.kernels.sorting import contains
 
 #: Prices here are in sixteenths of a bit.
 BIT = 16

@@ -10,13 +10,12 @@ from __future__ import annotations
 from graphzip.bits import huffman
 from graphzip.bits.codes import read_bits
 from graphzip.bits.elias_fano import EliasFano, locate, sequence_at, value_at
-from graphzip.bits.kernel import Bytes, Ints, inline, ints_of, kernel
-from graphzip.bits.primitives import copy_span, load_word
-from graphzip.bits.sorting import contains
-from graphzip.codecs.base import Opened, Stored
 from graphzip.codecs.bfs import decode, layout
 from graphzip.codecs.bfs.decode import CURSOR_SIZE, NOTES, Chunk, Format, read_field, read_through
+from graphzip.codecs.contract import Opened, Stored
 from graphzip.errors import DamagedError
+from graphzip.kernels import Bytes, Ints, copy_span, inline, ints_of, kernel, load_word
+from graphzip.kernels.sorting import contains
 
 # The state.
 FIRST, ROWS, ARCS, LONGEST, LEVEL, SHORTEST_RUN, FIRST_FRONTIER, OFFSETS = range(8)

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 from graphzip.bits.codes import unzigzag
 from graphzip.bits.huffman import read_symbol
-from graphzip.bits.kernel import Bytes, Ints, inline, kernel
 from graphzip.codecs.bfs import layout
 from graphzip.codecs.bfs.layout import K_BITS, K_MASK, WORD_BITS, read_number
 from graphzip.errors import DamagedError
+from graphzip.kernels import Bytes, Ints, inline, kernel
 
 #: What a column remembers of the entry and the box that start in it.
 CELL, RUN_END, BOX_END, BOX_BOTTOM = range(4)

@@ -7,12 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from graphzip.bits import elias_fano, huffman
-from graphzip.bits.arrays import IntArray, as_ints, empty_bytes, stream_bytes, zero_ints
 from graphzip.bits.codes import pi_size, write_bits
-from graphzip.bits.kernel import Bytes, Ints, compiled, inline, kernel
 from graphzip.bits.lists import Lists
-from graphzip.bits.primitives import PADDING, bit_length
-from graphzip.codecs.base import Encoded
 from graphzip.codecs.bfs.gaps import tabulate
 from graphzip.codecs.bfs.layout import (
     CHILDREN,
@@ -26,6 +22,9 @@ from graphzip.codecs.bfs.layout import (
     write_number,
 )
 from graphzip.codecs.bfs.redundancy import FIELD_BITS, FIELD_MASK, Limits, tokenize
+from graphzip.codecs.contract import Encoded
+from graphzip.kernels import PADDING, Bytes, Ints, bit_length, compiled, inline, kernel
+from graphzip.kernels.arrays import IntArray, as_ints, empty_bytes, stream_bytes, zero_ints
 
 #: Values are counted one by one as far as Σ can move them, and from there on by their bit length.
 _EXACT = 1 << SIGMA_BITS

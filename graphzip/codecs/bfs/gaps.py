@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from graphzip.bits.arrays import IntArray, empty_ints, zero_ints
-from graphzip.bits.kernel import Ints, compiled, inline, kernel
 from graphzip.bits.lists import Lists, list_at
 from graphzip.codecs.bfs.layout import ALPHA, BETA, CHI, PHI
+from graphzip.kernels import Ints, compiled, inline, kernel
+from graphzip.kernels.arrays import IntArray, empty_ints, zero_ints
 
 
 class Table(NamedTuple):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from graphzip.bits.codes import read_bits, read_pi, write_bits, write_pi
-from graphzip.bits.kernel import Bytes, inline
+from graphzip.kernels import Bytes, inline
 
 #: The types of gap. A cell is `gap << 2 | type`, so the commonest one, β0, is 0.
 BETA, ALPHA, CHI, PHI = range(4)

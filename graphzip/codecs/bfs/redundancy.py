@@ -8,11 +8,11 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from graphzip.bits.arrays import IntArray, empty_ints
 from graphzip.bits.codes import zigzag
-from graphzip.bits.kernel import Ints, compiled, inline, kernel
 from graphzip.codecs.bfs import layout
 from graphzip.codecs.bfs.gaps import Table
+from graphzip.kernels import Ints, compiled, inline, kernel
+from graphzip.kernels.arrays import IntArray, empty_ints
 
 FIELD_BITS = 6
 FIELD_MASK = (1 << FIELD_BITS) - 1

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from graphzip.bits.codes import read_gamma
 from graphzip.bits.elias_fano import EliasFano, locate, sequence_at, value_at
-from graphzip.bits.kernel import Bytes, Ints, inline, ints_of, kernel
-from graphzip.codecs.base import Opened, Stored
 from graphzip.codecs.bv.decode import Layout, read_body, read_head
+from graphzip.codecs.contract import Opened, Stored
 from graphzip.errors import DamagedError
+from graphzip.kernels import Bytes, Ints, inline, ints_of, kernel
 
 FIRST, ARCS, LONGEST, WINDOW, INTERVAL, ZETA, INDEX = range(7)
 STATE_SIZE = INDEX + len(EliasFano._fields)

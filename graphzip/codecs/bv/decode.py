@@ -16,8 +16,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from graphzip.bits.codes import read_delta, read_gamma, read_unary, read_zeta, unzigzag
-from graphzip.bits.kernel import Bytes, Ints, inline, kernel
 from graphzip.errors import DamagedError
+from graphzip.kernels import Bytes, Ints, inline, kernel
 
 # The fields whose code a WebGraph file may choose, and the codes it may choose from.
 OUTDEGREE, REFERENCE, BLOCK_COUNT, BLOCK, INTERVAL, RESIDUAL = range(6)

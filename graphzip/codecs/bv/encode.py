@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from graphzip.bits.arrays import IntArray, empty_bytes, empty_ints, stream_bytes, zero_ints
 from graphzip.bits.codes import gamma_size, write_gamma, write_unary, write_zeta, zeta_size, zigzag
-from graphzip.bits.kernel import Bytes, Ints, compiled, inline, kernel, unchecked
 from graphzip.bits.lists import Lists, list_at
-from graphzip.bits.primitives import PADDING
 from graphzip.codecs.bv.decode import Layout
+from graphzip.kernels import PADDING, Bytes, Ints, compiled, inline, kernel, unchecked
+from graphzip.kernels.arrays import IntArray, empty_bytes, empty_ints, stream_bytes, zero_ints
 
 
 class Scratch(NamedTuple):

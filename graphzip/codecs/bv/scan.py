@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from graphzip.bits.arrays import empty_ints
-from graphzip.bits.kernel import Bytes, Ints, compiled, kernel
 from graphzip.bits.lists import Lists, blank_lists, trimmed
-from graphzip.codecs.base import Stored
 from graphzip.codecs.bv.decode import Layout, read_body, read_head
+from graphzip.codecs.contract import Stored
 from graphzip.errors import DamagedError
+from graphzip.kernels import Bytes, Ints, compiled, kernel
+from graphzip.kernels.arrays import empty_ints
 
 
 @kernel

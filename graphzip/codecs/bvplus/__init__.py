@@ -10,13 +10,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from graphzip.bits.kernel import Runner
-from graphzip.codecs.base import Encoded, Kernels, Opened, Stored
 from graphzip.codecs.bv import BV
 from graphzip.codecs.bv.access import open_segment
 from graphzip.codecs.bvplus import access
 from graphzip.codecs.bvplus.stripe import MAX_B, MAX_K, locate_stripe
+from graphzip.codecs.contract import Encoded, Kernels, Opened, Stored
 from graphzip.codecs.parameters import Parameter
+from graphzip.kernels import Runner
 
 if TYPE_CHECKING:
     from graphzip.bits.lists import Lists

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from graphzip.bits.kernel import Bytes, Ints, inline, kernel
-from graphzip.bits.primitives import popcount
-from graphzip.bits.sorting import contains
 from graphzip.codecs.bv import access as bv
 from graphzip.codecs.bvplus.stripe import Stripe, merge_pattern, read_pattern
 from graphzip.errors import DamagedError
+from graphzip.kernels import Bytes, Ints, inline, kernel, popcount
+from graphzip.kernels.sorting import contains
 
 STRIPE = bv.STATE_SIZE
 STATE_SIZE = STRIPE + len(Stripe._fields)

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from graphzip.bits.arrays import empty_bytes, stream_bytes
 from graphzip.bits.codes import write_bits, write_wide
-from graphzip.bits.kernel import Bytes, Ints, compiled, kernel
 from graphzip.bits.lists import Lists
-from graphzip.bits.primitives import PADDING
-from graphzip.codecs.base import Encoded
 from graphzip.codecs.bv import BV
 from graphzip.codecs.bvplus.patterns import split, widest_rows
 from graphzip.codecs.bvplus.search import choose
 from graphzip.codecs.bvplus.stripe import HEAD_BITS, shape_of
+from graphzip.codecs.contract import Encoded
+from graphzip.kernels import PADDING, Bytes, Ints, compiled, kernel
+from graphzip.kernels.arrays import empty_bytes, stream_bytes
 
 
 @kernel

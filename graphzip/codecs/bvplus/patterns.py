@@ -9,12 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphzip.bits.arrays import IntArray, empty_ints
-from graphzip.bits.kernel import Ints, compiled, inline, kernel
 from graphzip.bits.lists import Lists, blank_lists, trimmed
-from graphzip.bits.primitives import bit_length, popcount
-from graphzip.bits.sorting import count_below
 from graphzip.codecs.bvplus.stripe import MAX_B, MAX_K
+from graphzip.kernels import Ints, bit_length, compiled, inline, kernel, popcount
+from graphzip.kernels.arrays import IntArray, empty_ints
+from graphzip.kernels.sorting import count_below
 
 #: The most comparisons of a row with a pattern in one call of a kernel.
 _PIECE = 1 << 24

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from graphzip.bits.kernel import Bytes, compiled, kernel
 from graphzip.bits.lists import Lists, blank_lists, trimmed
-from graphzip.codecs.base import Stored
 from graphzip.codecs.bvplus.stripe import Stripe, merge_pattern, read_pattern
+from graphzip.codecs.contract import Stored
+from graphzip.kernels import Bytes, compiled, kernel
 
 
 @kernel

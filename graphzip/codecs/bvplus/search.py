@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphzip.bits.arrays import IntArray
 from graphzip.bits.lists import Lists, take_rows
 from graphzip.codecs.bv.decode import Layout
 from graphzip.codecs.bv.encode import encode_lists
 from graphzip.codecs.bvplus.patterns import best_patterns, split, widest_rows
 from graphzip.codecs.bvplus.stripe import MAX_B, MAX_K, shape_of
+from graphzip.kernels.arrays import IntArray
 
 WIDTHS = (1, 2, 3, 5, 8, 12, 17, 23, MAX_K)
 #: The nodes and arcs in the two samples, and how many candidates reach the second.

@@ -13,11 +13,10 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from graphzip.bits.codes import read_bits, read_wide
-from graphzip.bits.kernel import Bytes, Ints, inline
-from graphzip.bits.primitives import bit_length, popcount
-from graphzip.codecs.base import Stored
 from graphzip.codecs.bv.decode import make_room
+from graphzip.codecs.contract import Stored
 from graphzip.errors import DamagedError
+from graphzip.kernels import Bytes, Ints, bit_length, inline, popcount
 
 #: A row must fit in a signed 64-bit word, and the number of patterns in its field.
 MAX_K, MAX_B = 30, 16

@@ -9,10 +9,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from graphzip.bits.kernel import Runner
-from graphzip.codecs.base import Encoded, IndexedCodec, Kernels, Opened, Stored
+from graphzip.codecs.contract import Encoded, Kernels, Opened, Stored
 from graphzip.codecs.distance import links
+from graphzip.codecs.indexed import IndexedCodec
 from graphzip.codecs.parameters import Parameter
+from graphzip.kernels import Runner
 
 if TYPE_CHECKING:
     from graphzip.bits.lists import Lists

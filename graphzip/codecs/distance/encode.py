@@ -5,13 +5,19 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from graphzip.bits import elias_fano, huffman
-from graphzip.bits.arrays import IntArray, as_ints, empty_bytes, empty_ints, stream_bytes, zero_ints
 from graphzip.bits.codes import write_bits, write_gamma
-from graphzip.bits.kernel import Bytes, Ints, compiled, inline, kernel
 from graphzip.bits.lists import Lists
-from graphzip.bits.primitives import PADDING, bit_length
-from graphzip.codecs.base import Encoded
+from graphzip.codecs.contract import Encoded
 from graphzip.codecs.distance.links import MEDIUM_BITS, SHORT_BITS, WIDTH_BITS, WORD_BITS
+from graphzip.kernels import PADDING, Bytes, Ints, bit_length, compiled, inline, kernel
+from graphzip.kernels.arrays import (
+    IntArray,
+    as_ints,
+    empty_bytes,
+    empty_ints,
+    stream_bytes,
+    zero_ints,
+)
 
 _SHORTS = 1 << SHORT_BITS
 

@@ -13,10 +13,9 @@ from __future__ import annotations
 from graphzip.bits import huffman
 from graphzip.bits.codes import read_bits, read_gamma
 from graphzip.bits.elias_fano import EliasFano, locate, sequence_at, value_at
-from graphzip.bits.kernel import Bytes, Ints, inline, ints_of, kernel
-from graphzip.bits.primitives import WINDOW, peek
-from graphzip.codecs.base import Opened, Stored
+from graphzip.codecs.contract import Opened, Stored
 from graphzip.errors import DamagedError
+from graphzip.kernels import PEEK_BITS, Bytes, Ints, inline, ints_of, kernel, peek
 
 #: The bits of a short and of a medium link, with its sign and without its prefix.
 SHORT_BITS, MEDIUM_BITS = 9, 17
@@ -31,7 +30,7 @@ TABLE = INDEX + len(EliasFano._fields)
 def open_segment(stored: Stored, medium: bool, coded: bool) -> Opened:
     """Read the head of a segment and locate its index."""
     long_bits = read_bits(stored.data, 0, WIDTH_BITS) + 1
-    if long_bits + 2 > WINDOW:
+    if long_bits + 2 > PEEK_BITS:
         raise DamagedError("a distance is wider than any graph")
     if coded:
         table, _ = huffman.read_code(stored.data, WIDTH_BITS, 1 << SHORT_BITS, WORD_BITS)
@@ -53,14 +52,14 @@ def _read_head(data: Bytes, state: Ints, node: int) -> tuple[int, int]:
 
 @inline
 def _read_link(data: Bytes, at: int, state: Ints, node: int) -> tuple[int, int]:
-    window = peek(data, at)
-    prefix = window >> (WINDOW - 2)
+    word = peek(data, at)
+    prefix = word >> (PEEK_BITS - 2)
     if prefix < 2:
         signed, at = huffman.read_symbol(data, at + 1, state[TABLE:], state[TABLE_BITS])
     else:
         width = MEDIUM_BITS if state[MEDIUM] and prefix == 2 else state[LONG_BITS]
         size = 1 + state[MEDIUM] + width
-        signed, at = (window >> (WINDOW - size)) & ((1 << width) - 1), at + size
+        signed, at = (word >> (PEEK_BITS - size)) & ((1 << width) - 1), at + size
     return node - (signed >> 1) if signed & 1 else node + (signed >> 1), at
 
 

@@ -7,10 +7,10 @@ starts, room for one list, and the text.
 from __future__ import annotations
 
 from graphzip.bits.elias_fano import locate, value_at
-from graphzip.bits.kernel import Bytes, Ints, Runner, ints_of, kernel
-from graphzip.bits.primitives import as_bytes, copy_span
-from graphzip.codecs.base import MISS, Opened, Stored
+from graphzip.codecs.contract import MISS, Opened, Stored
 from graphzip.codecs.gzip.lines import NEWLINE, inflate, most_text, read_line
+from graphzip.kernels import Bytes, Ints, Runner, copy_span, ints_of, kernel
+from graphzip.kernels.primitives import as_bytes
 
 #: The state: the lines in a block, where in `work` the list and text start, and the text's room.
 LINES, LIST, TEXT, LIMIT = range(4)

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import zlib
 
-from graphzip.bits.kernel import Bytes, Ints, inline
 from graphzip.errors import DamagedError
+from graphzip.kernels import Bytes, Ints, inline
 
 SPACE, NEWLINE, ZERO = b" \n0"
 #: More digits than any node has, and few enough that a number cannot overflow.

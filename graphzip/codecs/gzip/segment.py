@@ -6,12 +6,12 @@ import zlib
 from itertools import pairwise
 
 from graphzip.bits import elias_fano
-from graphzip.bits.arrays import as_ints, empty_bytes, offsets_of, zero_ints
-from graphzip.bits.kernel import Bytes, Ints, compiled, kernel
 from graphzip.bits.lists import Lists, blank_lists, list_at, trimmed
-from graphzip.codecs.base import Encoded, Stored
+from graphzip.codecs.contract import Encoded, Stored
 from graphzip.codecs.gzip.access import block_text
 from graphzip.codecs.gzip.lines import RAW, most_text, read_line, write_line
+from graphzip.kernels import Bytes, Ints, compiled, kernel
+from graphzip.kernels.arrays import as_ints, empty_bytes, offsets_of, zero_ints
 
 
 @kernel

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from graphzip.codecs.base import Codec, Encoded, Stored
+from graphzip.codecs.contract import Codec, Encoded, Stored
 
 if TYPE_CHECKING:
     from graphzip.bits.lists import Lists

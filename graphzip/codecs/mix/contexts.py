@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from graphzip.bits.kernel import inline
 from graphzip.bits.lists import Lists
-from graphzip.bits.primitives import bit_length, popcount, trailing_zeros
 from graphzip.codecs.mix.density import Counts
 from graphzip.codecs.mix.history import Record, leads_to
 from graphzip.codecs.mix.mixer import context
+from graphzip.kernels import bit_length, inline, popcount, trailing_zeros
 
 #: Who makes an offer: the last list that was not empty, the last list to hold the latest
 #: successor, the nodes that point here, the list of the last of those, and the node itself.

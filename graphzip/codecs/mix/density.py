@@ -8,8 +8,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from graphzip.bits.arrays import empty_ints, zero_ints
-from graphzip.bits.kernel import Ints, inline, kernel, unchecked
+from graphzip.kernels import Ints, inline, kernel, unchecked
+from graphzip.kernels.arrays import empty_ints, zero_ints
 
 _SHORT, _MEDIUM, _LONG = 1 << 6, 1 << 11, 1 << 18
 _MEDIUM_AT, _LONG_AT, _SEEN_AT = 7, 19, 38

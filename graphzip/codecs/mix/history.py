@@ -8,9 +8,9 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from graphzip.bits.arrays import empty_ints, zero_ints
-from graphzip.bits.kernel import Ints, inline, unchecked
 from graphzip.bits.lists import Lists
+from graphzip.kernels import Ints, inline, unchecked
+from graphzip.kernels.arrays import empty_ints, zero_ints
 
 #: `Record.holders` covers this many rows.
 RECENT_ROWS = 30

@@ -15,9 +15,9 @@ from typing import NamedTuple
 import numpy as np
 
 from graphzip.bits.arithmetic import CHANCE_BITS, Coder, code_bit
-from graphzip.bits.arrays import as_ints, zero_ints
-from graphzip.bits.kernel import Int32s, Ints, inline, unchecked
-from graphzip.bits.primitives import as_int32s
+from graphzip.kernels import Int32s, Ints, inline, unchecked
+from graphzip.kernels.arrays import as_ints, zero_ints
+from graphzip.kernels.primitives import as_int32s
 
 GATES = 1 << 15
 SCALE_SETS = 64

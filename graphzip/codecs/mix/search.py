@@ -9,10 +9,9 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from graphzip.bits.kernel import Ints, inline, kernel
-from graphzip.bits.primitives import bit_length
 from graphzip.codecs.mix.density import Counts, Density, cells_of, note_find, tally, unpack
 from graphzip.codecs.mix.mixer import Mixer, code_measured, context
+from graphzip.kernels import Ints, bit_length, inline, kernel
 
 # What searches remember: the last find, the last that was unseen, which of the last two were,
 # the last two distances from an anchor, and each list's first eight finds less its node.

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from graphzip.bits.arithmetic import Coder, finish, new_decoder, new_encoder
-from graphzip.bits.arrays import empty_bytes, zero_ints
-from graphzip.bits.kernel import compiled
 from graphzip.bits.lists import Lists, blank_lists, trimmed
-from graphzip.codecs.base import Stored
+from graphzip.codecs.contract import Stored
 from graphzip.codecs.mix.density import new_density
 from graphzip.codecs.mix.history import cell_count, new_history
 from graphzip.codecs.mix.mixer import new_mixer
 from graphzip.codecs.mix.search import HABITS
 from graphzip.codecs.mix.walk import CARRIED, Model, code_rows
 from graphzip.errors import DamagedError, InputError
+from graphzip.kernels import compiled
+from graphzip.kernels.arrays import empty_bytes, zero_ints
 
 _HEADER = 8
 #: Twice a target still fits a context's field.

@@ -12,7 +12,6 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from graphzip.bits.kernel import Ints, inline, kernel
 from graphzip.bits.lists import Lists
 from graphzip.codecs.mix import contexts, history
 from graphzip.codecs.mix.contexts import ADJACENT, BACK, MATCH, PARENT, PREVIOUS, SELF, Offer, Trail
@@ -21,6 +20,7 @@ from graphzip.codecs.mix.history import ALL_RECENT, RECENT_ROWS, History, Record
 from graphzip.codecs.mix.mixer import Mixer, code_certain, code_mixed, is_certain, train_gate
 from graphzip.codecs.mix.search import Gap, code_find
 from graphzip.errors import DamagedError
+from graphzip.kernels import Ints, inline, kernel
 
 # What passes from list to list: which of the last twelve were empty, the last row that was not,
 # and how many arcs in a row have had an arc back.
@@ -85,11 +85,11 @@ def _next_offer(model: Model, sources: Sources, trail: Trail, row: int) -> Offer
 
 
 @inline
-def _pass(source: Source, offered: int, taken: int, patience: int) -> Source:
+def _pass(source: Source, offered: int, taken: int, runner: int) -> Source:
     if not offered:
         return source
     refusals = 0 if taken else source.refusals + 1
-    return Source(source.rest[1:] if refusals < patience else source.rest[:0], refusals)
+    return Source(source.rest[1:] if refusals < runner else source.rest[:0], refusals)
 
 
 @inline

@@ -11,17 +11,17 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from graphzip.bits import elias_fano, rank_select
-from graphzip.bits.kernel import Runner
 from graphzip.codecs import grammar
-from graphzip.codecs.base import Encoded, Kernels, Opened, Stored
+from graphzip.codecs.contract import Encoded, Kernels, Opened, Stored
 from graphzip.codecs.parameters import Parameter
 from graphzip.codecs.repair import access
 from graphzip.errors import OptionError
+from graphzip.kernels import Runner
 
 if TYPE_CHECKING:
-    from graphzip.bits.arrays import IntArray
     from graphzip.bits.lists import Lists
     from graphzip.codecs.repair.forest import Forest
+    from graphzip.kernels.arrays import IntArray
 
 #: The bits in a leaf of a dictionary that is not compact, unless symbols need more.
 WORD = 32

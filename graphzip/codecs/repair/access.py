@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from graphzip.bits.codes import read_bits
 from graphzip.bits.elias_fano import sequence_at, value_at
-from graphzip.bits.kernel import Bytes, Ints, inline, kernel
-from graphzip.bits.primitives import WINDOW, popcount
 from graphzip.bits.rank_select import Bitmap, bitmap_at, rank
-from graphzip.bits.sorting import sort_span
 from graphzip.codecs.grammar import LONGEST, OWN, find_items, undo_differences
 from graphzip.errors import DamagedError
+from graphzip.kernels import PEEK_BITS, Bytes, Ints, inline, kernel, popcount
+from graphzip.kernels.sorting import sort_span
 
 PLAIN, TERMINALS, SEQUENCE, WIDTH, LEAF_WIDTH, REORDERED, SHAPE = range(OWN, OWN + 7)
 TABLE = SHAPE + len(Bitmap._fields)
@@ -29,7 +28,7 @@ def _find_leaves(data: Bytes, shape: Bitmap, name: int) -> tuple[int, int]:
     first, at, missing = rank(data, shape, name), shape.bits + name + 1, 2
     while missing:
         # Each subtree still missing has a node, so that many bits can be taken at once.
-        taken = min(missing, WINDOW)
+        taken = min(missing, PEEK_BITS)
         if at + taken > shape.end:
             raise DamagedError("a rule runs past the end of the dictionary")
         missing += taken - 2 * popcount(read_bits(data, at, taken))

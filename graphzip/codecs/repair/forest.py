@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphzip.bits.arrays import IntArray, as_ints, join_ints, zero_ints
-from graphzip.bits.kernel import Ints, compiled, inline, kernel
 from graphzip.codecs.repair.pairing import Grammar
+from graphzip.kernels import Ints, compiled, inline, kernel
+from graphzip.kernels.arrays import IntArray, as_ints, join_ints, zero_ints
 
 #: The host of a rule that is the root of a tree.
 ROOT = -1

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphzip.bits.arrays import IntArray, empty_ints, join_ints, zero_ints
-from graphzip.bits.kernel import Ints, compiled, kernel
-from graphzip.bits.pair_table import find_cell, pair_key
-from graphzip.bits.sorting import sort_span
+from graphzip.kernels import Ints, compiled, kernel
+from graphzip.kernels.arrays import IntArray, empty_ints, join_ints, zero_ints
+from graphzip.kernels.pair_table import find_cell, pair_key
+from graphzip.kernels.sorting import sort_span
 
 # In the text, what follows each list, and what a replacement leaves. Neither is part of a pair.
 END, HOLE = -1, -2

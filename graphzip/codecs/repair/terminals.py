@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from graphzip.bits import elias_fano
-from graphzip.bits.arrays import IntArray, as_ints, join_ints
+from graphzip.kernels.arrays import IntArray, as_ints, join_ints
 
 
 class Terminals(NamedTuple):

@@ -7,8 +7,6 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from graphzip.bits.arrays import IntArray, empty_ints, zero_ints
-from graphzip.bits.kernel import compiled
 from graphzip.formats.events import (
     Arcs,
     Event,
@@ -28,6 +26,8 @@ from graphzip.formats.text.rows import Rows, breaks_of, read_rows
 from graphzip.formats.text.scan import BLANKS, TAB
 from graphzip.formats.text.split import Shape
 from graphzip.formats.text.table import LONG_NAME, tally_notes
+from graphzip.kernels import compiled
+from graphzip.kernels.arrays import IntArray, empty_ints, zero_ints
 from graphzip.nodes.names import MAX_NAME_BYTES
 from graphzip.nodes.texts import Texts
 from graphzip.parallel import Pool

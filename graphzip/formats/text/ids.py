@@ -6,11 +6,11 @@ import re
 from decimal import Decimal
 from typing import NamedTuple
 
-from graphzip.bits.arrays import IntArray, empty_ints
-from graphzip.bits.kernel import compiled
 from graphzip.formats.events import ReadOptions
 from graphzip.formats.text.lines import shown
 from graphzip.formats.text.scan import read_ids
+from graphzip.kernels import compiled
+from graphzip.kernels.arrays import IntArray, empty_ints
 from graphzip.nodes.ids import MAX_ID
 from graphzip.nodes.texts import Texts
 

@@ -8,12 +8,12 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from graphzip.bits.arrays import ByteArray
-from graphzip.bits.primitives import PADDING
 from graphzip.errors import InputError
 from graphzip.formats.events import Note, ReadOptions
 from graphzip.formats.source import Source
 from graphzip.formats.text.encoding import utf8_blocks
+from graphzip.kernels import PADDING
+from graphzip.kernels.arrays import ByteArray
 from graphzip.parallel import Pool
 
 R = TypeVar("R")
@@ -205,19 +205,19 @@ class Text:
 
     def parse(
         self,
-        job: Callable[[Chunk], tuple[R, int]],
+        task: Callable[[Chunk], tuple[R, int]],
         pool: Pool,
         breaks: bytes = b"",
         until: bytes = b"",
     ) -> Iterator[tuple[Chunk, R]]:
-        """Yield each chunk, up to a line that starts with `until`, with its result from `job`.
+        """Yield each chunk, up to a line that starts with `until`, with its result from `task`.
 
-        `job` also returns the chunk's number of lines. While a chunk is out, `line` is its first.
+        `task` also returns the chunk's number of lines. While a chunk is out, `line` is its first.
         A line that is longer than a chunk is cut after one of the `breaks`, if there are any.
         """
 
         def run(chunk: Chunk | None) -> tuple[Chunk, R, int] | None:
-            return chunk and (chunk, *job(chunk))
+            return chunk and (chunk, *task(chunk))
 
         for done in pool.map(run, self._chunks(breaks, until), self._depth):
             if done is None:

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from graphzip.bits.arrays import IntArray
 from graphzip.errors import InputError
 from graphzip.formats.events import Arcs, Event, Nodes, ReadOptions
 from graphzip.formats.text.declared import ANY_COMMENT, check_count, declared_ids, read_counts
 from graphzip.formats.text.lines import Text, counted
 from graphzip.formats.text.rows import Rows, read_rows
 from graphzip.formats.text.split import Shape
+from graphzip.kernels.arrays import IntArray
 from graphzip.parallel import Pool
 
 _MIXER = np.uint64(0x9E3779B97F4A7C15)

@@ -10,7 +10,6 @@ from typing import IO
 
 import numpy as np
 
-from graphzip.bits.arrays import IntArray, as_ints, join_ints
 from graphzip.formats.events import Arcs, Event, Labels, Nodes, ReadOptions
 from graphzip.formats.text.adjacency import id_lists
 from graphzip.formats.text.declared import ANY_COMMENT, check_count, declared_ids
@@ -20,6 +19,7 @@ from graphzip.formats.text.lines import Text, count_lines, counted, shown
 from graphzip.formats.text.rows import read_rows
 from graphzip.formats.text.split import ANY_WIDTH, Shape
 from graphzip.formats.text.table import LONG_NAME, Table, mirrored
+from graphzip.kernels.arrays import IntArray, as_ints, join_ints
 from graphzip.nodes.names import MAX_NAME_BYTES
 from graphzip.nodes.texts import Texts
 from graphzip.parallel import Pool

@@ -8,8 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphzip.bits.arrays import IntArray, empty_bytes, empty_ints, zero_ints
-from graphzip.bits.kernel import Bytes, Ints, compiled, inline, kernel
 from graphzip.formats.text.ids import Bounds, ids_of, parse_id
 from graphzip.formats.text.lines import Chunk, Text
 from graphzip.formats.text.scan import (
@@ -22,6 +20,8 @@ from graphzip.formats.text.scan import (
     skip_padding,
 )
 from graphzip.formats.text.split import COMMENTS, Shape
+from graphzip.kernels import Bytes, Ints, compiled, inline, kernel
+from graphzip.kernels.arrays import IntArray, empty_bytes, empty_ints, zero_ints
 from graphzip.nodes.texts import Texts
 from graphzip.parallel import Pool
 

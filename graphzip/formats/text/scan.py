@@ -6,8 +6,8 @@ No sum here overflows 64 bits, which compiled code does not allow.
 
 from __future__ import annotations
 
-from graphzip.bits.kernel import Bytes, Ints, inline, kernel
-from graphzip.bits.primitives import LANES, load_word, low_bytes, trailing_zeros
+from graphzip.kernels import Bytes, Ints, inline, kernel, load_word, trailing_zeros
+from graphzip.kernels.primitives import LANES, low_bytes
 from graphzip.nodes.ids import MAX_ID
 from graphzip.nodes.texts import Texts
 

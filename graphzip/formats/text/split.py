@@ -7,8 +7,6 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from graphzip.bits.kernel import Bytes, Ints, inline, kernel
-from graphzip.bits.primitives import load_word
 from graphzip.formats.text.scan import (
     BLANKS,
     HASH,
@@ -24,6 +22,7 @@ from graphzip.formats.text.scan import (
     read_id,
     skip_padding,
 )
+from graphzip.kernels import Bytes, Ints, inline, kernel, load_word
 from graphzip.nodes.names import MAX_NAME_BYTES
 from graphzip.nodes.texts import Texts, same_text
 

@@ -11,9 +11,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from graphzip.bits.arrays import IntArray, as_ints, empty_ints, offsets_of, zero_ints
-from graphzip.bits.kernel import compiled
-from graphzip.bits.primitives import PADDING
 from graphzip.formats.events import Arcs, Labels, NamedArcs, Note
 from graphzip.formats.text import split
 from graphzip.formats.text.ids import Bounds, ids_of, parse_id
@@ -21,6 +18,8 @@ from graphzip.formats.text.lines import Chunk, Text, count_lines, counted, shown
 from graphzip.formats.text.records import MARKED, Records, filled
 from graphzip.formats.text.scan import BLANKS
 from graphzip.formats.text.split import DECLINED, Shape
+from graphzip.kernels import PADDING, compiled
+from graphzip.kernels.arrays import IntArray, as_ints, empty_ints, offsets_of, zero_ints
 from graphzip.nodes.distinct import distinct
 from graphzip.nodes.names import MAX_NAME_BYTES
 from graphzip.nodes.texts import Texts

@@ -8,16 +8,15 @@ from typing import IO
 
 import numpy as np
 
-from graphzip.bits.arrays import empty_ints, zero_ints
-from graphzip.bits.kernel import compiled
 from graphzip.bits.lists import Lists
-from graphzip.bits.primitives import PADDING
 from graphzip.codecs.bv.decode import read_head
 from graphzip.codecs.bv.scan import read_lists
 from graphzip.codecs.queries import lists_are_sound
 from graphzip.errors import DamagedError, InputError
 from graphzip.formats.events import Arcs, Event, Nodes, Progress
 from graphzip.formats.webgraph.properties import Properties, read_properties
+from graphzip.kernels import PADDING, compiled
+from graphzip.kernels.arrays import empty_ints, zero_ints
 
 _BATCH_NODES = 1 << 16
 _BATCH_ARCS = 1 << 19

@@ -20,9 +20,9 @@ from __future__ import annotations
 
 from functools import partial
 
-from graphzip.bits.arrays import IntArray, as_ints
 from graphzip.bits.lists import Lists
 from graphzip.errors import GraphzipError
+from graphzip.kernels.arrays import IntArray, as_ints
 from graphzip.orders.llp.grouping import group, look_up
 from graphzip.orders.llp.labels import propagate
 from graphzip.orders.llp.likeness import pair_alike

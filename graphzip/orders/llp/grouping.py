@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from graphzip.bits.kernel import Int32s, kernel
+from graphzip.kernels import Int32s, kernel
 from graphzip.orders.llp.sweep import NodeArray, Sweeper, zero_nodes
 
 

@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphzip.bits.kernel import Bytes, Int32s, Ints, inline, kernel
 from graphzip.bits.lists import Lists
+from graphzip.kernels import Bytes, Int32s, Ints, inline, kernel
 from graphzip.orders.llp.links import Links
 from graphzip.orders.llp.sweep import NodeArray, Sweeper
 
 #: How many nodes compete for a place, and how many successors and predecessors of each count.
-WINDOW, COMPARED = 32, 32
+CANDIDATES, COMPARED = 32, 32
 #: The places that a node may jump ahead for each neighbour in common.
 JUMP = 8
 SUCCESSOR, PREDECESSOR = 1, 2
@@ -63,7 +63,7 @@ def _likeness(graph: Neighbours, node: int) -> int:
 def _fill_places(start: int, stop: int, graph: Neighbours, order: Int32s, former: Ints) -> int:
     """Fill each place from the window after it. `former` is where the window's nodes stood."""
     for place in range(max(start, 1), stop):
-        size = min(WINDOW, len(order) - place)
+        size = min(CANDIDATES, len(order) - place)
         _toggle_marks(graph, order[place - 1])
         best, most = 0, -len(order)
         for i in range(size):
@@ -75,13 +75,13 @@ def _fill_places(start: int, stop: int, graph: Neighbours, order: Int32s, former
         for i in range(best, 0, -1):
             order[place + i] = order[place + i - 1]
         order[place] = chosen
-        for i in range(best, WINDOW - 1):
+        for i in range(best, CANDIDATES - 1):
             former[i] = former[i + 1]
-        former[WINDOW - 1] = place + WINDOW
+        former[CANDIDATES - 1] = place + CANDIDATES
     return stop
 
 
 def pair_alike(sweep: Sweeper, graph: Lists, links: Links, order: NodeArray) -> None:
     """Improve `order` in place. `links` are those of `both_ways`."""
     neighbours = Neighbours(graph.indptr, links, np.zeros(graph.rows, np.uint8))
-    sweep(_fill_places, len(order), neighbours, order, np.arange(1, WINDOW + 1, dtype=np.int64))
+    sweep(_fill_places, len(order), neighbours, order, np.arange(1, CANDIDATES + 1, dtype=np.int64))

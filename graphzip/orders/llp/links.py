@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphzip.bits.arrays import empty_bytes, zero_ints
-from graphzip.bits.kernel import Bytes, Int32s, Ints, kernel
 from graphzip.bits.lists import Lists
+from graphzip.kernels import Bytes, Int32s, Ints, kernel
+from graphzip.kernels.arrays import empty_bytes, zero_ints
 from graphzip.orders.llp.sweep import LINKS, NodeArray, Sweeper, zero_nodes
 
 #: A link that stands for more arcs than this takes several entries.

@@ -9,7 +9,7 @@ from typing import Self, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from graphzip.bits.kernel import Int32s, compiled, kernel
+from graphzip.kernels import Int32s, compiled, kernel
 
 NodeArray: TypeAlias = NDArray[np.int32]
 

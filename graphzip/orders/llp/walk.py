@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphzip.bits.arrays import zero_ints
-from graphzip.bits.kernel import Bytes, Int32s, Ints, inline, kernel
 from graphzip.bits.lists import Lists
+from graphzip.kernels import Bytes, Int32s, Ints, inline, kernel
+from graphzip.kernels.arrays import zero_ints
 from graphzip.orders.llp.links import Links
 from graphzip.orders.llp.sweep import LINKS, NodeArray, Sweeper, zero_nodes
 

@@ -1,0 +1,1 @@
+"""Algorithms over a whole graph. They work in ranks, with any codec."""

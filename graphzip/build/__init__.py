@@ -1,1 +1,0 @@
-"""Arcs in, file out: sort, number, order, cut, encode, write. And the way back out."""

@@ -1,0 +1,87 @@
+"""Write SciPy's `.npz` and Parquet, a batch at a time."""
+
+from __future__ import annotations
+
+import zipfile
+from collections.abc import Iterable
+from typing import IO, Any
+
+import numpy as np
+from numpy.lib import format as npy
+from numpy.typing import NDArray
+
+from graphzip.bits.lists import Lists
+from graphzip.extras import require
+from graphzip.formats.export import Destination, Export
+from graphzip.formats.writers.mapping import write_mappings
+from graphzip.kernels.arrays import IntArray, zero_ints
+from graphzip.nodes.texts import Texts
+
+_BATCH = 1 << 20
+
+
+def _member(archive: zipfile.ZipFile, name: str) -> IO[bytes]:
+    # ZipInfo's date is fixed, so the same graph gives the same bytes.
+    info = zipfile.ZipInfo(f"{name}.npy")
+    info.compress_type = zipfile.ZIP_DEFLATED
+    return archive.open(info, "w", force_zip64=True)
+
+
+def _write_vector(out: IO[bytes], kind: str, length: int, parts: Iterable[NDArray[Any]]) -> None:
+    header = {"descr": kind, "fortran_order": False, "shape": (length,)}
+    npy.write_array_header_1_0(out, header)
+    for part in parts:
+        out.write(part.astype(kind).tobytes())
+
+
+def write_npz(graph: Export, destination: Destination) -> None:
+    """Write a boolean CSR matrix for `scipy.sparse.load_npz`."""
+    write_mappings(graph, destination, "a sparse matrix", 0)
+    kind, indptr = "<i4" if max(graph.nodes, graph.arcs) < 2**31 else "<i8", [zero_ints(1)]
+
+    def indices() -> Iterable[IntArray]:
+        for lists in graph.scan(lambda lists: lists):
+            indptr.append(lists.indptr[1:] + indptr[-1][-1])
+            yield lists.indices
+
+    ones = (np.ones(min(_BATCH, graph.arcs - at), bool) for at in range(0, graph.arcs, _BATCH))
+    with zipfile.ZipFile(destination.open(), "w") as archive:
+        with _member(archive, "format") as out:
+            npy.write_array(out, np.array(b"csr"))
+        for name, *vector in (
+            ("shape", "<i8", 2, [np.array([graph.nodes, graph.nodes])]),
+            ("indices", kind, graph.arcs, indices()),
+            ("indptr", kind, graph.nodes + 1, indptr),
+            ("data", "|b1", graph.arcs, ones),
+        ):
+            with _member(archive, name) as out:
+                _write_vector(out, *vector)  # type: ignore[arg-type]
+
+
+def _arrow_names(arrow: Any, names: Texts) -> Any:
+    """Return the names as strings, or as binary values if any is not UTF-8."""
+    data, starts, stops = names.packed()
+    buffers = [None, arrow.py_buffer(np.append(starts[:1] * 0, stops)), arrow.py_buffer(data)]
+    table = arrow.Array.from_buffers(arrow.large_binary(), names.size, buffers)
+    try:
+        return table.cast(arrow.large_string())
+    except arrow.ArrowInvalid:
+        return table
+
+
+def write_parquet(graph: Export, destination: Destination) -> None:
+    """Write the columns `source` and `target`."""
+    arrow, parquet = (
+        require(each, "parquet", "Parquet") for each in ("pyarrow", "pyarrow.parquet")
+    )
+    names = None if graph.names is None else _arrow_names(arrow, graph.names)
+    kind = arrow.int64() if names is None else names.type
+    schema = arrow.schema([("source", kind), ("target", kind)])
+
+    def table(lists: Lists) -> Any:
+        lookup = graph.ids.ids if names is None else names.take
+        return arrow.table([lookup(lists.sources()), lookup(lists.indices)], schema=schema)
+
+    with parquet.ParquetWriter(destination.open(), schema, compression="zstd") as writer:
+        for batch in graph.scan(table):
+            writer.write_table(batch)

@@ -1,0 +1,75 @@
+"""Lines of text whose fields are strings from a table."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from graphzip.formats.decimal import NEWLINE, TAB, arc_lines
+from graphzip.kernels import Bytes, Ints, compiled, copy_span, inline, kernel
+from graphzip.kernels.arrays import ByteArray, IntArray, empty_bytes
+from graphzip.kernels.primitives import prefetch
+from graphzip.nodes import escapes
+from graphzip.nodes.texts import Texts, text_at
+
+
+@inline
+def _put(out: Bytes, at: int, text: Bytes, after: int) -> int:
+    copy_span(out[at:], text)
+    out[at + len(text)] = after
+    return at + len(text) + 1
+
+
+@kernel
+def _write_lines(
+    out: Bytes, nodes: Texts, indptr: Ints, targets: Texts, separator: int, by_row: bool
+) -> None:
+    at = 0
+    for row in range(len(nodes.starts)):
+        if by_row:
+            at = _put(out, at, text_at(nodes, row), separator)
+        for arc in range(indptr[row], indptr[row + 1]):
+            prefetch(targets.data, targets.starts[min(arc + 8, len(targets.starts) - 1)])
+            if not by_row:
+                at = _put(out, at, text_at(nodes, row), separator)
+            at = _put(out, at, text_at(targets, arc), separator if by_row else NEWLINE)
+        if by_row:
+            out[at - 1] = NEWLINE
+
+
+def text_lines(
+    nodes: Texts, indptr: IntArray, targets: Texts, separator: int = TAB, by_row: bool = False
+) -> ByteArray:
+    """Return a line `node target` for each entry of each node's row, or one line for each row."""
+    widths = nodes.stops - nodes.starts + 1
+    size = widths.sum() if by_row else (widths * np.diff(indptr)).sum()
+    out = empty_bytes(int(size + (targets.stops - targets.starts + 1).sum()))
+    compiled(_write_lines)(out, nodes, indptr, targets, separator, by_row)
+    return out
+
+
+def decimal_texts(values: IntArray) -> Texts:
+    """Return numbers as strings."""
+    text = arc_lines(np.zeros(1, np.int64), np.array([0, len(values)]), values)
+    return Texts(text, np.flatnonzero(text == TAB) + 1, np.flatnonzero(text == NEWLINE))
+
+
+def pair_lines(left: Texts | IntArray, right: Texts | IntArray) -> ByteArray:
+    """Return the lines `left[i] TAB right[i]`."""
+    indptr = np.arange((left.size if isinstance(left, Texts) else len(left)) + 1)
+    if not isinstance(left, Texts) and not isinstance(right, Texts):
+        return arc_lines(left, indptr, right)
+    first, second = (c if isinstance(c, Texts) else decimal_texts(c) for c in (left, right))
+    return text_lines(first, indptr, second)
+
+
+def escaped(names: Texts) -> Texts:
+    """Return names as a graph with tabs or line breaks in its names writes them."""
+    return names.rewritten(names.holding(escapes.ESCAPED), escapes.escape)
+
+
+def for_tabbed_text(names: Texts, notes: list[str]) -> Texts:
+    """Return all of a graph's names as tab-separated text has them, noting any escaping."""
+    if not names.any_holding(escapes.BREAKS):
+        return names
+    notes.append(escapes.NOTE)
+    return escaped(names)

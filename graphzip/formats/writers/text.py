@@ -1,0 +1,97 @@
+"""Write edge lists, adjacency lists, CSV and Matrix Market."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from typing import IO
+
+import numpy as np
+
+from graphzip.bits.lists import Lists
+from graphzip.formats.decimal import TAB, arc_lines
+from graphzip.formats.export import Destination, Export
+from graphzip.formats.writers.lines import decimal_texts, for_tabbed_text, text_lines
+from graphzip.formats.writers.mapping import write_mappings
+from graphzip.kernels.arrays import ByteArray
+from graphzip.nodes.ids import Ids
+from graphzip.nodes.texts import Texts
+
+#: What a spreadsheet would run. Quotes before it count too, so that adding one merges no names.
+_FORMULA = re.compile(rb"'*[=+\-@\t\r]")
+_FORMULA_STARTS = list(b"'=+-@\t\r")
+
+
+def _write_lines(
+    graph: Export, nodes: Ids | Texts, out: IO[bytes], separator: int = TAB, by_row: bool = False
+) -> None:
+    def lines(lists: Lists) -> ByteArray:
+        rows = np.arange(lists.first, lists.first + lists.rows)
+        if isinstance(nodes, Texts):
+            sources, targets = nodes.take(rows), nodes.take(lists.indices)
+        elif by_row:
+            sources, targets = (
+                decimal_texts(nodes.ids(rows)),
+                decimal_texts(nodes.ids(lists.indices)),
+            )
+        else:
+            return arc_lines(nodes.ids(rows), lists.indptr, nodes.ids(lists.indices), separator)
+        return text_lines(sources, lists.indptr, targets, separator, by_row)
+
+    for text in graph.scan(lines):
+        out.write(text.data)
+
+
+def _tabbed_nodes(graph: Export, destination: Destination) -> Ids | Texts:
+    return graph.ids if graph.names is None else for_tabbed_text(graph.names, destination.notes)
+
+
+def write_edges(graph: Export, destination: Destination) -> None:
+    """Write `source TAB target` for each arc."""
+    _write_lines(graph, _tabbed_nodes(graph, destination), destination.open())
+
+
+def write_adjacency(graph: Export, destination: Destination) -> None:
+    """Write each node and its successors on a line, separated by tabs."""
+    _write_lines(graph, _tabbed_nodes(graph, destination), destination.open(), by_row=True)
+
+
+def _csv_field(name: bytes) -> bytes:
+    line = io.StringIO()
+    csv.writer(line, quoting=csv.QUOTE_ALL, lineterminator="").writerow([name.decode("latin-1")])
+    return line.getvalue().encode("latin-1")
+
+
+def _csv_names(names: Texts, notes: list[str]) -> Texts:
+    formulas = np.isin(names.data[names.starts], _FORMULA_STARTS)
+    suspects = names.take(np.flatnonzero(formulas)).tolist()
+    formulas[formulas] = [bool(_FORMULA.match(name)) for name in suspects]
+    if count := int(formulas.sum()):
+        notes.append(
+            f"{count:,} of the names would be spreadsheet formulas, and are escaped with a leading "
+            "apostrophe; --format edges writes them exactly"
+        )
+    names = names.rewritten(formulas, lambda name: b"'" + name)
+    return names.rewritten(names.holding(b'",;#% \t\n\r'), _csv_field)
+
+
+def write_csv(graph: Export, destination: Destination) -> None:
+    """Write a header and `source,target` for each arc."""
+    nodes = graph.ids if graph.names is None else _csv_names(graph.names, destination.notes)
+    out = destination.open()
+    out.write(b"source,target\n")
+    _write_lines(graph, nodes, out, ord(","))
+
+
+def write_mtx(graph: Export, destination: Destination) -> None:
+    """Write a pattern matrix, whose rows count from 1."""
+    from_zero = graph.ids.contiguous and graph.ids.first == 0 and graph.names is None
+    if not from_zero:
+        write_mappings(graph, destination, "Matrix Market", 1)
+    elif graph.nodes:
+        destination.notes.append("Matrix Market counts from 1, so node i is written as i + 1")
+    out = destination.open()
+    out.write(b"%%MatrixMarket matrix coordinate pattern general\n")
+    out.write(b"%d %d %d\n" % (graph.nodes, graph.nodes, graph.arcs))
+    _write_lines(graph, Ids(graph.nodes, 1), out, ord(" "))

@@ -1,1 +1,0 @@
-"""The open file: its sections, queries in ranks, and the API in the user's ids and names."""

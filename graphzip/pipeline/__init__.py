@@ -1,0 +1,1 @@
+"""Arcs in, file out, and the way back, within a memory budget."""

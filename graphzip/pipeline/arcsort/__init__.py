@@ -1,0 +1,1 @@
+"""Sort arcs, in memory or beyond it, and rank their ids."""

@@ -1,0 +1,216 @@
+"""Sort any number of arcs: into runs first, then merged a range of sources at a time.
+
+Ranges are independent, so merging is as parallel as making the runs.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from itertools import compress, pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from graphzip.bits.lists import Lists
+from graphzip.formats.events import Arcs
+from graphzip.kernels import PADDING, compiled
+from graphzip.kernels.arrays import ByteArray, IntArray, as_ints, empty_ints, join_ints
+from graphzip.parallel import Pool
+from graphzip.pipeline.arcsort.in_memory import sort_arcs, to_lists
+from graphzip.pipeline.arcsort.node_set import Bitmap, NodeSet, Ranking, bitmap_of
+from graphzip.pipeline.arcsort.runs import BLOCK, RunIndex, encode_run, read_blocks
+from graphzip.pipeline.resources.spill import Blob, Store
+
+#: The arcs in a run while runs do not overlap. So few are sorted within the processor's cache.
+_LEAST_RUN = 1 << 19
+#: Once runs overlap, each has this fraction of the overlapping arcs, so that their number is small.
+_RUN_DIVISOR = 16
+#: A block's entry in its run's index, another in a second sorter's, and one in a merge's plan.
+_BYTES_PER_BLOCK = 40
+
+Share = Callable[[Any], Any]
+#: Makes arcs of lists. On a cluster it must be picklable.
+Convert = Callable[[Lists], Arcs]
+
+
+class Run(NamedTuple):
+    """A run and where its blocks are."""
+
+    layout: RunIndex
+    blocks: Blob
+
+
+class SortedBatch(NamedTuple):
+    """What a sorting task gives."""
+
+    layout: RunIndex
+    data: ByteArray | Blob
+    ids: Bitmap | None
+    #: The arcs that went in, repeated ones included.
+    given: int
+
+
+class _Slice(NamedTuple):
+    blocks: Blob
+    start: int
+    stop: int
+    arcs: int
+
+
+class _Range(NamedTuple):
+    ranks: range
+    lowest_id: int
+    highest_id: int
+    slices: list[_Slice]
+
+
+def sort_batches(share: Share, find_ids: bool, batches: list[Arcs]) -> SortedBatch:
+    """Make one run of the batches, and empty the list to free them."""
+    sources = np.concatenate([batch.sources for batch in batches])
+    targets = np.concatenate([batch.targets for batch in batches])
+    given = len(sources)
+    batches.clear()
+    sources, targets = sort_arcs(sources, targets)
+    ids = bitmap_of(sources, targets) if find_ids else None
+    layout, data = encode_run(sources, targets)
+    return SortedBatch(layout, share(data), ids, given)
+
+
+def _sort_lists(share: Share, convert: Convert, pieces: list[Lists]) -> SortedBatch:
+    batches = [convert(each._replace(indices=as_ints(each.indices))) for each in pieces]
+    pieces.clear()
+    return sort_batches(share, False, batches)
+
+
+def _group_lists(pieces: Iterable[Lists], run_size: Callable[[], int]) -> Iterator[list[Lists]]:
+    group: list[Lists] = []
+    size = 0
+    for piece in pieces:
+        if group and size + piece.weight > run_size():
+            yield group
+            group, size = [], 0
+        if len(piece.indices):
+            group.append(piece)
+            size += piece.weight
+    if group:
+        yield group
+
+
+def _group_batches(batches: Iterable[Arcs], run_size: Callable[[], int]) -> Iterator[list[Arcs]]:
+    group: list[Arcs] = []
+    room = run_size()
+    for sources, targets in batches:
+        start = 0
+        while start < len(sources):
+            part = slice(start, min(start + room, len(sources)))
+            group.append(Arcs(sources[part], targets[part]))
+            room, start = room - (part.stop - start), part.stop
+            if not room:
+                yield group
+                group, room = [], run_size()
+    if group:
+        yield group
+
+
+def merge_range(share: Share, ranking: Ranking, task: _Range) -> Lists:
+    """Return the lists of one range, in ranks."""
+    room = sum(each.arcs for each in task.slices)
+    sources, targets, found = empty_ints(room), empty_ints(room), 0
+    for blocks, start, stop, arcs in task.slices:
+        data = blocks.read(start, stop + PADDING)
+        found += compiled(read_blocks)(
+            data, arcs, task.lowest_id, task.highest_id, sources[found:], targets[found:]
+        )
+    ranks = ranking.to_ranks(sources[:found]), ranking.to_ranks(targets[:found])
+    lists = to_lists(*sort_arcs(*ranks), task.ranks)
+    return lists._replace(indices=share(lists.indices))
+
+
+class Sorter:
+    """Takes arcs in any order, and gives lists. It also gathers their ids, given a `nodes`."""
+
+    def __init__(self, store: Store, pool: Pool, nodes: NodeSet | None = None) -> None:
+        self.store, self.pool, self.nodes = store, pool, nodes
+        self.runs: list[Run] = []
+        #: The arcs taken, repeated ones included.
+        self.given = 0
+        #: The arcs in runs that start before the end of the run before.
+        self._overlapping = 0
+
+    def _run_size(self) -> int:
+        """Small runs stay in the cache, but runs that overlap must be few to merge quickly."""
+        return min(max(self._overlapping // _RUN_DIVISOR, _LEAST_RUN), self.store.budget.run_arcs)
+
+    def sort(self, batches: Iterable[Arcs]) -> Iterator[SortedBatch]:
+        """Turn arcs into runs, and count them and their ids; the caller must `keep` each."""
+        groups = _group_batches(batches, self._run_size)
+        task = partial(sort_batches, self.store.share, self.nodes is not None)
+        for batch in self.pool.map(task, groups):
+            self.given += batch.given
+            if self.nodes and batch.ids:
+                self.add_ids(batch.ids)
+            yield batch
+
+    def add_ids(self, ids: Bitmap) -> None:
+        """Take more nodes."""
+        assert self.nodes
+        self.nodes.add(ids)
+        self.store.claim("the set of ids", self.nodes.size)
+
+    def keep(self, batch: SortedBatch) -> None:
+        """Store a run."""
+        if self.runs and batch.layout.first_arc[0] < self.runs[-1].layout.last_arc[0]:
+            self._overlapping += batch.layout.arcs
+        self.runs.append(Run(batch.layout, self.store.keep(batch.data)))
+        blocks = sum(len(run.layout.sources) for run in self.runs)
+        self.store.claim("the index of the sorted runs", _BYTES_PER_BLOCK * blocks)
+
+    def add(self, batches: Iterable[Arcs]) -> None:
+        """Take arcs."""
+        for batch in self.sort(batches):
+            self.keep(batch)
+
+    def add_lists(self, pieces: Iterable[Lists], convert: Convert) -> None:
+        """Take the arcs that `convert` makes of lists."""
+        groups = _group_lists(pieces, self._run_size)
+        for batch in self.pool.map(partial(_sort_lists, self.store.share, convert), groups):
+            self.given += batch.given
+            self.keep(batch)
+
+    def drop(self, before: int | None = None) -> None:
+        """Free all the runs, or those whose sources are all below an id."""
+        wanted = [before is not None and run.layout.last_arc[0] >= before for run in self.runs]
+        self.store.release(
+            run.blocks for run, kept in zip(self.runs, wanted, strict=True) if not kept
+        )
+        self.runs = list(compress(self.runs, wanted))
+
+    def _ranges(self, ranking: Ranking, start: int) -> Iterator[_Range]:
+        """Plan a merge: ranges of about `merge_arcs` arcs or nodes."""
+        size, stop = self.store.budget.merge_arcs, ranking.size
+        starts = join_ints([run.layout.sources for run in self.runs])
+        starts.sort()
+        cuts = ranking.to_ranks(starts[:: max(size // BLOCK, 1)].copy())
+        cuts = np.union1d(cuts[(start < cuts) & (cuts < stop)], [start, stop])
+        lowest = as_ints([run.layout.first_arc[0] for run in self.runs])
+        highest = as_ints([run.layout.last_arc[0] for run in self.runs])
+        for begin, end in pairwise(cuts.tolist()):
+            for first in range(begin, end, size):
+                ranks = range(first, min(first + size, end))
+                low, high = ranking.id(first), ranking.id(ranks[-1])
+                touched = np.flatnonzero((lowest <= high) & (highest >= low))
+                yield _Range(ranks, low, high, [_slice(self.runs[i], low, high) for i in touched])
+
+    def lists(self, ranking: Ranking, start: int = 0) -> Iterator[Lists]:
+        """Yield the lists of the nodes from rank `start` on, in ranks."""
+        task = partial(merge_range, self.store.share, ranking)
+        return self.pool.map(task, self._ranges(ranking, start))
+
+
+def _slice(run: Run, low: int, high: int) -> _Slice:
+    sources: IntArray = run.layout.sources
+    start = max(int(sources.searchsorted(low)) - 1, 0)
+    stop = int(sources.searchsorted(high, "right"))
+    arcs = min(stop * BLOCK, run.layout.arcs) - start * BLOCK
+    return _Slice(run.blocks, int(run.layout.offsets[start]), int(run.layout.offsets[stop]), arcs)

@@ -1,0 +1,122 @@
+"""Sorted runs of arcs, coded compactly to be held or spilled. They never outlive a job.
+
+A run is blocks of 1,024 arcs, each decodable alone. An arc with the same source as the one before
+is the gap between their targets. The first arc of a source is a 0, the gap between the sources, and
+the zigzag code of its target less the first target of the source before.
+
+A number takes 1 to 8 bytes, and the place of its lowest set bit says how many. A larger number is a
+zero byte and a whole word.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from graphzip.kernels import (
+    PADDING,
+    Bytes,
+    Ints,
+    bit_length,
+    compiled,
+    inline,
+    kernel,
+    load_word,
+    shift_right,
+    store_word,
+    trailing_zeros,
+)
+from graphzip.kernels.arrays import ByteArray, IntArray, empty_bytes, empty_ints
+
+BLOCK = 1024
+#: A number of up to 8 bytes has 7 bits of value in each. A larger one takes 9 bytes.
+_BITS_PER_BYTE, _LONG_BYTES = 7, 9
+#: The most that an arc takes: the mark of a new source, and two long numbers.
+_MOST_BYTES_PER_ARC = 1 + 2 * _LONG_BYTES
+
+
+class RunIndex(NamedTuple):
+    """What must stay in memory of a run."""
+
+    arcs: int
+    #: The first source of each block.
+    sources: IntArray
+    #: The byte at which each block starts, and the end.
+    offsets: IntArray
+    first_arc: tuple[int, int]
+    last_arc: tuple[int, int]
+
+
+@inline
+def _write_number(out: Bytes, at: int, value: int) -> int:
+    if shift_right(value, 8 * _BITS_PER_BYTE):
+        out[at] = 0
+        store_word(out, at + 1, value)
+        return at + _LONG_BYTES
+    more = (bit_length(value | 1) - 1) // _BITS_PER_BYTE
+    store_word(out, at, (2 * value + 1) << more)
+    return at + more + 1
+
+
+@inline
+def _read_number(data: Bytes, at: int) -> tuple[int, int]:
+    word = load_word(data, at)
+    size = trailing_zeros(word) + 1
+    if size > 8:
+        return load_word(data, at + 1), at + _LONG_BYTES
+    return shift_right(word, size) & ((1 << (_BITS_PER_BYTE * size)) - 1), at + size
+
+
+@kernel
+def _write_blocks(out: Bytes, sources: Ints, targets: Ints, offsets: Ints) -> None:
+    at = 0
+    for block in range(len(offsets) - 1):
+        offsets[block] = at
+        source, target, first_target = -1, 0, 0
+        for i in range(block * BLOCK, min((block + 1) * BLOCK, len(sources))):
+            if sources[i] == source:
+                at = _write_number(out, at, targets[i] - target)
+            else:
+                step = targets[i] - first_target
+                at = _write_number(out, at, 0)
+                at = _write_number(out, at, sources[i] - source)
+                at = _write_number(out, at, (step << 1) ^ (step >> 63))
+                source, first_target = sources[i], targets[i]
+            target = targets[i]
+    offsets[len(offsets) - 1] = at
+
+
+@kernel
+def read_blocks(data: Bytes, arcs: int, low: int, high: int, sources: Ints, targets: Ints) -> int:
+    """Decode `arcs` arcs, keeping those with a source from `low` to `high`; return their number."""
+    at = kept = 0
+    for start in range(0, arcs, BLOCK):
+        source, target, first_target = -1, 0, 0
+        for _ in range(min(BLOCK, arcs - start)):
+            gap, at = _read_number(data, at)
+            target += gap
+            if gap == 0:
+                growth, at = _read_number(data, at)
+                step, at = _read_number(data, at)
+                source += growth
+                target = first_target = first_target + (shift_right(step, 1) ^ -(step & 1))
+                if source > high:
+                    return kept
+            sources[kept], targets[kept] = source, target
+            kept += source >= low
+    return kept
+
+
+def encode_run(sources: IntArray, targets: IntArray) -> tuple[RunIndex, ByteArray]:
+    """Code at least one arc, in order. PADDING bytes follow the blocks."""
+    offsets = empty_ints(-(-len(sources) // BLOCK) + 1)
+    out = empty_bytes(_MOST_BYTES_PER_ARC * len(sources) + 2 * PADDING)
+    compiled(_write_blocks)(out, sources, targets, offsets)
+    out.resize(offsets[-1] + PADDING, refcheck=False)
+    index = RunIndex(
+        arcs=len(sources),
+        sources=sources[::BLOCK].copy(),
+        offsets=offsets,
+        first_arc=(int(sources[0]), int(targets[0])),
+        last_arc=(int(sources[-1]), int(targets[-1])),
+    )
+    return index, out

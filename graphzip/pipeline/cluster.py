@@ -1,0 +1,212 @@
+"""Run a job's tasks on a Dask cluster whose workers share a folder with this process.
+
+Large results stay in that folder, and only their file names are sent, so a task whose worker dies
+can run again. The folder is locked while in use, so that a later run can remove a killed run's.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import logging
+import os
+import pickle
+import re
+import time
+import weakref
+from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache, partial
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphzip._version import __version__
+from graphzip.bits.lists import Lists
+from graphzip.container.atomic import is_abandoned, lock, remove_tree, unfinished
+from graphzip.errors import GraphzipError, OptionError
+from graphzip.extras import require
+from graphzip.formats.events import ReadOptions
+from graphzip.parallel import Pool, in_order
+from graphzip.pipeline.arcsort.external import Share
+from graphzip.pipeline.ingest.inputs import path_events
+from graphzip.pipeline.ingest.intake import Intake, WorkerResult
+from graphzip.pipeline.job import Job, start_job
+from graphzip.pipeline.resources.budget import Budget
+from graphzip.pipeline.resources.report import Reporter
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+CONNECT_SECONDS = 10
+#: How long the cluster may be without workers before the job gives up.
+NO_WORKER_SECONDS = 60
+#: One runs and one waits, so that a worker's thread is never idle.
+_TASKS_PER_THREAD = 2
+_SHOWN_CHARACTERS = 200
+_FOLDER = re.compile(r"\.graphzip-[0-9a-f]{12}")
+
+
+class SharedArray:
+    """An array, or a slice of one, in a file of the shared folder. numpy loads it when used."""
+
+    def __init__(
+        self, path: str, kind: str, items: range, whole: SharedArray | None = None
+    ) -> None:
+        self.path, self._kind, self._items = path, kind, items
+        # The file goes when the whole array does, so a slice keeps that alive.
+        self._whole = whole
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return SharedArray, (self.path, self._kind, self._items)
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __getitem__(self, part: slice) -> SharedArray:
+        return SharedArray(self.path, self._kind, self._items[part], self)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        offset = self._items.start * np.dtype(self._kind).itemsize
+        values = np.fromfile(self.path, self._kind, len(self), offset=offset)
+        if len(values) != len(self):
+            raise GraphzipError(f"{self.path} in the shared folder is cut short")
+        return values if dtype is None else values.astype(dtype, copy=False)
+
+    def read(self, start: int, stop: int) -> NDArray[Any]:
+        """Return some of the items."""
+        return np.asarray(self[start:stop])
+
+
+def _write(folder: str, data: bytes | memoryview) -> str:
+    path = os.path.join(folder, os.urandom(12).hex())
+    try:
+        with open(path, "xb") as stream:
+            stream.write(data)
+    except OSError as error:
+        raise GraphzipError(
+            f"cannot write in the shared folder {folder}: {error.strerror}"
+        ) from None
+    return path
+
+
+def _share(folder: str, values: NDArray[Any]) -> SharedArray:
+    return SharedArray(_write(folder, values.data), values.dtype.str, range(len(values)))
+
+
+def _remove(path: str) -> None:
+    with contextlib.suppress(OSError):
+        os.unlink(path)
+
+
+@lru_cache(maxsize=4)
+def _load_function(path: str) -> Callable[[Any], Any]:
+    try:
+        with open(path, "rb") as stream:
+            task: Callable[[Any], Any] = pickle.load(stream)
+    except OSError as error:
+        raise GraphzipError(
+            f"a worker cannot read {os.path.dirname(path)}: {error.strerror}; "
+            "give --tmp-dir a folder that the workers share"
+        ) from None
+    return task
+
+
+def _run_task(version: str, function_path: str, item: bytes) -> bytes:
+    """Items and results come pickled, since Dask would look for tasks inside a tuple or a list."""
+    if version != __version__:
+        raise GraphzipError(f"a worker has graphzip {__version__}; install {version} on all")
+    return pickle.dumps(_load_function(function_path)(pickle.loads(item)))
+
+
+def read_part(
+    options: ReadOptions, budget: Budget, share: Share, alone: bool, path: str
+) -> WorkerResult:
+    """Read one input on a worker, leaving its runs in the shared folder."""
+    with start_job(budget.for_one_thread(), None, Reporter()) as job:
+        job.store.share, intake = share, Intake(job, local=False)
+        parts = [(path, path_events(path, options, job, alone))]
+        for batch in intake.sort(parts, lambda size: None):
+            intake.sorter.keep(batch)
+        return intake.worker_result()
+
+
+class _Task:
+    """A submitted task. It holds on to its item, whose shared arrays the worker has yet to read."""
+
+    def __init__(self, cluster: _Cluster, function_path: str, item: object) -> None:
+        self._cluster, self._item = cluster, item
+        arguments = __version__, function_path, pickle.dumps(item)
+        self._future = cluster.client.submit(_run_task, *arguments, pure=False)
+
+    def result(self) -> Any:
+        result = pickle.loads(self._cluster.wait_for(self._future))
+        if isinstance(result, Lists) and isinstance(shared := result.indices, SharedArray):
+            weakref.finalize(shared, _remove, shared.path)
+        return result
+
+
+class _Cluster(Pool):
+    def __init__(self, client: Any, folder: str, address: str) -> None:
+        super().__init__()
+        self.client, self._folder, self._address = client, folder, address
+
+    def map(self, task: Callable[[T], R], items: Iterable[T], depth: int = 1) -> Iterator[R]:
+        # The function may hold a table for every node, so a worker loads it once for all items.
+        path = _write(self._folder, pickle.dumps(task))
+        ahead = _TASKS_PER_THREAD * depth * max(sum(self.client.nthreads().values()), 2)
+        return in_order((_Task(self, path, item) for item in items), ahead)
+
+    def wait_for(self, future: Any) -> Any:
+        last_seen = time.monotonic()
+        while time.monotonic() < last_seen + NO_WORKER_SECONDS:
+            try:
+                return future.result(timeout=1)
+            except TimeoutError:
+                last_seen = time.monotonic() if self.client.nthreads() else last_seen
+        raise GraphzipError(f"{self._address} has had no worker for {NO_WORKER_SECONDS} seconds")
+
+
+def _remove_abandoned(parent: str) -> None:
+    for name in filter(_FOLDER.fullmatch, os.listdir(parent)):
+        if is_abandoned(os.path.join(parent, name, "lock")):
+            remove_tree(os.path.join(parent, name))
+
+
+@contextlib.contextmanager
+def _shared_folder(parent: str) -> Iterator[str]:
+    _remove_abandoned(parent)
+    folder = os.path.join(os.path.abspath(parent), f".graphzip-{os.urandom(6).hex()}")
+    unfinished.add(folder)
+    try:
+        os.mkdir(folder)
+        with open(os.path.join(folder, "new"), "xb") as stream:
+            lock(stream)
+            os.rename(stream.name, os.path.join(folder, "lock"))
+            yield folder
+    finally:
+        remove_tree(folder)
+        unfinished.discard(folder)
+
+
+@contextlib.contextmanager
+def on_cluster(job: Job, address: str, parent: str | None) -> Iterator[Job]:
+    """Give a job whose workers are those of the scheduler at `address`."""
+    if parent is None:
+        raise OptionError("--scheduler needs a folder that the workers share; use --tmp-dir")
+    distributed = require("distributed", "dask", "--scheduler")
+    logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)
+    try:
+        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise GraphzipError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    with _shared_folder(parent) as folder, client:
+        job.store.share = partial(_share, folder)
+        try:
+            yield job._replace(workers=_Cluster(client, folder, address))
+        except (GraphzipError, MemoryError):
+            raise
+        except Exception as error:
+            if isinstance(error, OSError) and error.errno:
+                raise
+            cause = f"{type(error).__name__}: {str(error)[:_SHOWN_CHARACTERS]}"
+            raise GraphzipError(f"the cluster at {address} failed ({cause})") from error

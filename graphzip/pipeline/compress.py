@@ -1,0 +1,185 @@
+"""One compression, from its inputs to the finished file."""
+
+from __future__ import annotations
+
+import contextlib
+import io
+import os
+from collections.abc import Iterator
+from functools import partial
+from typing import IO, Any
+
+from graphzip.container.atomic import Outputs
+from graphzip.container.reader import drop_pages, map_stream, scratch_file
+from graphzip.errors import OptionError
+from graphzip.formats.readers import files_of, read_names
+from graphzip.pipeline.ingest.inputs import library_bytes, path_events, paths_of, title_of
+from graphzip.pipeline.ingest.intake import Intake, Part
+from graphzip.pipeline.ingest.objects import object_events
+from graphzip.pipeline.job import Job, start_job
+from graphzip.pipeline.options import BuildOptions
+from graphzip.pipeline.resources.budget import MIB, Budget
+from graphzip.pipeline.resources.report import Reporter
+from graphzip.pipeline.resources.spill import SpillFile
+from graphzip.pipeline.segments import task_bytes
+from graphzip.pipeline.sorted_graph import SortedGraph, symmetrized
+from graphzip.pipeline.write import checking, freshness
+from graphzip.pipeline.write.assemble import assemble, renumbered
+from graphzip.pipeline.write.reorder import claim_memory, in_memory, reordered
+from graphzip.pipeline.write.streaming import Streamer
+from graphzip.storage.schema import Description
+
+
+class _Discard(io.BytesIO):
+    """A stream that drops what is written to it."""
+
+    def write(self, data: Any, /) -> int:
+        return len(data)
+
+
+class _Compression:
+    """The two halves of a compression. `early` takes the segments that are coded while reading."""
+
+    def __init__(self, options: BuildOptions, job: Job, early: SpillFile) -> None:
+        self.options, self.job, self.early = options, job, early
+        self.reading = job.read_options(options.read)
+        #: The arcs that were read, and how many of them are distinct if that is known yet.
+        self.given = 0
+        self.distinct: int | None = None
+
+    def _parts(self, source: Any, local: list[str], alone: bool) -> Iterator[Part]:
+        for path in self.options.names:
+            yield f"--names {path}", read_names(path, self.reading, self.job.pool)
+        if paths_of(source) is None:
+            yield "the graph", object_events(source)
+        for path in local:
+            yield title_of(path), path_events(path, self.reading, self.job, alone)
+
+    def read(self, source: Any, files: list[str]) -> SortedGraph:
+        job, paths = self.job, paths_of(source) or []
+        intake, alone = Intake(job, self.reading.nodes), len(paths) == 1
+        streamer = Streamer(intake.sorter, self.options.codec, self.early)
+        remote = [path for path in paths if self.options.scheduler and _are_files(path)]
+        local = [path for path in paths if path not in remote]
+        with job.reading(files) as advance:
+            for batch in intake.sort(self._parts(source, local, alone), advance):
+                (intake.sorter if intake.named or self.options.scheduler else streamer).keep(batch)
+                if self.options.ordering != "none":
+                    claim_memory(job, self.options.ordering, 0, intake.given)
+            if remote:
+                from graphzip.pipeline.cluster import read_part
+
+                task = partial(read_part, self.reading, job.store.budget, job.store.share, alone)
+                results = job.workers.map(task, map(os.path.abspath, remote))
+                for path, result in zip(remote, results, strict=True):
+                    intake.absorb(result)
+                    advance(sum(map(os.path.getsize, files_of(path))))
+        self.given, graph = intake.given, streamer.finish(intake.finish())
+        if self.options.symmetrize:
+            graph, self.distinct = symmetrized(graph, job)
+        return graph
+
+    def write(
+        self, graph: SortedGraph, stream: IO[bytes], map_stream: IO[bytes] | None
+    ) -> tuple[Description, int]:
+        options, job, plain = self.options, self.job, graph
+        digest = checking.digest_arcs(graph) if options.verify else 0
+        if options.ordering != "none" and graph.ranking.size:
+            plain, lists = in_memory(graph, options.ordering, job)
+            graph = reordered(plain, lists, options.ordering, job)
+        order = graph.order
+        if map_stream:
+            graph = renumbered(graph, map_stream, job)
+        about, size = assemble(stream, graph, options, job)
+        if options.verify:
+            with job.reporter.phase("verifying", None, "step"):
+                checking.check_result(stream, graph, order, digest, job.pool)
+        if graph.order is not None and not options.codec.order:
+            self._note_larger_file(plain, size)
+        return about, size
+
+    def _note_larger_file(self, plain: SortedGraph, size: int) -> None:
+        if (excess := size - assemble(_Discard(), plain, self.options, self.job)[1]) > 0:
+            self.job.reporter.note(
+                f"with its permutation, --order {self.options.ordering} makes the file "
+                f"{excess:,} bytes larger than no ordering; leave it out, or add --renumber MAPFILE"
+            )
+
+
+def _are_files(path: str) -> bool:
+    return path != "-" and all(map(os.path.isfile, files_of(path)))
+
+
+@contextlib.contextmanager
+def _readable(stream: IO[bytes], needed: bool, tmp_dir: str | None) -> Iterator[IO[bytes]]:
+    """Hold back what is written to a pipe or a device until `--verify` has checked it."""
+    if not needed:
+        yield stream
+        return
+    with scratch_file(tmp_dir) as held:
+        yield held
+        held.seek(0)
+        checked = map_stream(held)
+    for start in range(0, len(checked), MIB):
+        stream.write(checked[start : start + MIB])
+        drop_pages(checked)
+
+
+def _result(status: str, about: Description, size: int, **more: object) -> dict[str, Any]:
+    rate = 8 * size / about.arcs if about.arcs else None
+    facts = {"nodes": about.nodes, "arcs": about.arcs, "codec": about.codec, "file_bytes": size}
+    nothing = {"duplicates": 0, "spilled_bytes": 0, "notes": []}
+    return {"status": status, **facts, "bits_per_link": rate, **nothing, **more}
+
+
+def _compress(
+    source: Any,
+    files: list[str],
+    output: str | IO[bytes],
+    options: BuildOptions,
+    reporter: Reporter,
+) -> dict[str, Any]:
+    library, tmp_dir = library_bytes(files, options.read), options.read.tmp_dir
+    budget = Budget(options.memory, options.threads, task_bytes(options.codec), library)
+    with contextlib.ExitStack() as stack:
+        piped = {"-"}.intersection([*(paths_of(source) or ()), *options.names])
+        outputs = stack.enter_context(Outputs(options.force or options.update, (*files, *piped)))
+        map_stream = outputs.open(options.renumber) if options.renumber else None
+        stream = outputs.open(output) if isinstance(output, str) else outputs.checked(output)
+        folder = outputs.folder_of(stream)
+        stream = stack.enter_context(_readable(stream, options.verify and not folder, tmp_dir))
+        job = stack.enter_context(start_job(budget, tmp_dir, reporter))
+        if options.scheduler:
+            from graphzip.pipeline.cluster import on_cluster
+
+            job = stack.enter_context(on_cluster(job, options.scheduler, tmp_dir or folder))
+        early = SpillFile(folder, "") if folder else SpillFile(tmp_dir)
+        steps = _Compression(options, job, stack.enter_context(contextlib.closing(early)))
+        about, size = steps.write(steps.read(source, files), stream, map_stream)
+    duplicates = steps.given - (about.arcs if steps.distinct is None else steps.distinct)
+    if duplicates:
+        reporter.note(f"{duplicates:,} duplicate arc{'s' * (duplicates > 1)} dropped")
+    more = {"duplicates": duplicates, "spilled_bytes": job.store.file.size}
+    return _result("compressed", about, size, **more, notes=reporter.notes)
+
+
+def compress(
+    source: Any, output: str | IO[bytes], options: BuildOptions, reporter: Reporter
+) -> dict[str, Any]:
+    """Compress a graph to a path or a stream, and return the main facts about the result."""
+    paths = paths_of(source)
+    files = [file for path in [*(paths or []), *options.names] for file in files_of(path)]
+    if options.update:
+        if not isinstance(output, str) or not paths or "-" in (*paths, *options.names):
+            raise OptionError("--update compares times, so the inputs and output must be files")
+        if file := freshness.current_output(output, files, options):
+            return _result("skipped", file.about, len(file.container.data))
+    regular = list(filter(os.path.isfile, files))
+    changed = freshness.last_change(regular)
+    result = _compress(source, files, output, options, reporter)
+    with contextlib.suppress(OSError):
+        if freshness.last_change(regular) != changed:
+            reporter.note("an input changed while it was read, so the output is out of date")
+            if isinstance(output, str) and os.path.isfile(output):
+                os.utime(output, ns=(changed, changed))
+    return result

@@ -1,0 +1,107 @@
+"""Write a compressed graph out again, sorted by node whatever order it is stored in."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import IO, TypeVar
+
+from graphzip.bits.lists import Lists
+from graphzip.container.atomic import Outputs
+from graphzip.formats.export import Destination, Export
+from graphzip.formats.writers.dispatch import write_graph
+from graphzip.pipeline.arcsort.external import Sorter
+from graphzip.pipeline.arcsort.node_set import Ranking
+from graphzip.pipeline.job import Job, start_job
+from graphzip.pipeline.resources.budget import ARROW, Budget
+from graphzip.pipeline.resources.report import Reporter
+from graphzip.pipeline.resources.tables import Tables
+from graphzip.pipeline.segments import cut, task_bytes
+from graphzip.pipeline.sorted_graph import mapped_arcs
+from graphzip.storage.file import STANDARD_INPUT, GraphFile
+from graphzip.storage.ranked import Ranked
+
+R = TypeVar("R")
+
+#: The nodes and arcs that become text at a time, by id and by name. Both keep it in the cache.
+_ID_BATCH, _NAME_BATCH = 1 << 17, 1 << 14
+
+
+@dataclass(frozen=True)
+class ExportOptions:
+    """Each field is the command-line option of that name."""
+
+    format: str = "edges"
+    ids: bool = False
+    threads: int | None = None
+    memory: int | str | None = None
+    tmp_dir: str | None = None
+    force: bool = False
+
+    @property
+    def name_copies(self) -> int:
+        """How many times the writer holds the names: some rewrite the whole table."""
+        return 2 if self.format in ("csv", "parquet") else 1
+
+
+def scan_in_batches(
+    pieces: Callable[[], Iterable[Lists]],
+    arcs: int,
+    named: bool,
+    job: Job,
+    task: Callable[[Lists], R],
+    /,
+) -> Iterator[R]:
+    """Run `task` on batches of the lists, which have that many arcs."""
+    groups = cut(pieces(), _NAME_BATCH if named else _ID_BATCH)
+    batches = (batch for group in groups for batch in group)
+    return job.pool.map(task, job.tracked("writing", batches, arcs))
+
+
+@contextlib.contextmanager
+def exporting(
+    file: GraphFile, output: str | IO[bytes], options: ExportOptions, reporter: Reporter
+) -> Iterator[tuple[Job, Destination]]:
+    """Give a job and a destination. The output files appear only if the block succeeds."""
+    library = ARROW if options.format == "parquet" else 0
+    budget = Budget(options.memory, options.threads, task_bytes(file.codec), library)
+    with (
+        Outputs(options.force, ("-" if file.name == STANDARD_INPUT else file.name,)) as outputs,
+        start_job(budget, options.tmp_dir, reporter) as job,
+    ):
+        destination = Destination(
+            output if isinstance(output, str) else outputs.checked(output), outputs
+        )
+        yield job, destination
+    for note in destination.notes:
+        reporter.note(note)
+
+
+def decompress(
+    file: GraphFile, output: str | IO[bytes], options: ExportOptions, reporter: Reporter
+) -> None:
+    """Write a graph to a path or a stream."""
+    forward, arcs = Ranked(file, file.successors), file.about.arcs
+    with (
+        exporting(file, output, options, reporter) as (job, destination),
+        Tables(file, job.store) as tables,
+    ):
+        names = None if options.ids else tables.all_names(options.name_copies)
+        sorter = Sorter(job.store, job.pool)
+        file.ids.check()
+
+        def pieces() -> Iterator[Lists]:
+            stored = forward.scan(lambda lists: lists, job.pool)
+            if not file.order:
+                return stored
+            batches = (each for group in cut(stored, job.store.budget.merge_arcs) for each in group)
+            convert = partial(mapped_arcs, file.order.values)
+            sorter.add_lists(job.tracked("sorting", batches, arcs), convert)
+            return sorter.lists(Ranking.dense(file.nodes))
+
+        scan = partial(scan_in_batches, pieces, arcs, names is not None, job)
+        bv_params = file.about.params if file.about.codec == "bv" else {}
+        graph = Export(file.nodes, arcs, ids=file.ids, names=names, scan=scan, bv_params=bv_params)
+        write_graph(graph, options.format, destination)

@@ -1,0 +1,1 @@
+"""Take in the arcs, nodes and names of the inputs."""

@@ -1,0 +1,101 @@
+"""Turn a path into events, whether it holds another program's format or a `.grz`."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from graphzip.container.reader import Container, map_stream, starts_with_magic
+from graphzip.formats.events import (
+    Arcs,
+    Event,
+    GrzInput,
+    Labels,
+    NamedArcs,
+    NamedNodes,
+    Nodes,
+    Progress,
+    ReadOptions,
+)
+from graphzip.formats.readers import read_graph
+from graphzip.pipeline.job import Job
+from graphzip.pipeline.resources.budget import ARROW
+from graphzip.pipeline.resources.spill import Store
+from graphzip.pipeline.resources.tables import Tables
+from graphzip.pipeline.segments import cut
+from graphzip.storage import schema
+from graphzip.storage.file import STANDARD_INPUT, GraphFile
+from graphzip.storage.ranked import Ranked
+
+_BATCH = 1 << 16
+
+
+def paths_of(source: Any) -> list[str] | None:
+    """Return the paths that `source` names, or None if it is a graph in memory."""
+    parts = list(source) if isinstance(source, list | tuple) else [source]
+    if parts and all(isinstance(part, str | os.PathLike) for part in parts):
+        return [os.fspath(part) for part in parts]
+    return None
+
+
+def title_of(path: str) -> str:
+    """Return what messages call an input."""
+    return STANDARD_INPUT if path == "-" else path
+
+
+def _is_parquet(path: str) -> bool:
+    with open(path, "rb") as file:
+        return file.read(4) == b"PAR1"
+
+
+def library_bytes(files: list[str], options: ReadOptions) -> int:
+    """Return the memory to set aside for the library that reads these inputs."""
+    regular = filter(os.path.isfile, files)
+    return ARROW if options.format == "parquet" or any(map(_is_parquet, regular)) else 0
+
+
+def open_wrapped(path: str, found: GrzInput, tmp_dir: str | None) -> GraphFile:
+    """Return the `.grz` that a reader found in a pipe or a compressed stream."""
+    with found.stream as stream:
+        return GraphFile(Container(map_stream(stream, tmp_dir), title_of(path), schema.TITLES))
+
+
+def _stored_events(
+    file: GraphFile, by_name: bool, keep_names: bool, store: Store
+) -> Iterator[Event]:
+    """One part of several goes `by_name`, since each part numbers its names differently."""
+    forward, ids = Ranked(file, file.successors), file.ids
+    names = file.names if keep_names else None
+    by_name = by_name and not file.about.name_map and file.about.first_id == 0
+    with Tables(file, store) as tables:
+        table = tables.all_names() if names and by_name else None
+        for start in range(0, file.nodes, _BATCH):
+            ranks = np.arange(start, min(start + _BATCH, file.nodes))
+            if table:
+                yield NamedNodes(table.take(ranks))
+            else:
+                yield Labels(ids.ids(ranks), names.many(ranks)) if names else Nodes(ids.ids(ranks))
+        for group in cut(forward.scan(lambda lists: lists), _BATCH):
+            for lists in group:
+                ends = forward.outer(lists.sources()), forward.outer(lists.indices)
+                if table:
+                    yield NamedArcs(table.take(ends[0]), table.take(ends[1]))
+                else:
+                    yield Arcs(*map(ids.ids, ends))
+    yield Progress(len(file.container.data))
+
+
+def path_events(path: str, options: ReadOptions, job: Job, alone: bool) -> Iterator[Event]:
+    """Yield the events of a path, which is the whole graph if `alone` and else a part of it."""
+    if starts_with_magic(path):
+        file = GraphFile.open(path)
+    else:
+        try:
+            yield from read_graph(path, options, job.pool)
+            return
+        except GrzInput as found:
+            file = open_wrapped(path, found, options.tmp_dir)
+    yield from _stored_events(file, not alone, options.node_type != "int", job.store)

@@ -1,0 +1,86 @@
+"""Turn graphs that Python holds into events."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Set
+from typing import Any
+
+import numpy as np
+
+from graphzip.errors import InputError
+from graphzip.formats.events import Arcs, Event, NamedArcs, NamedNodes, Nodes, Note
+from graphzip.kernels.arrays import IntArray, as_ints, empty_ints
+from graphzip.nodes.ids import MAX_ID
+from graphzip.nodes.names import MAX_NAME_BYTES, name_bytes
+from graphzip.nodes.texts import Texts
+
+
+def _column(values: Any, what: str) -> IntArray | Texts:
+    """Return nodes as ids or as names. numpy would turn a mixture into floats or strings."""
+    if isinstance(values, str | bytes | Set | Mapping):
+        raise TypeError(f"the {what} must be a sequence of nodes, not {type(values).__name__}")
+    if np.ma.is_masked(values):
+        raise InputError(f"the {what} have masked entries")
+    column = np.asarray(values) if hasattr(values, "__array__") else list(values)
+    if not len(column):
+        return empty_ints(0)
+    if isinstance(column, np.ndarray) and column.ndim == 1 and column.dtype.kind in "iu":
+        bounds = int(column.min()), int(column.max())
+    elif all(isinstance(each, str | bytes) for each in column):
+        names = Texts.of(map(name_bytes, column))
+        if (names.stops - names.starts).max() > MAX_NAME_BYTES:
+            raise InputError(f"the {what} have a name of more than {MAX_NAME_BYTES:,} bytes")
+        return names
+    elif all(isinstance(each, int | np.integer) for each in column):
+        bounds = int(min(column)), int(max(column))
+    else:
+        raise InputError(f"the {what} must be all integers or all strings")
+    if bounds[0] < 0 or bounds[1] > MAX_ID:
+        raise InputError(f"the {what} have an id that is not from 0 to 2^63-1")
+    return as_ints(column)
+
+
+def _arcs(source_values: Any, target_values: Any) -> Arcs | NamedArcs:
+    sources, targets = _column(source_values, "sources"), _column(target_values, "targets")
+    if sources.size != targets.size:
+        raise InputError(f"there are {sources.size} sources but {targets.size} targets")
+    if isinstance(sources, Texts) and isinstance(targets, Texts):
+        return NamedArcs(sources, targets)
+    if isinstance(sources, Texts) or isinstance(targets, Texts):
+        raise InputError("the sources and targets must be all integers or all strings")
+    return Arcs(sources, targets)
+
+
+def _matrix_events(matrix: Any) -> Iterator[Event]:
+    if len(matrix.shape) != 2:
+        raise InputError(f"a matrix has two dimensions, not {len(matrix.shape)}")
+    if (matrix.data != 1).any():
+        yield Note("the matrix's values are not stored; each stored entry is an arc, even a zero")
+    yield Nodes(range(max(matrix.shape)))
+    yield Arcs(as_ints(matrix.row), as_ints(matrix.col))
+
+
+def _networkx_events(graph: Any) -> Iterator[Event]:
+    nodes, edges = _column(list(graph), "nodes"), list(graph.edges(data=True))
+    if isinstance(nodes, Texts) and len(set(nodes.tolist())) < nodes.size:
+        raise InputError("two nodes are the same name, as a string and as bytes")
+    if any(edge[2] for edge in edges) or any(data for _, data in graph.nodes(data=True)):
+        yield Note("the attributes of nodes and edges are not stored")
+    yield NamedNodes(nodes) if isinstance(nodes, Texts) else Nodes(nodes)
+    yield _arcs([edge[0] for edge in edges], [edge[1] for edge in edges])
+    if not graph.is_directed():
+        edges = [edge for edge in edges if edge[0] != edge[1]]
+        yield _arcs([edge[1] for edge in edges], [edge[0] for edge in edges])
+
+
+def object_events(source: Any) -> Iterator[Event]:
+    """Yield the events of `(sources, targets)`, a SciPy sparse matrix or a NetworkX graph."""
+    if hasattr(source, "tocoo"):
+        return _matrix_events(source.tocoo())
+    if hasattr(source, "is_directed") and hasattr(source, "edges"):
+        return _networkx_events(source)
+    if isinstance(source, tuple) and len(source) == 2:
+        return iter([_arcs(*source)])
+    raise TypeError(
+        "expected paths, a tuple (sources, targets), a SciPy matrix or a NetworkX graph"
+    )

@@ -1,0 +1,1 @@
+"""The memory, the temporary files and the messages of a job."""

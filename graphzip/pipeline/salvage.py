@@ -1,0 +1,87 @@
+"""`decompress --salvage`: write the arcs that a damaged file still holds, and say what is lost."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import starmap
+from typing import IO, NoReturn
+
+from graphzip.bits.lists import Lists
+from graphzip.errors import DamagedError, GraphzipError
+from graphzip.formats.events import Arcs
+from graphzip.formats.export import Export
+from graphzip.formats.writers.dispatch import write_graph
+from graphzip.kernels.arrays import as_ints
+from graphzip.pipeline.arcsort.external import Sorter
+from graphzip.pipeline.arcsort.node_set import Ranking
+from graphzip.pipeline.decompress import ExportOptions, exporting, scan_in_batches
+from graphzip.pipeline.resources.report import Reporter
+from graphzip.pipeline.resources.tables import Tables
+from graphzip.storage.salvage import LOST, Remains, open_damaged
+
+#: The formats that say nothing about a node whose arcs they lack.
+FORMATS = ("edges", "csv", "parquet")
+_RANGES_A_LINE = 8
+#: The tables of `Remains`: ranks, ids, and which of them are known.
+_BYTES_PER_NODE = 32
+
+
+def _describe(remains: Remains, ranks: range) -> str:
+    ends = dict.fromkeys([ranks[0], ranks[-1]])
+    ids = remains.ids.ids(as_ints(list(ends))).tolist()
+    if LOST in ids:
+        return f"{len(ranks):,} whose ids are lost, from the {ranks.start:,}th in order"
+    text = "-".join(map(str, ids))
+    if remains.names and remains.known[list(ends)].all():
+        names = (remains.names.item(rank).decode(errors="surrogateescape") for rank in ends)
+        text += f" ({' to '.join(names)})"
+    return text
+
+
+def _report(remains: Remains, reporter: Reporter) -> str:
+    ranges = remains.lost_ranges()
+    for start in range(0, len(ranges), _RANGES_A_LINE):
+        listed = (_describe(remains, each) for each in ranges[start : start + _RANGES_A_LINE])
+        reporter.loss(f"lost nodes: {', '.join(listed)}")
+    lost = f"the lists of {sum(map(len, ranges)):,} of {remains.file.nodes:,} nodes are lost"
+    if remains.stray_arcs:
+        lost += f", and {remains.stray_arcs:,} arcs that lead to them"
+    if remains.names and not remains.known.all():
+        lost += "; --ids may recover more"
+    return lost if ranges else "no arc is lost"
+
+
+def salvage(
+    data: memoryview,
+    name: str,
+    fault: GraphzipError,
+    output: str | IO[bytes],
+    options: ExportOptions,
+    reporter: Reporter,
+) -> NoReturn:
+    """Write what is left of a file that has this fault, and then raise DamagedError."""
+    try:
+        file = open_damaged(data, name)
+        with exporting(file, output, options, reporter) as (job, destination):
+            job.store.claim("the table of sound nodes", _BYTES_PER_NODE * file.nodes)
+            claim = partial(Tables(file, job.store).claim_names, options.name_copies)
+            remains, sorter = Remains(file, not options.ids, claim), Sorter(job.store, job.pool)
+            sorter.add(starmap(Arcs, remains.arcs()))
+
+            def pieces() -> Iterator[Lists]:
+                return sorter.lists(Ranking.dense(file.nodes))
+
+            scan = partial(scan_in_batches, pieces, sorter.given, bool(remains.names), job)
+            graph = Export(
+                file.nodes,
+                sorter.given,
+                ids=remains.ids,
+                names=remains.names,
+                scan=scan,
+                bv_params={},
+            )
+            write_graph(graph, options.format, destination)
+    except DamagedError:
+        raise DamagedError(f"{fault}; nothing can be salvaged") from None
+    raise DamagedError(f"{fault}; salvaged {sorter.given:,} arcs: {_report(remains, reporter)}")

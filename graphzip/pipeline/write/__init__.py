@@ -1,0 +1,1 @@
+"""Turn sorted lists into a finished and checked file."""

@@ -1,0 +1,100 @@
+"""Write a sorted graph as a `.grz`."""
+
+from __future__ import annotations
+
+from typing import IO
+
+import numpy as np
+
+from graphzip.codecs import Codec
+from graphzip.container.writer import ContainerWriter
+from graphzip.formats.writers.lines import for_tabbed_text, pair_lines
+from graphzip.nodes.ids import BLOCK, encode_ids
+from graphzip.nodes.names_writer import encode_names
+from graphzip.nodes.permutation import encode_permutation, invert
+from graphzip.pipeline.arcsort.node_set import Ranking
+from graphzip.pipeline.job import Job
+from graphzip.pipeline.options import BuildOptions
+from graphzip.pipeline.segments import Totals, encode_all
+from graphzip.pipeline.sorted_graph import SortedGraph, same_lists, transposed
+from graphzip.storage import schema
+
+
+def renumbered(graph: SortedGraph, stream: IO[bytes], job: Job) -> SortedGraph:
+    """Write `old TAB new` for each node, and return the graph without its old ids and names."""
+    count, notes = graph.ranking.size, list[str]()
+    new = np.arange(count) if graph.order is None else invert(graph.order)
+    names = for_tabbed_text(graph.naming.by_rank(), notes) if graph.naming else None
+    for start in range(0, count, BLOCK):
+        part = slice(start, min(start + BLOCK, count))
+        old = names.take(part) if names else graph.ranking.ids_between(part.start, part.stop)
+        stream.write(pair_lines(old, new[part]).data)
+    if names:
+        notes.append("with --renumber, the names are in the map and not in the compressed file")
+    for note in notes:
+        job.reporter.note(note)
+    return graph._replace(ranking=Ranking.dense(count), naming=None, order=None)
+
+
+def _write_lists(
+    writer: ContainerWriter, kind: bytes, graph: SortedGraph, codec: Codec, job: Job
+) -> Totals:
+    totals = Totals()
+    segments = graph.segments() if graph.segments else encode_all(graph.lists(), codec, job.workers)
+    with job.reporter.phase("encoding", graph.most_arcs, "arc") as advance:
+        writer.section(kind, totals.blocks(segments, advance))
+    return totals
+
+
+def _write_predecessors(
+    writer: ContainerWriter, graph: SortedGraph, options: BuildOptions, job: Job
+) -> str:
+    if options.symmetrize:
+        return "symmetric"
+    if not options.predecessors:
+        return "none"
+    backward = transposed(graph, job)
+    symmetric = same_lists(graph, backward)
+    if not symmetric:
+        _write_lists(writer, schema.PREDECESSORS, backward, options.codec, job)
+    backward.release()
+    return "symmetric" if symmetric else "stored"
+
+
+def assemble(
+    stream: IO[bytes], graph: SortedGraph, options: BuildOptions, job: Job
+) -> tuple[schema.Description, int]:
+    """Write every section; return the description and the size of the file."""
+    codec, ranking, naming = options.codec, graph.ranking, graph.naming
+    writer = ContainerWriter(stream)
+    about = schema.Description(
+        codec=codec.name,
+        codec_version=codec.version,
+        params=codec.params,
+        nodes=ranking.size,
+        first_id=ranking.first if ranking.contiguous else -1,
+        named=naming is not None,
+        name_map=naming is not None and naming.ranks is not None,
+        order="none" if graph.order is None else options.ordering,
+    )
+    writer.section(schema.HEAD, [(0, about.pack())])
+    if not ranking.contiguous:
+        writer.section(schema.IDS, encode_ids(ranking.size, ranking.ids_between))
+    if naming:
+        writer.section(schema.NAMES, encode_names(naming.names, job.pool))
+    if naming and naming.ranks is not None:
+        writer.section(schema.NAME_MAP, encode_permutation(naming.ranks))
+    if graph.order is not None:
+        writer.section(schema.ORDER, encode_permutation(graph.order))
+    totals = _write_lists(writer, schema.SUCCESSORS, graph, codec, job)
+    about = about._replace(
+        arcs=totals.arcs,
+        predecessors=_write_predecessors(writer, graph, options, job),
+        lists_bytes=totals.lists_bytes,
+        index_bytes=totals.index_bytes,
+        chosen=totals.chosen or {},
+        counts=dict(totals.counts),
+    )
+    writer.section(schema.META, [(0, about.pack())])
+    writer.finish()
+    return about, writer.size

@@ -1,0 +1,86 @@
+"""`--verify`: decode a finished file, and compare it with the graph that was read."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import IO
+
+import numpy as np
+
+from graphzip.bits.lists import Lists
+from graphzip.container.reader import Container, map_stream
+from graphzip.errors import GraphzipError
+from graphzip.kernels import Ints, compiled, inline, kernel, shift_right
+from graphzip.kernels.arrays import IntArray, as_ints
+from graphzip.nodes.ids import BLOCK
+from graphzip.parallel import Pool
+from graphzip.pipeline.sorted_graph import SortedGraph
+from graphzip.storage import schema
+from graphzip.storage.file import GraphFile
+from graphzip.storage.ranked import Ranked
+from graphzip.storage.verify import verify_file
+
+#: The shifts and multipliers of the finaliser of SplitMix64, as signed words.
+_SHIFTS = (30, 27, 31)
+_MULTIPLIERS = (0xBF58476D1CE4E5B9 - 2**64, 0x94D049BB133111EB - 2**64)
+
+
+@inline
+def _scramble(word: int) -> int:
+    word = (word ^ shift_right(word, _SHIFTS[0])) * _MULTIPLIERS[0]
+    word = (word ^ shift_right(word, _SHIFTS[1])) * _MULTIPLIERS[1]
+    return word ^ shift_right(word, _SHIFTS[2])
+
+
+@kernel
+def _sum_hashes(sources: Ints, targets: Ints) -> int:
+    total = 0
+    for i in range(len(sources)):
+        total += _scramble(_scramble(sources[i] + 1) + targets[i])
+    return total
+
+
+def _hash(lists: Lists, ranks: IntArray | None, backward: bool = False) -> int:
+    ends = [lists.sources(), as_ints(lists.indices)]
+    if backward:
+        ends.reverse()
+    return compiled(_sum_hashes)(*(ends if ranks is None else [ranks[each] for each in ends]))
+
+
+def _total(hashes: Iterable[int]) -> int:
+    return sum(hashes) % 2**64
+
+
+def digest_arcs(graph: SortedGraph) -> int:
+    """Return a 64-bit digest of the arcs, which no ordering changes."""
+    return _total(_hash(lists, graph.order) for lists in graph.lists())
+
+
+def _same_nodes(file: GraphFile, graph: SortedGraph) -> bool:
+    if (file.nodes, file.about.named) != (graph.ranking.size, graph.naming is not None):
+        return False
+    names = graph.naming and graph.naming.by_rank()
+    for start in range(0, file.nodes, BLOCK):
+        ranks = np.arange(start, min(start + BLOCK, file.nodes))
+        if (file.ids.ids(ranks) != graph.ranking.ids_between(start, start + len(ranks))).any():
+            return False
+        if names and file.names and file.names.many(ranks).tolist() != names.take(ranks).tolist():
+            return False
+    return True
+
+
+def check_result(
+    stream: IO[bytes], graph: SortedGraph, order: IntArray | None, digest: int, pool: Pool
+) -> None:
+    """Fail unless the file has these nodes and arcs. `order` is one that `--renumber` left out."""
+    stream.seek(0)
+    file = GraphFile(Container(map_stream(stream), "the new file", schema.TITLES))
+    verify_file(file, pool)
+    ranks = file.order.values if file.order else order
+    forward = Ranked(file, file.successors).scan(lambda lists: _hash(lists, ranks), pool)
+    sound = _same_nodes(file, graph) and _total(forward) == digest
+    if file.predecessors:
+        backward = Ranked(file, file.predecessors).scan(lambda each: _hash(each, ranks, True), pool)
+        sound = sound and _total(backward) == digest
+    if not sound:
+        raise GraphzipError("--verify found that the new file differs from the input; none is kept")

@@ -1,0 +1,176 @@
+"""A graph file's sections as objects. Opening one reads the directory and META, nothing else."""
+
+from __future__ import annotations
+
+import os
+import sys
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from graphzip.codecs import Codec, Stored, find_codec
+from graphzip.container import layout
+from graphzip.container.reader import Container, Section, map_stream
+from graphzip.errors import DamagedError, OptionError, UnsupportedError
+from graphzip.kernels import PADDING
+from graphzip.nodes.ids import Ids, SparseIds
+from graphzip.storage import schema
+
+if TYPE_CHECKING:
+    from graphzip.nodes.names import Names
+    from graphzip.nodes.permutation import Permutation
+
+#: What messages call the input `-`.
+STANDARD_INPUT = "standard input"
+
+
+class SegmentTable:
+    """The segments of one section."""
+
+    def __init__(self, section: Section, nodes: int) -> None:
+        self.section, self.ends, self._nodes = section, section.keys, nodes
+        starts, limit = [0, *self.ends], schema.MAX_SEGMENT_WEIGHT
+        sizes = [end - start for start, end in zip(starts, self.ends, strict=False)] or [1]
+        if starts[-1] != nodes or not 0 < min(sizes) <= max(sizes) <= limit:
+            raise section.damage("its segments do not cover the nodes")
+
+    def first_node(self, number: int) -> int:
+        """Return the node with which a segment must start."""
+        return self.ends[number - 1] if number else 0
+
+    def stored(self, number: int) -> Stored:
+        """Return a segment whose bytes have passed their checksums and whose counts can be true."""
+        payload = self.section.block(number).read()
+        if len(payload) >= schema.SEGMENT.size + PADDING:
+            found = schema.unpack_segment(payload, self.ends[number])
+            if (
+                found.first == self.first_node(number)
+                and 0 <= found.index_at <= len(found.data) - PADDING
+                and 0 <= found.longest <= min(found.arcs, self._nodes)
+                and found.arcs <= found.rows * found.longest
+                and found.arcs - found.longest <= schema.MAX_SEGMENT_WEIGHT
+            ):
+                return found
+        raise self.damage(number, DamagedError("its counts are impossible"))
+
+    def damage(self, number: int, cause: Exception) -> DamagedError:
+        """Return the error for a segment that does not decode."""
+        return self.section.damage(f"segment {number} does not decode ({cause})")
+
+
+def map_path(path: str | os.PathLike[str], tmp_dir: str | None = None) -> tuple[memoryview, str]:
+    """Map a file, or standard input for `-`; also return what to call it."""
+    if path == "-":
+        if sys.stdin.isatty():
+            raise OptionError("compressed data is not read from a terminal; name a file")
+        return map_stream(sys.stdin.buffer, tmp_dir), STANDARD_INPUT
+    with open(path, "rb") as stream:
+        return map_stream(stream, tmp_dir), os.fspath(path)
+
+
+class GraphFile:
+    """The parts of one graph."""
+
+    def __init__(self, container: Container, about: schema.Description | None = None) -> None:
+        self.container, self.name = container, container.name
+        self.about = about or schema.read_description(container.section(schema.META))
+        self.nodes = self.about.nodes
+
+    @classmethod
+    def open(cls, path: str | os.PathLike[str], tmp_dir: str | None = None) -> GraphFile:
+        """Open a file, or standard input for `-`."""
+        return cls(Container(*map_path(path, tmp_dir), schema.TITLES))
+
+    @cached_property
+    def codec(self) -> Codec:
+        """The codec of the lists."""
+        name, version = self.about.codec, self.about.codec_version
+        cure = "upgrade graphzip, or the package that provides it"
+        try:
+            kind = find_codec(name)
+        except OptionError:
+            raise UnsupportedError(
+                f"{self.name} needs the codec {name!r}, which is not installed; install or {cure}"
+            ) from None
+        if version > kind.version:
+            raise UnsupportedError(
+                f"{self.name} needs version {version} of the codec {name}, and this is version "
+                f"{kind.version}; {cure}"
+            )
+        try:
+            codec = kind(self.about.params)
+        except OptionError as cause:
+            raise UnsupportedError(f"{self.name}: {cause}; {cure}") from None
+        codec.stored_version = version
+        return codec
+
+    @cached_property
+    def successors(self) -> SegmentTable:
+        """The segments of successor lists."""
+        return SegmentTable(self.container.section(schema.SUCCESSORS), self.nodes)
+
+    @cached_property
+    def predecessors(self) -> SegmentTable | None:
+        """The segments of predecessor lists, if the file has them."""
+        if self.about.predecessors == "stored":
+            return SegmentTable(self.container.section(schema.PREDECESSORS), self.nodes)
+        return self.successors if self.about.predecessors == "symmetric" else None
+
+    @cached_property
+    def ids(self) -> Ids:
+        """The user's id of each rank."""
+        if self.about.first_id < 0:
+            return SparseIds(self.nodes, self.container.section(schema.IDS))
+        return Ids(self.nodes, self.about.first_id)
+
+    @cached_property
+    def order(self) -> Permutation | None:
+        """The rank of each node as the lists number it, or None if they are in rank order."""
+        return None if self.about.order == "none" else self._permutation(schema.ORDER)
+
+    @cached_property
+    def names(self) -> Names | None:
+        """The name of each rank, if the graph has names."""
+        if not self.about.named:
+            return None
+        from graphzip.nodes.names import Dictionary, Names
+
+        dictionary = Dictionary(self.nodes, self.container.section(schema.NAMES))
+        ranks = self._permutation(schema.NAME_MAP) if self.about.name_map else None
+        return Names(dictionary, ranks)
+
+    def _permutation(self, kind: bytes) -> Permutation:
+        from graphzip.nodes.permutation import Permutation
+
+        return Permutation(self.nodes, self.container.section(kind))
+
+    def _payload_bytes(self, *kinds: bytes) -> int:
+        sections = map(self.container.section, kinds)
+        spans = (span for each in sections for span in zip(each.starts, each.stops, strict=True))
+        return sum(layout.payload_size(stop - start) for start, stop in spans)
+
+    def summary(self) -> dict[str, Any]:
+        """Return what `stat` shows at once."""
+        about, size = self.about, len(self.container.data)
+        sections = {
+            "lists": about.lists_bytes,
+            "index": about.index_bytes,
+            "order": self._payload_bytes(schema.ORDER),
+            "ids": self._payload_bytes(schema.IDS, schema.NAME_MAP),
+            "names": self._payload_bytes(schema.NAMES),
+            "predecessors": self._payload_bytes(schema.PREDECESSORS),
+        }
+        return {
+            "nodes": about.nodes,
+            "arcs": about.arcs,
+            "codec": about.codec,
+            "params": about.params | about.chosen,
+            "format_version": self.container.version,
+            "file_bytes": size,
+            "bits_per_link": 8 * size / about.arcs if about.arcs else None,
+            "sections": sections | {"overhead": size - sum(sections.values())},
+            "segments": len(self.container.section(schema.SUCCESSORS)),
+            "named": about.named,
+            "order": about.order,
+            "predecessors": about.predecessors,
+            "codec_counts": about.counts,
+        }

@@ -1,0 +1,137 @@
+"""What can still be read of a damaged file. Nothing is taken from bytes that fail their checks."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphzip.codecs.reader import decode_segment
+from graphzip.container.reader import Section, drop_pages
+from graphzip.container.scavenger import ScavengedContainer
+from graphzip.errors import DamagedError
+from graphzip.kernels import PADDING
+from graphzip.kernels.arrays import IntArray, offsets_of, zero_ints
+from graphzip.nodes import ids, names, permutation
+from graphzip.nodes.texts import Texts
+from graphzip.storage import schema
+from graphzip.storage.file import GraphFile, SegmentTable
+
+LOST = -1
+
+
+def open_damaged(data: memoryview, name: str) -> GraphFile:
+    """Open a file by either of its two descriptions."""
+    container = ScavengedContainer(data, name, schema.TITLES)
+    try:
+        about = schema.read_description(container.section(schema.META))
+    except DamagedError:
+        about = schema.read_description(container.section(schema.HEAD))
+    return GraphFile(container, about)
+
+
+class _FoundSegments(SegmentTable):
+    """Segments with gaps between them, so that each must say for itself where it starts."""
+
+    def __init__(self, section: Section, nodes: int) -> None:
+        self.section, self._nodes = section, nodes
+        self.ends = section.keys
+
+    def first_node(self, number: int) -> int:
+        first = int.from_bytes(self.section.block(number).read(0, 8), "little")
+        before = self.ends[number - 1] if number else 0
+        if not 0 <= before <= first < self.ends[number] <= first + schema.MAX_SEGMENT_WEIGHT:
+            raise self.damage(number, DamagedError("its counts are impossible"))
+        return first
+
+
+def _table(count: int, block: int, read: Callable[[int], IntArray]) -> IntArray:
+    table = np.full(count, LOST, np.int64)
+    for number, start in enumerate(range(0, count, block)):
+        try:
+            table[start : start + block] = read(number)
+        except DamagedError:
+            continue
+    return table
+
+
+def _values(count: int, order: permutation.Permutation | None) -> IntArray:
+    return _table(count, permutation.BLOCK, order.read_block) if order else np.arange(count)
+
+
+class _TableIds(ids.Ids):
+    def __init__(self, table: IntArray) -> None:
+        super().__init__(len(table))
+        self._table = table
+
+    def ids(self, ranks: IntArray) -> IntArray:
+        return self._table[ranks]
+
+
+class Remains:
+    """The readable part of a graph: `known` marks the ranks that still have their id or name.
+
+    `on_growth` is told the bytes of the names read so far.
+    """
+
+    def __init__(self, file: GraphFile, want_names: bool, on_growth: Callable[[int], None]) -> None:
+        self.file, self.ids, self.known = file, file.ids, np.ones(file.nodes, np.bool_)
+        self._segments = _FoundSegments(file.container.section(schema.SUCCESSORS), file.nodes)
+        self._ranks = _values(file.nodes, file.order)
+        self.names = self._read_names(on_growth) if want_names and file.about.named else None
+        if isinstance(file.ids, ids.SparseIds):
+            table = _table(file.nodes, ids.BLOCK, file.ids.read_block)
+            self.ids = _TableIds(table)
+            self.known &= (table != LOST) | (self.names is not None)
+        #: The ranks whose lists have been read, and the arcs in those that lead to unknown nodes.
+        self.whole, self.stray_arcs = np.zeros(file.nodes, np.bool_), 0
+
+    def _read_names(self, on_growth: Callable[[int], None]) -> Texts:
+        count, stored = self.file.nodes, self.file.names
+        assert stored
+        data, lengths, readable = bytearray(), zero_ints(count), np.ones(count, np.bool_)
+        for start in range(0, count, names.GROUP):
+            positions = np.arange(start, min(start + names.GROUP, count))
+            try:
+                found = stored.dictionary.many(positions).tolist()
+            except DamagedError:
+                readable[positions] = False
+                continue
+            data += b"".join(found)
+            lengths[positions] = list(map(len, found))
+            on_growth(len(data))
+        data += bytes(PADDING)
+        offsets = offsets_of(lengths)
+        ranks, positions = _values(count, stored.permutation), np.full(count, LOST)
+        readable &= ranks != LOST
+        positions[ranks[readable]] = np.flatnonzero(readable)
+        self.known &= positions != LOST
+        return Texts(np.frombuffer(data, np.uint8), offsets[:-1], offsets[1:]).take(positions)
+
+    def _translate(self, nodes: IntArray) -> tuple[IntArray, NDArray[np.bool_]]:
+        ranks = self._ranks[nodes]
+        return ranks, (ranks != LOST) & self.known[ranks]
+
+    def arcs(self) -> Iterator[tuple[IntArray, IntArray]]:
+        """Yield, in ranks, the arcs of sound segments whose two ends are known."""
+        for number in range(len(self._segments.ends)):
+            try:
+                if self._segments.ends[number] > self.file.nodes:
+                    continue
+                lists = decode_segment(self.file.codec, self._segments, number, self.file.nodes)
+            except DamagedError:
+                continue
+            drop_pages(self.file.container.data)
+            rows, rows_known = self._translate(np.arange(lists.first, lists.first + lists.rows))
+            targets, kept = self._translate(lists.indices)
+            degrees = np.diff(lists.indptr)
+            self.whole[rows[rows_known]] = True
+            self.stray_arcs += int((~kept & rows_known.repeat(degrees)).sum())
+            kept &= rows_known.repeat(degrees)
+            yield rows.repeat(degrees)[kept], targets[kept]
+
+    def lost_ranges(self) -> list[range]:
+        """Return the ranks whose lists `arcs` could not give."""
+        edges = np.flatnonzero(np.diff(self.whole, prepend=True, append=True)).tolist()
+        return [range(start, stop) for start, stop in zip(edges[::2], edges[1::2], strict=True)]

@@ -1,0 +1,78 @@
+"""Compressing on a Dask cluster."""
+
+import gzip
+import socket
+from concurrent.futures import ThreadPoolExecutor
+
+import distributed
+import numpy as np
+import pytest
+
+import graphzip
+from graphzip.codecs import DEFAULT_CODEC, find_codec
+from graphzip.pipeline import cluster as cluster_module
+from graphzip.testing.graphs import columns, crawl
+from tests.support import run, wait_until
+
+
+@pytest.fixture
+def parts(here, monkeypatch):
+    """Write a shuffled crawl as gzipped parts, one of them twice."""
+    monkeypatch.setattr(find_codec(DEFAULT_CODEC), "segment_weight", 3000)
+
+    def write(spell, count=3):
+        arcs = np.random.default_rng(0).permutation(np.column_stack(columns(crawl(3000))))
+        for i, part in enumerate(np.array_split(arcs, count)):
+            text = "".join(f"{spell(a)}\t{spell(b)}\n" for a, b in part.tolist())
+            (here / f"{i}.gz").write_bytes(gzip.compress(text.encode()))
+        return [f"{i}.gz" for i in [*range(count), 0]]
+
+    return write
+
+
+@pytest.mark.parametrize(
+    ("spell", "options"),
+    [
+        (str, {}),
+        (lambda node: 10**12 * node, {"predecessors": True, "verify": True}),
+        ("page{}".format, {"symmetrize": True}),
+        (str, {"order": "bfs"}),
+    ],
+)
+def test_cluster_writes_the_same_bytes(cluster, parts, here, spell, options):
+    inputs = parts(spell)
+    local = graphzip.compress(inputs, "local.grz", **options)
+    assert graphzip.compress(inputs, "dask.grz", scheduler=cluster.address, **options) == local
+    assert (here / "dask.grz").read_bytes() == (here / "local.grz").read_bytes()
+    assert not list(here.glob(".*"))
+
+
+def test_worker_killed_in_the_middle_loses_nothing(cluster, parts, here):
+    inputs, victim = parts(str, count=60), cluster.add_worker()
+    graphzip.compress(inputs, "local.grz")
+    with distributed.Client(cluster.address) as client, ThreadPoolExecutor(1) as background:
+        client.wait_for_workers(2)
+        job = background.submit(graphzip.compress, inputs, "dask.grz", scheduler=cluster.address)
+        wait_until(lambda: all(client.processing().values()))
+        victim.kill()
+        assert not job.done()
+        job.result()
+    assert (here / "dask.grz").read_bytes() == (here / "local.grz").read_bytes()
+
+
+def test_bad_part_is_named_and_a_killed_runs_folder_is_cleared(cluster, here):
+    (here / "bad.txt").write_text("1 2\n2 3\n3 4\n5\n")
+    (here / ".graphzip-0123456789ab").mkdir()
+    (here / ".graphzip-0123456789ab/lock").touch()
+    done = run("compress", "bad.txt", "--scheduler", cluster.address)
+    assert (done.status, "bad.txt, line 4" in done.err) == (1, True)
+    assert [each.name for each in here.iterdir()] == ["bad.txt"]
+
+
+def test_absent_scheduler_is_one_line_of_error(here, monkeypatch):
+    monkeypatch.setattr(cluster_module, "CONNECT_SECONDS", 0.5)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        done = run("compress", "-o", "g.grz", "--scheduler", address, stdin=b"1 2\n")
+    assert (done.status, done.err.count("\n"), address in done.err) == (1, 1, True)
