@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 
 from graphzip.bits.lists import Lists
 from graphzip.bits.tans import symbols
-from graphzip.codecs.ans import ANS
-from graphzip.codecs.ans.access import FINDER
+from graphzip.codecs.ans import ANS, contexts, steps
+from graphzip.codecs.ans.access import FINDER_START
 from graphzip.codecs.ans.index import find_chunk, read_header
 from graphzip.codecs.ans.index_writer import write_index
 from graphzip.kernels import compiled
@@ -14,6 +14,7 @@ from graphzip.kernels.arrays import as_ints
 from graphzip.testing.answers import check_graph
 from graphzip.testing.graphs import SHAPES, crawl
 from tests.codecs.segments import Segment, as_lists, check_damage, store
+from tests.reference import ans as documented
 from tests.support import bits_per_link
 
 
@@ -22,6 +23,29 @@ def test_token_and_raw_bits_give_the_value_back(value):
     token, width = symbols.tokenize(value)
     assert token < symbols.TOKENS - 1
     assert symbols.untokenize(token) == (value >> width, width)
+
+
+def test_kinds_fall_into_the_sets_that_their_tests_name():
+    def kinds(test):
+        return set(filter(test, range(symbols.KINDS)))
+
+    assert kinds(steps.has_script) == {steps.EDIT, steps.MIRROR_EDIT}
+    assert kinds(steps.is_mirrored) == {steps.MIRROR_EDIT, steps.MIRROR_COPY}
+    assert kinds(steps.inserts_one) == {steps.GAP, steps.AHEAD, steps.BEHIND, steps.BELOW}
+    assert kinds(steps.consumes_entries) == {steps.KEEP, steps.SHIFT, steps.DROP}
+
+
+@pytest.mark.parametrize("length", range(symbols.VALUE_BITS + 1))
+def test_packed_tables_give_the_documented_classes(length):
+    value = (1 << length) - 1
+    scale = symbols.scale_of(value)
+    for head in range(steps.HEAD_KINDS):
+        assert contexts.next_head_context(0, head, scale) == documented.head_class(head, value)
+    for kind in range(symbols.KINDS):
+        if steps.inserts_one(kind):
+            assert contexts.insert_class(kind, scale) == documented.step_class(kind, value)
+        else:
+            assert contexts.span_class(kind, value) == documented.step_class(kind, value)
 
 
 @pytest.mark.parametrize("chunk", [1, 2, 7, 512])
@@ -47,7 +71,7 @@ def test_chunk_ends_after_a_huge_list():
     rows = [{5, 9}] * 40
     rows[10] = set(np.random.default_rng(0).integers(10**6, size=20_000).tolist())
     data, state, _ = Segment(ANS(), store(ANS(), rows)).arguments
-    assert compiled(find_chunk)(data, state[state[FINDER] :], 11)[0] == 11
+    assert compiled(find_chunk)(data, state[state[FINDER_START] :], 11)[0] == 11
 
 
 @pytest.mark.parametrize("degree", [2**28 - 2, 2**28 - 1, 2**33 + 5, 2**40])
@@ -56,7 +80,7 @@ def test_index_holds_the_length_of_any_list(degree):
     lists = Lists(0, as_ints([0, degree]), as_ints([]))
     index = write_index(lists, as_ints([0]), as_ints([100, 200]))
     header, _ = read_header(memoryview(index + bytes(8)), 0, 1, degree)
-    assert (header.chunks, header.room) == (1, degree)
+    assert (header.chunks, header.max_chunk_arcs) == (1, degree)
 
 
 def test_changed_bytes_fail_cleanly_or_read_alike_under_both_runners():
@@ -71,7 +95,7 @@ def test_whole_file_keeps_its_size_on_a_real_graph(real, name, most):
     assert bits_per_link(real(f"{name}.graph", codec="ans")) <= most
 
 
-def test_search_for_models_resumes_after_lists_that_have_none():
+def test_search_for_references_resumes_after_lists_that_have_none():
     random = np.random.default_rng(0)
     noise = np.sort(random.integers(2**30, size=(20_000, 4))).tolist()
     copies = [noise[-1]] * 40_000

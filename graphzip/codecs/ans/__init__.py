@@ -1,4 +1,16 @@
-"""The `ans` codec: lists as edits of earlier lists, entropy-coded in small independent chunks."""
+"""The `ans` codec: lists as edits of earlier lists, entropy-coded in small independent chunks.
+
+docs/codecs/ans.md gives the format and a worked example. The modules, in a good order to read them:
+
+    steps, contexts         what a list is turned into, and the statistical model
+    decode, index, access   read a chunk, find a chunk, answer a query
+    describe, costs         turn one list into steps, and estimate their size
+    candidates, options     choose a reference for each list
+    plan                    choose where chunks end
+    encode, index_writer    code a whole segment
+
+The entropy coder is `graphzip.bits.tans`.
+"""
 
 from __future__ import annotations
 
@@ -16,7 +28,7 @@ if TYPE_CHECKING:
 
 
 class ANS(IndexedCodec):
-    """Edit scripts under static contexts."""
+    """The default codec. It imports its encoder, and so numpy, only when it has to."""
 
     name = "ans"
     summary = "the smallest files that still answer a query at once"
@@ -24,7 +36,7 @@ class ANS(IndexedCodec):
         Parameter(
             "chunk",
             32,
-            "most lists coded together; more is smaller, fewer is faster to query",
+            "most lists coded together; a larger chunk gives a smaller file and slower lookups",
             range(1, GROUP + 1),
         ),
     )
@@ -41,7 +53,7 @@ class ANS(IndexedCodec):
         from graphzip.bits.lists import blank_lists, trimmed
 
         state = access.open_segment(stored).state
-        lists = blank_lists(stored.first, stored.rows, stored.arcs + access.spare_room(stored))
+        lists = blank_lists(stored.first, stored.rows, stored.arcs + access.spare_size(stored))
         compiled(access.read_all)(stored.data, state, lists.indptr, lists.indices, stored.arcs)
         return trimmed(lists)
 
@@ -50,5 +62,5 @@ class ANS(IndexedCodec):
         return Kernels(access.read_list)
 
     def open(self, stored: Stored, run: Runner) -> Opened:
-        """Make room for the tables and the index."""
+        """Allocate space for the tables and the index."""
         return access.open_segment(stored)

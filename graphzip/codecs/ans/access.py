@@ -1,77 +1,103 @@
-"""Read one list of an `ans` segment, or all of them."""
+"""Read one list of an `ans` segment, or all of them.
+
+A query kernel gets two arrays of integers: `segment`, the state of an open segment, and `work`,
+its scratch space. The constants below are positions in them.
+"""
 
 from __future__ import annotations
 
-from graphzip.bits.tans.read import Decoder, decoder_in, decoder_size, start_reading
+from graphzip.bits.tans.read import start_reading
+from graphzip.bits.tans.read_tables import Decoder, decoder_in, decoder_size
 from graphzip.codecs.ans import index
+from graphzip.codecs.ans.contexts import CONTEXTS, START
 from graphzip.codecs.ans.decode import Cursor, read_lists
 from graphzip.codecs.ans.index import GROUP, find_chunk
-from graphzip.codecs.ans.model import CONTEXTS, START
 from graphzip.codecs.contract import Opened, Stored
 from graphzip.kernels import Bytes, Ints, inline, kernel, new_ints
 from graphzip.kernels.hints import BLOCK
 
-# A state holds these fields, the decoder from the next cache line on, and at `state[FINDER]` the
-# chunk finder.
-FIRST, ROOM, FINDER, DECODER = 0, 1, 2, 8
+# The layout of `segment`.
+_FIRST_NODE = 0
+_MAX_CHUNK_ARCS = 1
+FINDER_START = 2  # holds the position of the chunk finder, which follows the decoder
+_DECODER = 8  # the tANS decoder starts here, on the second cache line
 
-# `work` holds the last chunk read: its first node plus 1, its cursor, its bounds and its lists.
-TAG, DONE, STATE, AT, HISTORY, BOUNDS = range(6)
-LISTS = BOUNDS + GROUP + 1
+# The layout of `work`. It keeps the chunk that was read last, so that the next query can reuse it.
+_CHUNK_ID = 0  # the chunk's first node plus 1, or 0 if no chunk is kept
+_LISTS_DONE, _STATE, _AT, _HEAD_CONTEXT = 1, 2, 3, 4  # its `Cursor`
+_BOUNDS = 5  # where each of its lists starts, counted from _LISTS
+_LISTS = _BOUNDS + GROUP + 1
 
 
-def spare_room(stored: Stored) -> int:
-    """Return how many items `read_lists` needs after the room for its lists."""
+def spare_size(stored: Stored) -> int:
+    """Return how many items `read_lists` needs after the lists that it writes."""
     return stored.longest + 2 * BLOCK
 
 
 def open_segment(stored: Stored) -> Opened:
-    """Lay out a state. Tables and index are unpacked into it as queries need them."""
-    header, directory = index.read_header(
+    """Allocate `segment`. The tables and the index are unpacked into it when queries need them."""
+    header, directory_at = index.read_header(
         stored.data, 8 * stored.index_at, stored.rows, stored.arcs
     )
-    finder = DECODER + decoder_size(stored.data, CONTEXTS)
-    state = new_ints(finder + index.finder_size(header, stored.rows))
-    state[FIRST], state[ROOM], state[FINDER] = stored.first, header.room, finder
-    index.start_finder(state[finder:], header, directory, stored.rows)
-    return Opened(state, LISTS + header.room + spare_room(stored))
+    finder_start = _DECODER + decoder_size(stored.data, CONTEXTS)
+    segment = new_ints(finder_start + index.finder_size(header, stored.rows))
+    segment[_FIRST_NODE] = stored.first
+    segment[_MAX_CHUNK_ARCS] = header.max_chunk_arcs
+    segment[FINDER_START] = finder_start
+    index.start_finder(segment[finder_start:], header, directory_at, stored.rows)
+    return Opened(segment, _LISTS + header.max_chunk_arcs + spare_size(stored))
 
 
 @inline
-def _decoder(data: Bytes, state: Ints) -> Decoder:
-    return decoder_in(state[DECODER : state[FINDER]], data, CONTEXTS)
+def _decoder(data: Bytes, segment: Ints) -> Decoder:
+    return decoder_in(segment[_DECODER : segment[FINDER_START]], data, CONTEXTS)
 
 
 @inline
-def _chunk_start(data: Bytes, at: int) -> Cursor:
-    state, at = start_reading(data, at)
-    return Cursor(0, state, at, START)
+def _cursor_at_chunk(data: Bytes, position: int) -> Cursor:
+    state, at = start_reading(data, position)
+    return Cursor(lists_done=0, state=state, at=at, head_context=START)
+
+
+@inline
+def _saved_cursor(work: Ints) -> Cursor:
+    return Cursor(
+        lists_done=work[_LISTS_DONE],
+        state=work[_STATE],
+        at=work[_AT],
+        head_context=work[_HEAD_CONTEXT],
+    )
 
 
 @kernel
-def read_list(data: Bytes, state: Ints, work: Ints, node: int) -> tuple[int, int]:
-    """Decode the node's chunk up to the node, going on from the last query if it was there too."""
-    start, _, at = find_chunk(data, state[state[FINDER] :], node - state[FIRST])
-    first = state[FIRST] + start
-    bounds = work[BOUNDS : BOUNDS + node - first + 2]
-    if work[TAG] == first + 1:
-        cursor = Cursor(work[DONE], work[STATE], work[AT], work[HISTORY])
-    else:
-        cursor = _chunk_start(data, at)
-    if cursor.done <= node - first:
-        work[TAG] = 0
-        cursor = read_lists(_decoder(data, state), cursor, first, bounds, work[LISTS:], state[ROOM])
-        work[DONE], work[STATE], work[AT], work[HISTORY] = cursor
-        work[TAG] = first + 1
-    return LISTS + bounds[node - first], bounds[node - first + 1] - bounds[node - first]
+def read_list(data: Bytes, segment: Ints, work: Ints, node: int) -> tuple[int, int]:
+    """Decode the node's chunk up to the node. Return the start and length of its list in `work`.
+
+    If the previous query was in the same chunk, decoding continues from where that one stopped.
+    """
+    finder = segment[segment[FINDER_START] :]
+    first_row, _, position = find_chunk(data, finder, node - segment[_FIRST_NODE])
+    first_node = segment[_FIRST_NODE] + first_row
+    row, chunk_id = node - first_node, first_node + 1
+    bounds = work[_BOUNDS : _BOUNDS + row + 2]
+    is_kept = work[_CHUNK_ID] == chunk_id
+    cursor = _saved_cursor(work) if is_kept else _cursor_at_chunk(data, position)
+    if cursor.lists_done <= row:
+        # If the chunk is damaged, `read_lists` raises, and what it wrote must not be reused.
+        work[_CHUNK_ID] = 0
+        decoder, limit = _decoder(data, segment), segment[_MAX_CHUNK_ARCS]
+        cursor = read_lists(decoder, cursor, first_node, bounds, work[_LISTS:], limit)
+        work[_LISTS_DONE], work[_STATE], work[_AT], work[_HEAD_CONTEXT] = cursor
+        work[_CHUNK_ID] = chunk_id
+    return _LISTS + bounds[row], bounds[row + 1] - bounds[row]
 
 
 @kernel
-def read_all(data: Bytes, state: Ints, indptr: Ints, out: Ints, arcs: int) -> None:
-    """Decode every chunk. `indptr[0]` is 0, and `out` has `spare_room` after the `arcs`."""
-    decoder, row = _decoder(data, state), 0
+def read_all(data: Bytes, segment: Ints, indptr: Ints, out: Ints, arcs: int) -> None:
+    """Decode every chunk. `indptr[0]` must be 0, and `out` must hold `arcs` plus `spare_size`."""
+    decoder, row = _decoder(data, segment), 0
     while row < len(indptr) - 1:
-        _, rows, at = find_chunk(data, state[state[FINDER] :], row)
-        bounds = indptr[row : row + rows + 1]
-        read_lists(decoder, _chunk_start(data, at), state[FIRST] + row, bounds, out, arcs)
+        _, rows, position = find_chunk(data, segment[segment[FINDER_START] :], row)
+        cursor, bounds = _cursor_at_chunk(data, position), indptr[row : row + rows + 1]
+        read_lists(decoder, cursor, segment[_FIRST_NODE] + row, bounds, out, arcs)
         row += rows

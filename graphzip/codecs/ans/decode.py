@@ -1,31 +1,41 @@
 """Decode the lists of a chunk.
 
-These kernels run without index checks, so each compares every count with the room that it has.
+These kernels run without index checks, so they compare every count that they read with the space
+that is left. Throughout, `state` is the state of the tANS decoder, `at` is the next bit to read,
+and `to` is the next item of `out` to write.
 """
 
 from __future__ import annotations
 
 from typing import NamedTuple
 
-from graphzip.bits.tans.read import Decoder, read_step
-from graphzip.codecs.ans.model import (
+from graphzip.bits.tans.read import read_step
+from graphzip.bits.tans.read_tables import Decoder
+from graphzip.codecs.ans.contexts import (
+    START,
+    insert_class,
+    next_head_context,
+    plain_context,
+    script_context,
+    span_class,
+)
+from graphzip.codecs.ans.steps import (
+    AHEAD,
     BELOW,
-    BEYOND,
     DROP,
     GAP,
-    MIRROR_COPY,
-    MIRROR_EDIT,
+    HEAD_KINDS,
+    NO_ENTRY,
     PLAIN,
     RUN,
     SHIFT,
     SHIFT_COPY,
-    START,
-    edit_context,
-    head_history,
-    insert_class,
+    TO_END,
+    consumes_entries,
+    has_script,
+    inserts_one,
+    is_mirrored,
     mirror,
-    plain_context,
-    span_class,
 )
 from graphzip.errors import DamagedError
 from graphzip.kernels import Ints, inline, unchecked
@@ -35,17 +45,19 @@ from graphzip.kernels.hints import BLOCK, copy_shifted, count_up, pick
 class Cursor(NamedTuple):
     """How far the decoding of a chunk has come."""
 
-    #: The number of lists decoded.
-    done: int
+    lists_done: int
     state: int
     at: int
-    history: int
+    #: The context of the next head.
+    head_context: int
 
 
 @inline
-def _inserted(kind: int, value: int, last: int, entry: int, node: int) -> int:
-    base = pick(kind == GAP, last + 2, pick(kind == BELOW, entry, node))
-    return base + (value ^ -(kind >> 1))
+def _inserted_successor(kind: int, value: int, last: int, entry: int, node: int) -> int:
+    """Return the successor that a GAP, AHEAD, BEHIND or BELOW adds."""
+    counted_up = pick(kind == GAP, last + 2, node) + value
+    counted_down = pick(kind == BELOW, entry, node) - 1 - value
+    return pick((kind == GAP) | (kind == AHEAD), counted_up, counted_down)
 
 
 @unchecked
@@ -53,17 +65,17 @@ def _inserted(kind: int, value: int, last: int, entry: int, node: int) -> int:
 def _read_plain(
     decoder: Decoder, state: int, at: int, node: int, out: Ints, to: int, stop: int
 ) -> tuple[int, int]:
-    """Fill `out` from `to` up to `stop`; return the next state and bit."""
-    previous, last = START, -1
+    """Read a plain list into `out[to:stop]`. Return the new `state` and `at`."""
+    previous_class, last = START, -1
     while to < stop:
-        context = plain_context(previous, stop - to, last, node)
+        context = plain_context(previous_class, stop - to, last, node)
         kind, value, scale, state, at = read_step(decoder, context, state, at)
-        if kind < RUN:
-            out[to] = last = _inserted(kind, value, last, BEYOND, node)
-            previous, to = insert_class(kind, scale), to + 1
+        if inserts_one(kind):
+            out[to] = last = _inserted_successor(kind, value, last, NO_ENTRY, node)
+            previous_class, to = insert_class(kind, scale), to + 1
         elif kind == RUN and 0 < value <= stop - to:
             count_up(out, to, last + 1, value)
-            previous, to, last = span_class(kind, value), to + value, last + value
+            previous_class, to, last = span_class(kind, value), to + value, last + value
         else:
             raise DamagedError("a step does not fit its list")
     return state, at
@@ -76,81 +88,103 @@ def _read_script(
     state: int,
     at: int,
     node: int,
-    reference: int,
+    offset: int,
+    reference: tuple[int, int],
     out: Ints,
     to: int,
-    room: int,
-    source: int,
-    stop: int,
+    limit: int,
 ) -> tuple[int, int, int]:
-    """Edit `out[source:stop]` into `out[to:room]`; return the list's end, the state and the bit."""
-    previous, last, lead = START, -1, to - source
+    """Read a script, and write its list within `out[to:limit]`. Return the new `to`, `state`, `at`.
+
+    `reference` gives the start and the stop of the reference in `out`.
+    """
+    source, stop = reference
+    previous_class, last, first_distance = START, -1, to - source
     while True:
-        left = stop - source
-        entry = pick(left > 0, out[source], BEYOND)
-        context = edit_context(previous, left, to - source - lead, last, entry, node)
+        left, growth = stop - source, to - source - first_distance
+        entry = pick(left > 0, out[source], NO_ENTRY)
+        context = script_context(previous_class, left, growth, last, entry, node)
         kind, value, scale, state, at = read_step(decoder, context, state, at)
-        if kind < RUN and to < room:
-            out[to] = last = _inserted(kind, value, last, entry, node)
-            previous, to = insert_class(kind, scale), to + 1
+        if inserts_one(kind) and to < limit:
+            out[to] = last = _inserted_successor(kind, value, last, entry, node)
+            previous_class, to = insert_class(kind, scale), to + 1
             continue
-        if kind > RUN:
-            count = pick(value > 0, value, left)
-            made = pick(kind == DROP, 0, count)
-            if count > left or made > room - to:
-                raise DamagedError("a step does not fit its model")
-            shift = pick(kind == SHIFT, reference, 0)
-            copy_shifted(out, to, source, made, shift)
-            to, source = to + made, source + count
-            if not value:
+        if consumes_entries(kind):
+            consumed = pick(value == TO_END, left, value)
+            added = pick(kind == DROP, 0, consumed)
+            if consumed > left or added > limit - to:
+                raise DamagedError("a step does not fit its reference")
+            shift = pick(kind == SHIFT, offset, 0)
+            copy_shifted(out, to, source, added, shift)
+            to, source = to + added, source + consumed
+            if value == TO_END:
                 return to, state, at
             last = out[source - 1] + shift
-        elif kind == RUN and 0 < value <= room - to:
+        elif kind == RUN and 0 < value <= limit - to:
             count_up(out, to, last + 1, value)
             to, last = to + value, last + value
         else:
             raise DamagedError("a step does not fit its list")
-        previous = span_class(kind, value)
+        previous_class = span_class(kind, value)
+
+
+@unchecked
+@inline
+def _mirror_into_spare(
+    reference: tuple[int, int], node: int, offset: int, out: Ints, limit: int
+) -> tuple[int, int]:
+    """Write the mirrored reference after `limit`, and return its start and stop in `out`."""
+    source, stop = reference
+    spare, count = limit + BLOCK, stop - source
+    if spare + count + BLOCK > len(out):
+        raise DamagedError("a list is longer than its segment allows")
+    mirror(out[spare:], out[source:stop], node - offset, node)
+    return spare, spare + count
+
+
+@unchecked
+@inline
+def _copy_reference(reference: tuple[int, int], shift: int, out: Ints, to: int, limit: int) -> int:
+    """Copy the whole reference, adding `shift` to each entry. Return the new `to`."""
+    source, stop = reference
+    if stop - source > limit - to:
+        raise DamagedError("a list is longer than its chunk")
+    copy_shifted(out, to, source, stop - source, shift)
+    return to + stop - source
 
 
 @unchecked
 def read_lists(
-    decoder: Decoder, cursor: Cursor, first: int, bounds: Ints, out: Ints, room: int
+    decoder: Decoder, cursor: Cursor, first_node: int, bounds: Ints, out: Ints, limit: int
 ) -> Cursor:
-    """Decode the chunk that starts with node `first`, until `bounds` is full.
+    """Decode the chunk that starts with `first_node`, from `cursor` on, until `bounds` is full.
 
-    List i is `out[bounds[i]:bounds[i + 1]]`, and no list goes past `room`. What follows in `out` is
-    BLOCK, space for a mirrored model, and BLOCK again.
+    List i is `out[bounds[i]:bounds[i + 1]]`, and no list goes past `limit`. After `limit`, `out`
+    must have BLOCK spare items, then space for a mirrored reference, then BLOCK more.
     """
-    done, state, at, history = cursor
-    to, spare = bounds[done], room + BLOCK
-    for row in range(done, len(bounds) - 1):
-        kind, value, scale, state, at = read_step(decoder, history, state, at)
-        if kind == PLAIN:
-            if value > room - to:
+    lists_done, state, at, head_context = cursor
+    to = bounds[lists_done]
+    for row in range(lists_done, len(bounds) - 1):
+        node = first_node + row
+        head, value, scale, state, at = read_step(decoder, head_context, state, at)
+        if head == PLAIN:
+            if value > limit - to:
                 raise DamagedError("a list is longer than its chunk")
-            state, at = _read_plain(decoder, state, at, first + row, out, to, to + value)
+            state, at = _read_plain(decoder, state, at, node, out, to, to + value)
             to += value
         else:
-            if value >= row or kind > SHIFT_COPY:
+            offset = value + 1
+            if offset > row or head >= HEAD_KINDS:
                 raise DamagedError("a reference is outside its chunk")
-            node, owner = first + row, row - value - 1
-            source, stop = bounds[owner], bounds[owner + 1]
-            count = stop - source
-            if MIRROR_EDIT <= kind <= MIRROR_COPY:
-                if spare + count + BLOCK > len(out):
-                    raise DamagedError("a list is longer than its segment allows")
-                mirror(out[spare:], out[source:stop], first + owner, node)
-                source, stop = spare, spare + count
-            if kind <= MIRROR_EDIT:
+            reference = bounds[row - offset], bounds[row - offset + 1]
+            if is_mirrored(head):
+                reference = _mirror_into_spare(reference, node, offset, out, limit)
+            if has_script(head):
                 to, state, at = _read_script(
-                    decoder, state, at, node, value + 1, out, to, room, source, stop
+                    decoder, state, at, node, offset, reference, out, to, limit
                 )
-            elif count <= room - to:
-                copy_shifted(out, to, source, count, pick(kind == SHIFT_COPY, value + 1, 0))
-                to += count
             else:
-                raise DamagedError("a list is longer than its chunk")
+                to = _copy_reference(reference, pick(head == SHIFT_COPY, offset, 0), out, to, limit)
         bounds[row + 1] = to
-        history = head_history(history, kind, scale)
-    return Cursor(len(bounds) - 1, state, at, history)
+        head_context = next_head_context(head_context, head, scale)
+    return Cursor(lists_done=len(bounds) - 1, state=state, at=at, head_context=head_context)

@@ -1,19 +1,30 @@
-"""Turn a list into steps, given its model. With an empty span for the steps, only price them."""
+"""Turn one list into steps, given its reference, and add up their cost.
+
+The list's successors are called `targets`. If the span `steps` is empty, nothing is written and
+only the cost is found: that is how the encoder compares references.
+"""
 
 from __future__ import annotations
 
-from graphzip.bits.tans.symbols import (
-    SYMBOLS,
-    TOKEN_BITS,
-    VALUE_MASK,
-    pack_step,
-    scale_of,
-    tokenize,
+from graphzip.bits.tans.symbols import VALUE_MASK, pack_step, scale_of
+from graphzip.codecs.ans.contexts import (
+    START,
+    insert_class,
+    plain_context,
+    script_context,
+    span_class,
 )
-from graphzip.codecs.ans.model import (
+from graphzip.codecs.ans.costs import (
+    FIRST_PLAIN_COSTS,
+    HEAD_COSTS,
+    LATER_PLAIN_COSTS,
+    SCRIPT_COSTS,
+    step_cost,
+)
+from graphzip.codecs.ans.steps import (
     AHEAD,
+    BEHIND,
     BELOW,
-    BEYOND,
     COPY,
     DROP,
     EDIT,
@@ -21,44 +32,43 @@ from graphzip.codecs.ans.model import (
     KEEP,
     MIRROR_COPY,
     MIRROR_EDIT,
+    NO_ENTRY,
     PLAIN,
     RUN,
     SHIFT,
     SHIFT_COPY,
-    START,
-    edit_context,
-    insert_class,
-    plain_context,
-    span_class,
+    TO_END,
+    consumes_entries,
+    inserts_one,
 )
 from graphzip.kernels import Ints, inline, unchecked
 from graphzip.kernels.hints import pick
 
-#: Where the prices of each family of symbols start. A price includes the raw bits.
-HEAD_PRICES, OPENING_PRICES, PLAIN_PRICES, EDIT_PRICES = range(0, 4 * SYMBOLS, SYMBOLS)
-
-
-@unchecked
-@inline
-def _price_of(prices: Ints, family: int, kind: int, value: int) -> int:
-    """Return about what a step costs."""
-    return prices[family + (kind << TOKEN_BITS) + tokenize(value)[0]]
+_NO_TARGET = -1
 
 
 @inline
-def _insertion(
-    prices: Ints, family: int, target: int, last: int, entry: int, node: int
+def _cheapest_insert(
+    costs: Ints, section: int, target: int, last: int, entry: int, node: int
 ) -> tuple[int, int, int]:
-    """Return the kind, value and price of the cheapest step that inserts `target`."""
-    gap, below = target - last - 2, min(entry - 1 - target, VALUE_MASK)
-    side, distance = AHEAD + (target < node), max(target - node, node - 1 - target)
-    best = min(
-        _price_of(prices, family, GAP, gap) << 2 | GAP,
-        pick(distance < gap, _price_of(prices, family, side, distance) << 2 | side, BEYOND),
-        pick(below < gap, _price_of(prices, family, BELOW, below) << 2 | BELOW, BEYOND),
-    )
-    kind = best & 3
-    return kind, pick(kind == GAP, gap, pick(kind == BELOW, below, distance)), best >> 2
+    """Return the kind, value and cost of the cheapest step that inserts `target`.
+
+    GAP is the default. Another kind replaces it only if both its value and its cost are lower.
+    """
+    gap = target - last - 2
+    gap_cost = step_cost(costs, section, GAP, gap)
+
+    side, distance = pick(target < node, BEHIND, AHEAD), max(target - node, node - 1 - target)
+    side_cost = step_cost(costs, section, side, distance)
+    use_side = (distance < gap) & (side_cost < gap_cost)
+    kind, value = pick(use_side, side, GAP), pick(use_side, distance, gap)
+    cost = pick(use_side, side_cost, gap_cost)
+
+    below = min(entry - 1 - target, VALUE_MASK)  # NO_ENTRY is too large to have a token
+    below_cost = step_cost(costs, section, BELOW, below)
+    use_below = (below < gap) & (below_cost < cost)
+    kind, value = pick(use_below, BELOW, kind), pick(use_below, below, value)
+    return kind, value, pick(use_below, below_cost, cost)
 
 
 @unchecked
@@ -73,94 +83,99 @@ def _run_length(targets: Ints, i: int, entry: int) -> int:
 
 @unchecked
 @inline
-def _match_length(targets: Ints, i: int, model: Ints, k: int, shift: int) -> int:
-    count, most = 1, min(len(targets) - i, len(model) - k)
-    while count < most and targets[i + count] == model[k + count] + shift:
+def _match_length(targets: Ints, i: int, reference: Ints, k: int, shift: int) -> int:
+    """Count the targets from number `i` on that equal the entries from `k` on, plus `shift`."""
+    count, most = 1, min(len(targets) - i, len(reference) - k)
+    while count < most and targets[i + count] == reference[k + count] + shift:
         count += 1
     return count
 
 
 @unchecked
 @inline
-def _drop_length(model: Ints, k: int, target: int, reference: int) -> int:
-    """Count the entries before the first that is no less than `target`, or shifts to it."""
-    stop, shifted = k + 1, 0
-    while stop < len(model) and model[stop] < target:
-        if model[stop] + reference == target:
-            shifted = stop
+def _drop_length(reference: Ints, k: int, target: int, offset: int) -> int:
+    """Count the entries to drop, from number `k` on, before `target` is added.
+
+    These are all entries below `target`. But if KEEP cannot add `target` and SHIFT can, the drop
+    stops at the entry that SHIFT needs.
+    """
+    stop, shift_from = k + 1, 0
+    while stop < len(reference) and reference[stop] < target:
+        if reference[stop] + offset == target:
+            shift_from = stop
         stop += 1
-    if shifted and (stop == len(model) or model[stop] != target):
-        return shifted - k
+    if shift_from and (stop == len(reference) or reference[stop] != target):
+        return shift_from - k
     return stop - k
 
 
 @inline
 def _class_of(kind: int, value: int) -> int:
-    return insert_class(kind, scale_of(value)) if kind < RUN else span_class(kind, value)
+    return insert_class(kind, scale_of(value)) if inserts_one(kind) else span_class(kind, value)
 
 
 @unchecked
 @inline
-def _describe_plain(targets: Ints, node: int, prices: Ints, steps: Ints) -> tuple[int, int]:
-    """Write the steps of a list without a model; return their number and their price."""
-    previous, last, family = START, -1, OPENING_PRICES
+def _describe_plain(targets: Ints, node: int, costs: Ints, steps: Ints) -> tuple[int, int]:
+    """Write the steps of a list that has no reference. Return their number and their cost."""
+    previous_class, last, section = START, -1, FIRST_PLAIN_COSTS
     i = count = total = 0
     while i < len(targets):
         if targets[i] == last + 1:
-            kind, value = RUN, _run_length(targets, i, BEYOND)
-            made, price = value, _price_of(prices, family, kind, value)
+            kind, value = RUN, _run_length(targets, i, NO_ENTRY)
+            added, cost = value, step_cost(costs, section, kind, value)
         else:
-            kind, value, price = _insertion(prices, family, targets[i], last, BEYOND, node)
-            made = 1
+            kind, value, cost = _cheapest_insert(costs, section, targets[i], last, NO_ENTRY, node)
+            added = 1
         if len(steps):
-            context = plain_context(previous, len(targets) - i, last, node)
-            steps[count], previous = pack_step(context, kind, value), _class_of(kind, value)
-        i, count, total = i + made, count + 1, total + price
-        last, family = targets[i - 1], PLAIN_PRICES
+            context = plain_context(previous_class, len(targets) - i, last, node)
+            steps[count], previous_class = pack_step(context, kind, value), _class_of(kind, value)
+        i, count, total = i + added, count + 1, total + cost
+        last, section = targets[i - 1], LATER_PLAIN_COSTS
     return count, total
 
 
 @unchecked
 @inline
-def _describe_edits(
-    targets: Ints, node: int, model: Ints, reference: int, prices: Ints, limit: int, steps: Ints
+def _describe_script(
+    targets: Ints, node: int, reference: Ints, offset: int, costs: Ints, max_cost: int, steps: Ints
 ) -> tuple[int, int, int]:
-    """Write the script that makes a list of `model`; return its length, price and last kind.
+    """Write the script that turns `reference` into `targets`. Return its length, cost, last kind.
 
-    It has at most two steps for each target, and one more. Give up once the price passes `limit`.
+    A script has at most two steps for each target, and one more. If the cost passes `max_cost`,
+    this stops early and gives DROP as the last kind, so that the list is not taken for a copy.
     """
-    previous, last = START, -1
-    i = k = count = total = 0
+    previous_class, last, context = START, -1, 0
+    i = k = count = total = 0  # `i` targets are added, and `k` entries are consumed
     while True:
-        entry = model[k] if k < len(model) else BEYOND
-        target = targets[i] if i < len(targets) else -1
-        context = (
-            edit_context(previous, len(model) - k, i - k, last, entry, node) if len(steps) else 0
-        )
+        entry = reference[k] if k < len(reference) else NO_ENTRY
+        target = targets[i] if i < len(targets) else _NO_TARGET
+        if len(steps):
+            context = script_context(previous_class, len(reference) - k, i - k, last, entry, node)
         if last + 1 < target < entry:
-            kind, value, price = _insertion(prices, EDIT_PRICES, target, last, entry, node)
+            kind, value, cost = _cheapest_insert(costs, SCRIPT_COSTS, target, last, entry, node)
             i, last = i + 1, target
         else:
             if target < 0:
-                kind, value = DROP, 0
-            elif target == entry or target == entry + reference:
+                kind, value = DROP, TO_END
+            elif target == entry or target == entry + offset:
                 kind = KEEP if target == entry else SHIFT
-                value = _match_length(targets, i, model, k, target - entry)
+                value = _match_length(targets, i, reference, k, target - entry)
                 i, k, last = i + value, k + value, targets[i + value - 1]
-                value = pick(i + k == len(targets) + len(model), 0, value)
+                value = pick(i + k == len(targets) + len(reference), TO_END, value)
             elif entry < target:
-                kind, value = DROP, _drop_length(model, k, target, reference)
-                k, last = k + value, model[k + value - 1]
+                kind, value = DROP, _drop_length(reference, k, target, offset)
+                k, last = k + value, reference[k + value - 1]
             else:
                 kind, value = RUN, _run_length(targets, i, entry)
                 i, last = i + value, last + value
-            price = _price_of(prices, EDIT_PRICES, kind, value)
+            cost = step_cost(costs, SCRIPT_COSTS, kind, value)
         if len(steps):
-            steps[count], previous = pack_step(context, kind, value), _class_of(kind, value)
-        count, total = count + 1, total + price
-        if kind > RUN and not value:
+            steps[count], previous_class = pack_step(context, kind, value), _class_of(kind, value)
+        count, total = count + 1, total + cost
+        if consumes_entries(kind) and value == TO_END:
             return count, total, kind
-        if total > limit:
+        if total > max_cost:
             return count, total, DROP
 
 
@@ -168,27 +183,32 @@ def _describe_edits(
 def describe_list(
     targets: Ints,
     node: int,
-    model: Ints,
-    reference: int,
+    reference: Ints,
+    offset: int,
     mirrored: bool,
-    prices: Ints,
-    limit: int,
+    costs: Ints,
+    max_cost: int,
     steps: Ints,
 ) -> tuple[int, int]:
-    """Write a list's head, with no context yet, and its steps; return their number and price.
+    """Write a list's head and the steps after it. Return their number and their cost.
 
-    With a `reference` of 0 the list is plain. A price above `limit` may be too low.
+    An `offset` of 0 means a plain list. The head gets context 0, and the caller sets the real one.
+    If the cost that is returned is above `max_cost`, the true cost may be higher still.
     """
     body = steps[min(len(steps), 1) :]
-    if reference:
-        count, price, ending = _describe_edits(targets, node, model, reference, prices, limit, body)
-        kind, value = MIRROR_EDIT if mirrored else EDIT, reference - 1
-        if count == 1 and (ending == KEEP or (ending == SHIFT and not mirrored)):
-            kind = MIRROR_COPY if mirrored else COPY if ending == KEEP else SHIFT_COPY
-            count = price = 0
+    if offset:
+        count, cost, kind = _describe_script(
+            targets, node, reference, offset, costs, max_cost, body
+        )
+        head, value = MIRROR_EDIT if mirrored else EDIT, offset - 1
+        # A script that only keeps or shifts the whole reference is replaced by a head that says so.
+        if count == 1 and kind == KEEP:
+            head, count, cost = MIRROR_COPY if mirrored else COPY, 0, 0
+        elif count == 1 and kind == SHIFT and not mirrored:
+            head, count, cost = SHIFT_COPY, 0, 0
     else:
-        count, price = _describe_plain(targets, node, prices, body)
-        kind, value = PLAIN, len(targets)
+        count, cost = _describe_plain(targets, node, costs, body)
+        head, value = PLAIN, len(targets)
     if len(steps):
-        steps[0] = pack_step(0, kind, value)
-    return count + 1, price + _price_of(prices, HEAD_PRICES, kind, value)
+        steps[0] = pack_step(0, head, value)
+    return count + 1, cost + step_cost(costs, HEAD_COSTS, head, value)

@@ -1,4 +1,4 @@
-"""Write the layout that `index` describes. Small queries must not import this module."""
+"""Write the layout that `index` describes. This module is apart because it imports numpy."""
 
 from __future__ import annotations
 
@@ -10,28 +10,48 @@ from graphzip.codecs.ans.index import GROUP, Header
 from graphzip.kernels import PADDING
 from graphzip.kernels.arrays import IntArray, as_ints, empty_bytes, stream_bytes
 
-
-def _best_shift(values: IntArray) -> int:
-    near = (int(values.sum()) // max(len(values), 1)).bit_length()
-    shifts = range(max(near - 3, 0), near + 1)
-    return min(shifts, key=lambda shift: int(gamma_fields(values, shift)[1].sum()))
+# Upper bounds for the output buffer. A chunk's share includes one directory entry.
+_MAX_HEADER_BYTES, _MAX_BYTES_PER_CHUNK = 64, 24
 
 
-def write_index(lists: Lists, firsts: IntArray, offsets: IntArray) -> bytes:
-    """Index the chunks that start with the rows `firsts`, at the bits `offsets`."""
-    edges = np.append(firsts, lists.rows)
-    rows, sizes = np.diff(edges) - 1, np.diff(offsets)
-    leaders = np.flatnonzero(firsts % GROUP == 0)
-    sized = np.append(firsts[1:] % GROUP != 0, False)
-    shifts = _best_shift(rows), _best_shift(sizes[sized])
-    row_codes, row_widths = gamma_fields(rows, shifts[0])
-    size_codes, size_widths = gamma_fields(sizes, shifts[1])
-    codes = np.column_stack([row_codes, size_codes * sized]).ravel()
-    widths = np.column_stack([row_widths, size_widths * sized]).ravel()
-    directory = np.column_stack([(widths.cumsum() - widths)[2 * leaders], offsets[leaders]])
-    entry = [int(last).bit_length() for last in directory[-1]]
-    header = Header(len(firsts), int(np.diff(lists.indptr[edges]).max()), *shifts, *entry)
-    out = empty_bytes(64 + 24 * len(firsts) + PADDING)
+def _best_low_bits(values: IntArray) -> int:
+    """Return how many low bits to store outside the gamma codes, for the smallest total size.
+
+    The best number is close to the bit length of the mean, so only four numbers are tried.
+    """
+    mean_bits = (int(values.sum()) // max(len(values), 1)).bit_length()
+    choices = range(max(mean_bits - 3, 0), mean_bits + 1)
+    return min(choices, key=lambda low_bits: int(gamma_fields(values, low_bits)[1].sum()))
+
+
+def write_index(lists: Lists, first_rows: IntArray, positions: IntArray) -> bytes:
+    """Index chunks, given the first row of each. `positions` also has the end of the last."""
+    row_bounds = np.append(first_rows, lists.rows)
+    more_rows, sizes = np.diff(row_bounds) - 1, np.diff(positions)
+    group_starts = np.flatnonzero(first_rows % GROUP == 0)
+    has_size = np.append(first_rows[1:] % GROUP != 0, False)
+
+    # The records have two fields for each chunk. A size that is not stored has a width of 0.
+    rows_low_bits, size_low_bits = _best_low_bits(more_rows), _best_low_bits(sizes[has_size])
+    row_codes, row_widths = gamma_fields(more_rows, rows_low_bits)
+    size_codes, size_widths = gamma_fields(sizes, size_low_bits)
+    codes = np.column_stack([row_codes, size_codes * has_size]).ravel()
+    widths = np.column_stack([row_widths, size_widths * has_size]).ravel()
+
+    record_starts = (widths.cumsum() - widths)[2 * group_starts]
+    directory = np.column_stack([record_starts, positions[group_starts]])
+    record_width, position_width = (int(largest).bit_length() for largest in directory[-1])
+    header = Header(
+        chunks=len(first_rows),
+        max_chunk_arcs=int(np.diff(lists.indptr[row_bounds]).max()),
+        rows_low_bits=rows_low_bits,
+        size_low_bits=size_low_bits,
+        record_width=record_width,
+        position_width=position_width,
+    )
+
+    out = empty_bytes(_MAX_HEADER_BYTES + _MAX_BYTES_PER_CHUNK * len(first_rows) + PADDING)
     at = write_fields(out, 0, *gamma_fields(as_ints(header)))
-    at = write_fields(out, at, directory.ravel(), np.tile(entry, len(leaders)))
+    directory_widths = np.tile([record_width, position_width], len(directory))
+    at = write_fields(out, at, directory.ravel(), directory_widths)
     return stream_bytes(out, write_fields(out, at, codes, widths))
