@@ -25,9 +25,9 @@ def test_token_and_raw_bits_give_the_value_back(value):
     assert symbols.untokenize(token) == (value >> width, width)
 
 
-def test_kinds_fall_into_the_sets_that_their_tests_name():
-    def kinds(test):
-        return set(filter(test, range(symbols.KINDS)))
+def test_kinds_fall_into_the_sets_that_their_predicates_name():
+    def kinds(predicate):
+        return set(filter(predicate, range(symbols.KINDS)))
 
     assert kinds(steps.has_script) == {steps.EDIT, steps.MIRROR_EDIT}
     assert kinds(steps.is_mirrored) == {steps.MIRROR_EDIT, steps.MIRROR_COPY}

@@ -77,8 +77,8 @@ def pack_step(context: int, kind: int, value: int) -> int:
 def scale_of(value: int) -> int:
     """Return a coarse logarithm of a value, from 0 to 12, for use in contexts.
 
-    It equals the bit length up to 5 bits. It then grows by 1 for every 2 bits up to 13 bits, and
-    by 1 for every 4 bits from 14 on.
+    It equals the bit length up to 5 bits, and then grows by 1 at 7, 9, 11, 14, 18, 22 and 26 bits.
+    The least of three straight lines gives this without a table or a branch.
     """
     length = bit_length(value)
     return min(length, (length + 5) >> 1, (length + 22) >> 2, _MAX_SCALE)

@@ -31,7 +31,7 @@ FIRST_PLAIN_COSTS = SYMBOLS  # the first step of a plain list, which is often a 
 LATER_PLAIN_COSTS = 2 * SYMBOLS
 SCRIPT_COSTS = 3 * SYMBOLS
 
-#: The first context of each section. The contexts of a section are consecutive.
+#: The first context of each section, in increasing order. A section's contexts are consecutive.
 _FIRST_CONTEXT = {
     HEAD_COSTS: 0,
     FIRST_PLAIN_COSTS: FIRST_PLAIN_CONTEXT + START * PLAIN_CONTEXTS_PER_CLASS,

@@ -99,9 +99,10 @@ def _read_script(
     `reference` gives the start and the stop of the reference in `out`.
     """
     source, stop = reference
-    previous_class, last, first_distance = START, -1, to - source
+    previous_class, last = START, -1
+    first_to, first_source = to, source
     while True:
-        left, growth = stop - source, to - source - first_distance
+        left, growth = stop - source, (to - source) - (first_to - first_source)
         entry = pick(left > 0, out[source], NO_ENTRY)
         context = script_context(previous_class, left, growth, last, entry, node)
         kind, value, scale, state, at = read_step(decoder, context, state, at)

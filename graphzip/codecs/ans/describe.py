@@ -156,13 +156,14 @@ def _describe_script(
             kind, value, cost = _cheapest_insert(costs, SCRIPT_COSTS, target, last, entry, node)
             i, last = i + 1, target
         else:
-            if target < 0:
+            if target == _NO_TARGET:
                 kind, value = DROP, TO_END
             elif target == entry or target == entry + offset:
                 kind = KEEP if target == entry else SHIFT
                 value = _match_length(targets, i, reference, k, target - entry)
                 i, k, last = i + value, k + value, targets[i + value - 1]
-                value = pick(i + k == len(targets) + len(reference), TO_END, value)
+                both_finished = i + k == len(targets) + len(reference)
+                value = pick(both_finished, TO_END, value)
             elif entry < target:
                 kind, value = DROP, _drop_length(reference, k, target, offset)
                 k, last = k + value, reference[k + value - 1]

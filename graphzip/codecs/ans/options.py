@@ -20,10 +20,12 @@ from graphzip.kernels.sorting import contains
 
 # An option is one integer. From its low end it holds: the offset of the reference (0 for a plain
 # list), whether the reference is mirrored, the reading time, and the cost of the list's steps.
-_OFFSET_MASK = WINDOW
-_MIRRORED = 1 << 5
-TIME_SHIFT, COST_SHIFT = 6, 24
-MAX_TIME = (1 << (COST_SHIFT - TIME_SHIFT)) - 1
+_OFFSET_BITS, _TIME_BITS = WINDOW.bit_length(), 18
+_OFFSET_MASK = (1 << _OFFSET_BITS) - 1
+_MIRRORED = 1 << _OFFSET_BITS
+TIME_SHIFT = _OFFSET_BITS + 1
+COST_SHIFT = TIME_SHIFT + _TIME_BITS
+MAX_TIME = (1 << _TIME_BITS) - 1
 OPTIONS_PER_ROW = WINDOW + 1
 
 # Reading time is a rough estimate, in units without a fixed length. Decoding a step takes 8 units,
@@ -32,7 +34,7 @@ TIME_PER_STEP = 8
 _ARCS_PER_TIME_BITS = 2
 #: `Planner.time_weight` is the cost of 2^8 units of time.
 TIME_WEIGHT_BITS = 8
-#: Until the chunks are known, assume that the queries for `chunk` / 2^3 nodes read a list.
+#: Until the chunks are known, guess that the queries for `chunk` / 2^3 nodes read a list.
 _READERS_BITS = 3
 
 #: As `max_offset`: do not look for references, and do not record the list for later ones either.
@@ -106,6 +108,7 @@ def find_options(lists: Lists, row: int, max_offset: int, planner: Planner) -> N
     degree = len(list_at(lists, row))
     options = planner.options[option_slot(row, 0) :]
     no_steps = options[:0]
+    # The offsets of the recent lists that probably link to this node.
     linking_here = lists_with_target(planner.recent, lists.first + row, row)[1] & ~1
     offsets = 1  # the set that holds only offset 0, the plain list
     if degree and max_offset != NO_SEARCH:

@@ -7,7 +7,7 @@ lists before this one it lies.
 
 In the comments below, `last` is the last successor added or entry dropped (-1 at first), and
 `entry` is the next entry of the reference. The numbers of the kinds are part of the file format.
-Only the four tests in this module depend on their order.
+Only the four predicates in this module depend on their order.
 """
 
 from __future__ import annotations
