@@ -1,4 +1,4 @@
-"""Measure the figures of docs/figures.md, as Markdown rows: what, result, target.
+"""Measure the figures of docs/figures.md, as Markdown rows.
 
 Times are ratios between things that take turns in one run, so run this on an idle machine.
 """
@@ -8,10 +8,12 @@ from pathlib import Path
 import click
 import codec_figures
 import process_figures
-from measuring import Desk
+import size_figures
+from measuring import Workspace
 
 GROUPS = {
-    "sizes": codec_figures.sizes,
+    "sizes": size_figures.sizes,
+    "shuffled": size_figures.shuffled,
     "speed": codec_figures.speed,
     "rust": codec_figures.rust,
     "startup": process_figures.startup,
@@ -28,10 +30,10 @@ GROUPS = {
 @click.option("--data", required=True, type=click.Path(exists=True), help="The real graphs.")
 @click.option("--work", default="out/figures", show_default=True, help="Scratch; needs 15 GB.")
 def main(groups: tuple[str, ...], data: str, work: str) -> None:
-    desk = Desk(Path(data).resolve(), Path(work).resolve())
+    space = Workspace(Path(data).resolve(), Path(work).resolve())
     for name in groups or GROUPS:
         click.echo(f"\n{name}\n")
-        for row in GROUPS[name](desk):
+        for row in GROUPS[name](space):
             click.echo(f"| {' | '.join(row)} |")
 
 

@@ -10,16 +10,30 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 import graphzip
+from graphzip.formats.writers.lines import pair_lines
 
 Row = tuple[str, ...]
 
 PYTHON = shlex.quote(sys.executable)
 GRAPHZIP = shlex.quote(str(Path(sys.executable).with_name("graphzip")))
 COPIES = f"{PYTHON} {shlex.quote(str(Path(__file__).resolve().parents[1] / 'shifted_copies.py'))}"
-FILES = {"luxembourg": "luxembourg.osm.graph"}
+FILES = {
+    "luxembourg": "luxembourg.osm.graph",
+    "wiki-Vote": "wiki-Vote.txt.gz",
+    "rust-1.85": "crawls/rust-1.85.tsv.xz",
+}
 
 logging.disable(logging.WARNING)
+
+
+def once(job: Callable[[], object]) -> float:
+    """Return the seconds of a single run."""
+    start = time.perf_counter()
+    job()
+    return time.perf_counter() - start
 
 
 def medians(*jobs: Callable[[], object], rounds: int = 7) -> list[float]:
@@ -27,13 +41,12 @@ def medians(*jobs: Callable[[], object], rounds: int = 7) -> list[float]:
     times: list[list[float]] = [[] for _ in jobs]
     for _ in range(rounds + 1):
         for job, taken in zip(jobs, times, strict=True):
-            start = time.perf_counter()
-            job()
-            taken.append(time.perf_counter() - start)
+            taken.append(once(job))
     return [statistics.median(taken[1:]) for taken in times]
 
 
-def _duration(seconds: float) -> str:
+def duration(seconds: float) -> str:
+    """Return a time in the unit that suits it."""
     scale, unit = next(
         (each for each in ((1, "s"), (1e3, "ms"), (1e6, "µs")) if seconds * each[0] >= 1),
         (1e9, "ns"),
@@ -41,12 +54,12 @@ def _duration(seconds: float) -> str:
     return f"{seconds * scale:.3g} {unit}"
 
 
-def ratio(what: str, ours: float, theirs: float, target: str = "") -> Row:
+def ratio(what: str, ours: float, theirs: float) -> Row:
     """Return the row that compares two times."""
-    return what, f"{ours / theirs:.2f} ({_duration(ours)} / {_duration(theirs)})", target
+    return what, f"{ours / theirs:.2f} ({duration(ours)} / {duration(theirs)})"
 
 
-class Desk:
+class Workspace:
     """The real graphs, and a folder for what is made of them."""
 
     def __init__(self, data: Path, work: Path) -> None:
@@ -78,3 +91,11 @@ class Desk:
     def edges(self, graph: str) -> str:
         """Write a real graph as a sorted edge list."""
         return self.made(f"{graph}.tsv", f"{GRAPHZIP} decompress {self.packed(graph).name}")
+
+    def shuffled_ids(self, graph: str) -> tuple[Path, int]:
+        """Write a real graph as an edge list with random ids; return it and the number of nodes."""
+        matrix = graphzip.open(self.packed(graph)).to_scipy().tocoo()
+        ids = np.random.default_rng(0).permutation(matrix.shape[0])
+        path = self.work / "shuffled-ids.tsv"
+        path.write_bytes(pair_lines(ids[matrix.row], ids[matrix.col]).data)
+        return path, len(ids)
