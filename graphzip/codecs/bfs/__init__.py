@@ -26,7 +26,7 @@ class BFS(IndexedCodec):
     """A breadth-first tree, and chunks of lists coded against the lists above them."""
 
     name = "bfs"
-    summary = "renumbers breadth-first: small on crawls in any order, with fast edge tests"
+    summary = "renumbers breadth-first: rules out many absent arcs without decoding a list"
     order = "bfs"
     memory_per_weight = 64
     parameters = (

@@ -31,7 +31,7 @@ class RePair(grammar.GrammarCodec):
     """Approximate Re-Pair."""
 
     name = "repair"
-    summary = "a grammar of repeated pairs: fast lists, and with diffs=false any node order suits"
+    summary = "a grammar of repeated pairs: larger than bv, but with diffs=false faster to read"
     parameters = (
         grammar.DIFFS,
         Parameter("reorder", False, "sort each list's symbols after a pass; needs diffs=false"),
