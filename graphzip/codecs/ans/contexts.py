@@ -5,8 +5,8 @@ of frequencies. One feature is always the class of the step before: a summary of
 
 All numbers here are part of the file format. The features come from the fields of a BV list (the
 previous reference, the previous gap, what is left, which side of the node). Their thresholds are
-design choices, not derived values. A needless threshold adds few bits, because contexts with similar
-statistics share a table.
+design choices, not derived values. A needless threshold adds few bits, because contexts with
+similar statistics share a table.
 """
 
 from __future__ import annotations
