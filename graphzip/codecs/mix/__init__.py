@@ -1,7 +1,7 @@
 """The `mix` codec: adaptive context mixing, for graphs that are kept more than they are read.
 
 A list is a series of yes-or-no decisions (`walk`, `search`). Each is predicted from what came
-before (`contexts`, `history`) by a model that learns as it goes (`mixer`), and arithmetic-coded.
+before (`contexts`, `history`) by a model that learns as it goes (`bits.mixing`), and coded.
 Encoder and decoder run the same kernel. docs/codecs/mix.md specifies the stream.
 """
 

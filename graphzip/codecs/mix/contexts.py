@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from graphzip.bits.lists import Lists
+from graphzip.bits.mixing import context
 from graphzip.codecs.mix.density import Counts
 from graphzip.codecs.mix.history import Record, leads_to
-from graphzip.codecs.mix.mixer import context
 from graphzip.kernels import bit_length, inline, popcount, trailing_zeros
 
 #: Who makes an offer: the last list that was not empty, the last list to hold the latest
@@ -15,6 +15,8 @@ from graphzip.kernels import bit_length, inline, popcount, trailing_zeros
 PREVIOUS, MATCH, BACK, PARENT, SELF = 1, 2, 4, 8, 16
 #: Set beside those when no target lies between the last one settled and the offer.
 ADJACENT = 32
+
+GATES = 1 << 15
 
 
 class Offer(NamedTuple):

@@ -9,14 +9,15 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from graphzip.bits.mixing import Mixer, code_with_estimates, context, fixed_log2
 from graphzip.codecs.mix.density import Counts, Density, cells_of, note_find, tally, unpack
-from graphzip.codecs.mix.mixer import Mixer, code_measured, context
 from graphzip.kernels import Ints, bit_length, inline, kernel
 
 # What searches remember: the last find, the last that was unseen, which of the last two were,
 # the last two distances from an anchor, and each list's first eight finds less its node.
 _FIND, _UNSEEN_FIND, _WERE_UNSEEN, _DISTANCE, _DISTANCE_BEFORE, _OFFSETS = range(6)
 HABITS = _OFFSETS + 8
+SCALES = 64 * 4
 
 _HALVE, _DOUBLE, _BISECT = range(3)
 
@@ -61,19 +62,12 @@ def _split(density: Density, whole: Part, width: int, down: int) -> tuple[Part, 
 
 
 @inline
-def _log(value: int) -> int:
-    """Return 64 log2 of a positive value, give or take a constant, straight between powers."""
-    length = bit_length(value)
-    return 64 * length + (value << 7 >> length)
-
-
-@inline
 def _measures(near: Counts, far: Counts) -> tuple[int, int, int, int]:
     return (
-        _log(8 * near.short + 1) - _log(8 * far.short + 1),
-        _log(4 * near.medium + 1) - _log(4 * far.medium + 1),
-        _log(2 * near.long + 1) - _log(2 * far.long + 1),
-        _log(8 * near.unseen + 1) - _log(8 * far.unseen + 1),
+        fixed_log2(8 * near.short + 1) - fixed_log2(8 * far.short + 1),
+        fixed_log2(4 * near.medium + 1) - fixed_log2(4 * far.medium + 1),
+        fixed_log2(2 * near.long + 1) - fixed_log2(2 * far.long + 1),
+        fixed_log2(8 * near.unseen + 1) - fixed_log2(8 * far.unseen + 1),
     )
 
 
@@ -113,7 +107,13 @@ def _question(phase: int, size: int, step: int, path: int) -> tuple[int, int]:
 
 @kernel
 def code_find(
-    mixer: Mixer, density: Density, habits: Ints, gap: Gap, gap_tally: int, target: int
+    mixer: Mixer,
+    scales: Ints,
+    density: Density,
+    habits: Ints,
+    gap: Gap,
+    gap_tally: int,
+    target: int,
 ) -> int:
     """Code which target of a gap is the next successor, and return it."""
     part = Part(gap.start, gap.stop - gap.start, gap_tally)
@@ -142,7 +142,10 @@ def code_find(
                 24, (outlines << 2 | phase, min(bit_length(width), 4) << 2 | habits[_WERE_UNSEEN])
             ),
         )
-        is_near = code_measured(mixer, keys, kind, _measures(inside, outside), _holds(near, target))
+        own_scales = scales[4 * kind : 4 * kind + 4]
+        is_near = code_with_estimates(
+            mixer, keys, own_scales, _measures(inside, outside), _holds(near, target)
+        )
         part = near if is_near else far
         if phase == _HALVE:
             phase, down = _DOUBLE, 1 - is_near

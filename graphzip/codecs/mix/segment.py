@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from graphzip.bits.arithmetic import Coder, finish, new_decoder, new_encoder
 from graphzip.bits.lists import Lists, blank_lists, trimmed
+from graphzip.bits.mixing import new_counters, new_mixer, new_scales
 from graphzip.codecs.contract import Stored
+from graphzip.codecs.mix.contexts import GATES
 from graphzip.codecs.mix.density import new_density
 from graphzip.codecs.mix.history import cell_count, new_history
-from graphzip.codecs.mix.mixer import new_mixer
-from graphzip.codecs.mix.search import HABITS
+from graphzip.codecs.mix.search import HABITS, SCALES
 from graphzip.codecs.mix.walk import CARRIED, Model, code_rows
 from graphzip.errors import DamagedError, InputError
 from graphzip.kernels import compiled
@@ -26,7 +27,12 @@ def _code(coder: Coder, lists: Lists, end: int) -> int:
     rows, arcs = lists.rows, len(lists.indices)
     cells = cell_count(rows, arcs, end)
     past = new_history(rows, arcs, cells), new_density(cells, arcs)
-    model = Model(new_mixer(coder, rows + arcs), *past, zero_ints(HABITS), zero_ints(CARRIED), end)
+    learnt = (
+        new_mixer(coder, (rows + arcs).bit_length() + 6),
+        new_scales(SCALES),
+        new_counters(GATES),
+    )
+    model = Model(*learnt, *past, zero_ints(HABITS), zero_ints(CARRIED), end)
     row = 0
     while row < rows:
         row = compiled(code_rows)(model, lists, row, _PIECE)

@@ -12,15 +12,16 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from graphzip.bits.arithmetic import code_bit
 from graphzip.bits.lists import Lists
+from graphzip.bits.mixing import Mixer, code_mixed, counter_chance, is_confident, update_counter
 from graphzip.codecs.mix import contexts, history
 from graphzip.codecs.mix.contexts import ADJACENT, BACK, MATCH, PARENT, PREVIOUS, SELF, Offer, Trail
 from graphzip.codecs.mix.density import Density, note_seen, tally, unpack
 from graphzip.codecs.mix.history import ALL_RECENT, RECENT_ROWS, History, Record
-from graphzip.codecs.mix.mixer import Mixer, code_certain, code_mixed, is_certain, train_gate
 from graphzip.codecs.mix.search import Gap, code_find
 from graphzip.errors import DamagedError
-from graphzip.kernels import Ints, inline, kernel
+from graphzip.kernels import Int32s, Ints, inline, kernel
 
 # What passes from list to list: which of the last twelve were empty, the last row that was not,
 # and how many arcs in a row have had an arc back.
@@ -36,6 +37,8 @@ class Model(NamedTuple):
     """All that encoder and decoder know alike."""
 
     mixer: Mixer
+    scales: Ints
+    gates: Int32s
     history: History
     density: Density
     habits: Ints
@@ -135,11 +138,12 @@ def _extend(trail: Trail, offer: Offer, outcome: int) -> Trail:
 @inline
 def _code_taken(model: Model, offer: Offer, trail: Trail, row: int, taken: int) -> int:
     gate = contexts.gate_of(offer, trail, model.carried[_RETURNED])
-    if is_certain(model.mixer, gate):
-        taken = code_certain(model.mixer, gate, taken)
+    chance = counter_chance(model.gates, gate)
+    if is_confident(chance):
+        taken = code_bit(model.mixer.coder, chance, taken)
     else:
         taken = code_mixed(model.mixer, contexts.taken_keys(offer, trail, row), taken)
-    train_gate(model.mixer, gate, taken)
+    update_counter(model.gates, gate, taken)
     return taken
 
 
@@ -155,7 +159,7 @@ def _code_sooner(model: Model, offer: Offer, trail: Trail, successor: int) -> in
             return -1
     place, events = contexts.gap_place(offer, trail), contexts.gap_events(offer, trail)
     gap = Gap(start, offer.target, is_open, trail.node, trail.finds, place, events)
-    return code_find(model.mixer, model.density, model.habits, gap, packed, successor)
+    return code_find(model.mixer, model.scales, model.density, model.habits, gap, packed, successor)
 
 
 @inline
