@@ -1,8 +1,12 @@
-"""A binary arithmetic coder whose one step runs in either direction, so a model is written once.
+"""A binary arithmetic coder. One kernel both encodes and decodes, so a model is written only once.
 
-The coder keeps an interval of 48-bit numbers, `low` to `high` inclusive. A one takes its lower
-part. Whenever both ends start with the same byte, that byte is shifted out, so nothing carries.
-The last byte of a stream is the first byte of `low`, plus one; a decoder reads zeros after it.
+The coder keeps an interval of 48-bit numbers, from `low` to `high` inclusive. Each bit splits the
+interval in proportion to its chance: a 1 keeps the lower part, and a 0 keeps the upper part.
+When `low` and `high` have the same top byte, that byte is final and is shifted out. So a byte that
+has been written never changes, and there is no carry.
+
+The last byte of a stream is the top byte of `low`, plus one. A decoder reads zeros after it, which
+gives a number inside the last interval.
 """
 
 from __future__ import annotations
@@ -12,64 +16,85 @@ from typing import NamedTuple
 from graphzip.errors import DamagedError
 from graphzip.kernels import Bytes, Ints, inline, kernel, new_ints, unchecked
 
-#: A chance is the probability of a one, from 1 to 2^16 - 1, in units of 2^-16.
+#: A chance is the probability that a bit is 1, in units of 2^-16. It is from 1 to 2^16 - 1.
 CHANCE_BITS = 16
 
-_WIDTH = 6
-_TOP = 8 * (_WIDTH - 1)
-_REST = (1 << _TOP) - 1
-_LOW, _HIGH, _CODE, _AT = range(4)
+_REGISTER_BYTES = 6
+_TOP_BYTE_SHIFT = 8 * (_REGISTER_BYTES - 1)
+_LOWER_BYTES_MASK = (1 << _TOP_BYTE_SHIFT) - 1
+
+# The indices of `Coder.registers`.
+#: The two ends of the interval.
+_LOW, _HIGH = 0, 1
+#: For a decoder, the six bytes of the stream from `_POSITION` on, as a number in the interval.
+_CODE = 2
+#: How many bytes have been shifted out.
+_POSITION = 3
+_REGISTER_COUNT = 4
 
 
 class Coder(NamedTuple):
-    """A stream being written or read."""
+    """A stream that is being written or read."""
 
-    #: An encoder counts, but drops, the bytes that do not fit.
+    #: If this is too short, an encoder drops the bytes that do not fit, but still counts them.
     data: Bytes
     registers: Ints
     decoding: bool
 
 
-def _new_coder(data: Bytes, decoding: bool) -> Coder:
-    registers = new_ints(4)
-    registers[_HIGH] = (1 << 8 * _WIDTH) - 1
-    return Coder(data, registers, decoding)
+def _new_coder(data: Bytes, *, decoding: bool) -> Coder:
+    registers = new_ints(_REGISTER_COUNT)
+    registers[_HIGH] = (1 << (8 * _REGISTER_BYTES)) - 1
+    return Coder(data=data, registers=registers, decoding=decoding)
 
 
 def new_encoder(out: Bytes) -> Coder:
     """Start writing a stream to `out`."""
-    return _new_coder(out, False)
+    return _new_coder(out, decoding=False)
 
 
 def new_decoder(data: Bytes) -> Coder:
-    """Start reading the stream that is all of `data`."""
-    coder = _new_coder(data, True)
-    coder.registers[_CODE] = int.from_bytes(bytes(data[:_WIDTH]).ljust(_WIDTH, b"\0"))
+    """Start reading a stream. `data` must hold the whole stream and nothing more."""
+    coder = _new_coder(data, decoding=True)
+    first_bytes = bytes(data[:_REGISTER_BYTES]).ljust(_REGISTER_BYTES, b"\0")
+    coder.registers[_CODE] = int.from_bytes(first_bytes, "big")
     return coder
+
+
+@inline
+def _top_byte(register: int) -> int:
+    return register >> _TOP_BYTE_SHIFT
+
+
+@inline
+def _shift_in(register: int, byte: int) -> int:
+    """Drop the top byte of a register, and append `byte` at the low end."""
+    return ((register & _LOWER_BYTES_MASK) << 8) | byte
 
 
 @kernel
 def _shift_out(coder: Coder) -> None:
-    """Drop the leading bytes on which both ends of the interval agree."""
+    """Shift out the top bytes that `low` and `high` have in common."""
     data, registers = coder.data, coder.registers
-    while registers[_LOW] >> _TOP == registers[_HIGH] >> _TOP:
-        at = registers[_AT]
+    while _top_byte(registers[_LOW]) == _top_byte(registers[_HIGH]):
+        position = registers[_POSITION]
         if coder.decoding:
-            if at + 1 >= len(data):
+            # The byte that `finish` writes must still follow this one.
+            if position + 1 >= len(data):
                 raise DamagedError("an arithmetic code ends too soon")
-            byte = data[at + _WIDTH] if at + _WIDTH < len(data) else 0
-            registers[_CODE] = (registers[_CODE] & _REST) << 8 | byte
-        elif at < len(data):
-            data[at] = registers[_LOW] >> _TOP
-        registers[_AT] = at + 1
-        registers[_LOW] = (registers[_LOW] & _REST) << 8
-        registers[_HIGH] = (registers[_HIGH] & _REST) << 8 | 0xFF
+            ahead = position + _REGISTER_BYTES
+            registers[_CODE] = _shift_in(registers[_CODE], data[ahead] if ahead < len(data) else 0)
+        elif position < len(data):
+            data[position] = _top_byte(registers[_LOW])
+        registers[_POSITION] = position + 1
+        registers[_LOW] = _shift_in(registers[_LOW], 0x00)
+        registers[_HIGH] = _shift_in(registers[_HIGH], 0xFF)
 
 
 @unchecked
 @inline
 def code_bit(coder: Coder, chance: int, bit: int) -> int:
-    """Write `bit`, or ignore it and read one; return the bit that the stream holds."""
+    """Code one bit, and return it. An encoder writes `bit`; a decoder ignores it and reads one."""
     registers = coder.registers
     low, high = registers[_LOW], registers[_HIGH]
     middle = low + ((high - low) >> CHANCE_BITS) * chance
@@ -77,17 +102,18 @@ def code_bit(coder: Coder, chance: int, bit: int) -> int:
         bit = 1 if registers[_CODE] <= middle else 0
     low, high = (low, middle) if bit else (middle + 1, high)
     registers[_LOW], registers[_HIGH] = low, high
-    if low >> _TOP == high >> _TOP:
+    if _top_byte(low) == _top_byte(high):
         _shift_out(coder)
     return bit
 
 
 def finish(coder: Coder) -> int:
-    """End a stream and return its size in bytes. A decoder checks that it ends just there."""
-    at, last = coder.registers[_AT], (coder.registers[_LOW] >> _TOP) + 1
+    """End a stream, and return its size in bytes. A decoder checks that its data ends here."""
+    position = coder.registers[_POSITION]
+    last_byte = _top_byte(coder.registers[_LOW]) + 1
     if coder.decoding:
-        if at + 1 != len(coder.data) or coder.data[at] != last:
+        if position + 1 != len(coder.data) or coder.data[position] != last_byte:
             raise DamagedError("an arithmetic code does not end with its last symbol")
-    elif at < len(coder.data):
-        coder.data[at] = last
-    return at + 1
+    elif position < len(coder.data):
+        coder.data[position] = last_byte
+    return position + 1

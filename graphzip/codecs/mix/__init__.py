@@ -1,8 +1,23 @@
-"""The `mix` codec: adaptive context mixing, for graphs that are kept more than they are read.
+"""The `mix` codec: adaptive context mixing, for archives that are seldom queried.
 
-A list is a series of yes-or-no decisions (`walk`, `search`). Each is predicted from what came
-before (`contexts`, `history`) by a model that learns as it goes (`bits.mixing`), and coded.
-Encoder and decoder run the same kernel. docs/codecs/mix.md specifies the stream.
+A list is coded as a series of yes-or-no decisions. Earlier lists supply candidates for the next
+successor, and a successor that is not a candidate is located by a search. A model that learns
+while it codes (`graphzip.bits.mixing`) predicts each decision for an arithmetic coder. The encoder
+and the decoder run the same kernels. docs/codecs/mix.md specifies the stream, with an example.
+
+The modules, in a good order for reading:
+
+- `segment`: the bytes of a segment.
+- `rows`: the main loop, which codes one list after another.
+- `candidates`: the queues that supply the candidates.
+- `progress`: what is known about the list that is being coded.
+- `history`: what is known about each target.
+- `contexts`: the contexts that predict the decisions of the main loop.
+- `search`, `search_contexts`: the search, and the contexts that predict its decisions.
+- `range_counts`: how often recent searches ended in any range of targets.
+
+A constant marked "tuned" was chosen when the codec was designed. No formula gives it, and no trials
+are on record. It is now part of the format, so a new value would make old files unreadable.
 """
 
 from __future__ import annotations
@@ -20,6 +35,8 @@ class Mix(Codec):
 
     name = "mix"
     summary = "the smallest files, for archives: a query decodes a whole segment"
+    #: The model starts untrained in each segment, so a larger segment gives a smaller file and
+    #: slower queries.
     segment_weight = 1 << 22
     memory_per_weight = 48
 

@@ -1,4 +1,9 @@
-"""The contexts in which a list is predicted to be empty, and an offer to be taken."""
+"""The contexts of three decisions: a list is empty; a candidate is next; a gap holds a successor.
+
+A context is a few small facts, called fields, that are hashed into the key of one weight. A large
+number is replaced by its bit length, and a count is capped, so that a context occurs often enough
+to be learnt. Which fields go together, and their caps, are tuned choices that the format fixes.
+"""
 
 from __future__ import annotations
 
@@ -6,135 +11,219 @@ from typing import NamedTuple
 
 from graphzip.bits.lists import Lists
 from graphzip.bits.mixing import context
-from graphzip.codecs.mix.density import Counts
-from graphzip.codecs.mix.history import Record, leads_to
+from graphzip.codecs.mix.candidates import NO_GAP, ORIGIN_BITS, PREDECESSORS, Candidate
+from graphzip.codecs.mix.history import Cell, last_arc_is_to
+from graphzip.codecs.mix.progress import OUTCOME_BITS, SUCCESSOR_SHIFT, Progress
+from graphzip.codecs.mix.range_counts import Counts
 from graphzip.kernels import bit_length, inline, popcount, trailing_zeros
 
-#: Who makes an offer: the last list that was not empty, the last list to hold the latest
-#: successor, the nodes that point here, the list of the last of those, and the node itself.
-PREVIOUS, MATCH, BACK, PARENT, SELF = 1, 2, 4, 8, 16
-#: Set beside those when no target lies between the last one settled and the offer.
-ADJACENT = 32
+# A context's number only makes its keys differ from those of the others. Beside each number is how
+# much larger the lists of cnr-2000, dblp-2010 and wiki-Vote became when that context alone was left
+# out of the mixing. The contexts overlap, so each figure is small. Below 0, the context did harm.
 
-GATES = 1 << 15
+# Is the list empty?
+#: Which of the last lists were empty.
+_RECENT_EMPTIES = 1  # 0.4%, 0.3%, 0.0%
+#: How many arcs lead to the node, and how long ago the last one was.
+_NODE_INDEGREE = 2  # 0.2%, 0.1%, 0.0%
+#: The degree of the node that comes before this one in its parent's list (see `Family`).
+_SIBLING_DEGREE = 3  # 0.2%, 0.0%, 0.0%
+
+# Is the candidate the next successor? If not, is the next successor in the gap before it?
+#: The outcomes of the last steps.
+_RECENT_OUTCOMES = 10  # 1.9%, 0.9%, 0.8%
+#: The candidate and the last successor themselves, for pairs that many lists have.
+_TARGET_PAIR = 11  # 1.2%, -0.3%, 0.0%
+#: The candidate's distances from the last target and from the node.
+_DISTANCES = 12  # 1.7%, 1.2%, 0.8%
+#: Whether similar lists have the candidate, and how often its queues were wrong.
+_AGREEMENT = 13  # 1.9%, 0.7%, 0.3%
+#: How many neighbours of the node have the candidate, which would close a triangle.
+_TRIANGLES = 14  # 1.4%, 0.6%, 0.3%
+#: The position in the list; or, for a predecessor, which node it is.
+_POSITION = 15  # 1.8%, 0.5%, 0.4%
+#: For the first question only: what other lists answered about this candidate.
+_PAST_ANSWERS = 16  # 0.8%, 0.0%, 0.1%
+#: For the second question only: how many recent searches ended in the gap.
+_GAP_COUNTS = 17  # 0.5%, 0.2%, 1.3%
+
+#: The width of a field that holds the bit length of any number.
+LENGTH_BITS = 6
+#: `counter_index` has this many values.
+COUNTERS = 1 << 15
+#: Tuned: the trust in the predecessors grows by one level for each 2^3 accepted in a row.
+_TRUST_SHIFT = 3
 
 
-class Offer(NamedTuple):
-    """The least target that some source proposes, or the end of all targets if none does."""
+class Family(NamedTuple):
+    """Facts about a node's parent and sibling. Each is 0 if there is no such node.
 
-    target: int
-    sources: int
-    #: A context: how many offers in a row each of those sources has had refused.
-    refusals: int
-    record: Record
+    The parent is the last node with an arc to it. The sibling is just before it in that list.
+    """
 
-
-class Trail(NamedTuple):
-    """How a list has gone so far."""
-
-    node: int
-    #: The degree of the last list that was not empty.
-    previous_degree: int
-    #: The last target that was taken, found or refused, and the last successor; at first -1.
-    settled: int
-    successor: int
-    #: How many successors there are, how many were found, and how many offers were taken in a row.
-    degree: int
-    finds: int
-    streak: int
-    #: Two bits for each of the last six targets: 0 taken, 1 refused, 2 found.
-    outcomes: int
-    #: The sources of the last target, and in bit 5 whether it is a successor.
-    last: int
-    #: Recent rows, as in `Record.holders`: those whose lists agree with this one so far, and
-    #: those that have an arc to or from the node.
-    alike: int
-    neighbours: int
+    parent_distance: int
+    parent_degree: int
+    sibling_distance: int
+    sibling_degree_plus_one: int
 
 
 @inline
-def empty_keys(lists: Lists, row: int, own: Record, empties: int) -> tuple[int, int, int]:
-    """Return the contexts of whether a list is empty; `empties` says it of the lists before."""
-    node = lists.first + row
-    distance = parent_size = sibling_degree = sibling_distance = 0
-    if leads_to(lists, own, node):
-        start = lists.indptr[own.row]
-        distance, parent_size = row - own.row, bit_length(lists.indptr[own.row + 1] - start)
-        sibling = lists.indices[own.at - 1] - lists.first if own.at > start else -1
-        if sibling >= 0:
-            sibling_degree = 1 + lists.indptr[sibling + 1] - lists.indptr[sibling]
-            sibling_distance = row - sibling
-    return (
-        context(1, (empties, min(own.arcs, 1))),
-        context(2, (bit_length(own.arcs), bit_length(distance) << 2 | empties & 3)),
-        context(3, (sibling_degree, bit_length(sibling_distance) << 6 | parent_size)),
+def append(fields: int, field: int, bits: int) -> int:
+    """Pack one more field, which is below 2^`bits`, into the low bits of `fields`."""
+    return (fields << bits) | field
+
+
+@inline
+def append_last_outcomes(fields: int, progress: Progress, count: int) -> int:
+    """Pack the outcomes of the last `count` steps into the low bits of `fields`."""
+    bits = count * OUTCOME_BITS
+    return append(fields, progress.outcomes & ((1 << bits) - 1), bits)
+
+
+@inline
+def both_origins(candidate: Candidate, progress: Progress) -> int:
+    """Pack the origins of a candidate and those of the last step."""
+    return append(candidate.origins, progress.last_step, ORIGIN_BITS)
+
+
+@inline
+def _family(lists: Lists, row: int, own: Cell) -> Family:
+    indptr = lists.indptr
+    parent_distance = parent_degree = sibling_distance = sibling_degree_plus_one = 0
+    if last_arc_is_to(lists, own, lists.first + row):
+        parent_start = indptr[own.last_row]
+        parent_distance = row - own.last_row
+        parent_degree = indptr[own.last_row + 1] - parent_start
+        if own.last_arc > parent_start:
+            sibling_row = lists.indices[own.last_arc - 1] - lists.first
+            if sibling_row >= 0:
+                sibling_distance = row - sibling_row
+                sibling_degree_plus_one = indptr[sibling_row + 1] - indptr[sibling_row] + 1
+    return Family(
+        parent_distance=parent_distance,
+        parent_degree=parent_degree,
+        sibling_distance=sibling_distance,
+        sibling_degree_plus_one=sibling_degree_plus_one,
     )
 
 
 @inline
-def _vote(offer: Offer, trail: Trail) -> int:
-    """Return how many hold: some alike list has the target, the nearest has, all have."""
-    holders = trail.alike & offer.record.holders
-    return (holders != 0) + (holders & -trail.alike & trail.alike != 0) + (holders == trail.alike)
-
-
-@inline
-def gate_of(offer: Offer, trail: Trail, returned: int) -> int:
-    """Return the gate of an offer; `returned` is how many arcs in a row have had an arc back."""
-    outcomes = offer.record.outcomes
-    trust = returned >> 3 if offer.sources & BACK else bit_length(trailing_zeros(~outcomes))
-    target = min(trust, 3) << 2 | (outcomes & 1) << 1 | (offer.target > trail.node)
-    return (
-        (target << 3 | min(bit_length(trail.streak), 7)) << 2 | _vote(offer, trail)
-    ) << 6 | offer.sources
-
-
-@inline
-def _shared_keys(offer: Offer, trail: Trail) -> tuple[int, int, int, int, int, int]:
-    target, sources, record = offer.target, offer.sources, offer.record
-    reach = bit_length(abs(target - trail.node))
-    span = (bit_length(target - trail.settled - 1) << 6 | reach) << 1 | (target < trail.node)
-    triangles = min(popcount(record.holders & trail.neighbours), 7)
-    company = (triangles << 3 | bit_length(popcount(trail.neighbours))) << 4 | bit_length(
-        record.arcs
+def empty_keys(lists: Lists, row: int, own: Cell, empties: int) -> tuple[int, int, int]:
+    """Return the keys for "is the list empty?". `empties` has the answers for the last lists."""
+    family = _family(lists, row, own)
+    last_two_empties = empties & 0b11
+    recency = append(bit_length(family.parent_distance), last_two_empties, bits=2)
+    sizes = append(
+        bit_length(family.sibling_distance), bit_length(family.parent_degree), LENGTH_BITS
     )
-    position = trail.degree << 16 ^ trail.previous_degree
     return (
-        context(10, (sources << 6 | trail.last, trail.outcomes)),
-        context(11, (target, 2 * trail.successor + (trail.last >> 5))),
-        context(12, (sources << 6 | trail.last, span << 2 | trail.outcomes & 3)),
-        context(13, (sources << 2 | _vote(offer, trail), offer.refusals)),
-        context(14, (sources << 3 | min(reach, 4), company)),
-        context(15, (BACK, target) if sources & BACK else (sources & 31, position)),
+        context(_RECENT_EMPTIES, (empties, min(own.indegree, 1))),
+        context(_NODE_INDEGREE, (bit_length(own.indegree), recency)),
+        context(_SIBLING_DEGREE, (family.sibling_degree_plus_one, sizes)),
     )
 
 
 @inline
-def taken_keys(offer: Offer, trail: Trail, row: int) -> tuple[int, ...]:
-    """Return the contexts of whether an offer is the next successor."""
-    record = offer.record
-    age = bit_length(row - record.row) if record.arcs else 0
-    return (*_shared_keys(offer, trail), context(16, (offer.sources << 6 | age, record.outcomes)))
+def _agreement(candidate: Candidate, progress: Progress) -> int:
+    """Return 0 to 3: a point each if any, the nearest, and all similar rows have the candidate."""
+    similar = progress.similar_rows
+    nearest = similar & -similar
+    with_candidate = similar & candidate.cell.recent_rows
+    return (with_candidate != 0) + ((with_candidate & nearest) != 0) + (with_candidate == similar)
 
 
 @inline
-def sooner_keys(offer: Offer, trail: Trail, gap: Counts) -> tuple[int, ...]:
-    """Return the contexts of whether the next successor is in the gap before an offer."""
-    a, b, c, d, e, f = _shared_keys(offer, trail)
-    finds = (bit_length(gap.short) << 4 | bit_length(gap.medium)) << 5 | bit_length(gap.unseen)
-    own = context(17, (offer.sources << 2 | trail.outcomes & 3, finds))
-    return a + 1, b + 1, c + 1, d + 1, e + 1, f + 1, own
+def counter_index(candidate: Candidate, progress: Progress, predecessor_run: int) -> int:
+    """Choose the adaptive counter that predicts "is the candidate next?" without mixing.
+
+    `predecessor_run` is how many predecessors in a row were accepted, in this list and before it.
+    """
+    answers = candidate.cell.answers
+    if candidate.origins & PREDECESSORS:
+        trust = predecessor_run >> _TRUST_SHIFT
+    else:
+        times_accepted_in_a_row = trailing_zeros(~answers)
+        trust = bit_length(times_accepted_in_a_row)
+    index = min(trust, 3)
+    index = append(index, answers & 1, bits=1)
+    index = append(index, candidate.target > progress.node, bits=1)
+    index = append(index, min(bit_length(progress.accepted_run), 7), bits=3)
+    index = append(index, _agreement(candidate, progress), bits=2)
+    return append(index, candidate.origins, ORIGIN_BITS)
 
 
 @inline
-def gap_place(offer: Offer, trail: Trail) -> int:
-    """Return where the gap before an offer lies, as a context for searching it."""
-    start, node = trail.settled + 1, trail.node
-    ends = (start == 0) << 2 | (start == node + 1) << 1 | (offer.target == node)
-    return ends << 2 | (start > node) << 1 | (trail.settled == trail.successor)
+def _target_pair_key(candidate: Candidate, progress: Progress) -> int:
+    last_step_was_successor = progress.last_step >> SUCCESSOR_SHIFT
+    before = 2 * progress.last_successor + last_step_was_successor
+    return context(_TARGET_PAIR, (candidate.target, before))
 
 
 @inline
-def gap_events(offer: Offer, trail: Trail) -> int:
-    """Return what happened around the gap before an offer, as a context for searching it."""
-    return (offer.sources << 6 | trail.last) << 4 | trail.outcomes & 15
+def _distances_key(candidate: Candidate, progress: Progress) -> int:
+    target, node = candidate.target, progress.node
+    fields = bit_length(target - progress.last_target - 1)
+    fields = append(fields, bit_length(abs(target - node)), LENGTH_BITS)
+    fields = append(fields, target < node, bits=1)
+    fields = append_last_outcomes(fields, progress, count=1)
+    return context(_DISTANCES, (both_origins(candidate, progress), fields))
+
+
+@inline
+def _agreement_key(candidate: Candidate, progress: Progress) -> int:
+    fields = append(candidate.origins, _agreement(candidate, progress), bits=2)
+    return context(_AGREEMENT, (fields, candidate.rejections))
+
+
+@inline
+def _triangles_key(candidate: Candidate, progress: Progress) -> int:
+    distance = bit_length(abs(candidate.target - progress.node))
+    triangles = popcount(candidate.cell.recent_rows & progress.neighbour_rows)
+    counts = min(triangles, 7)
+    counts = append(counts, bit_length(popcount(progress.neighbour_rows)), bits=3)
+    counts = append(counts, bit_length(candidate.cell.indegree), bits=4)
+    return context(_TRIANGLES, (append(candidate.origins, min(distance, 4), bits=3), counts))
+
+
+@inline
+def _position_key(candidate: Candidate, progress: Progress) -> int:
+    # The previous degree may be wider than 16 bits. The two then overlap, which a hash allows.
+    degrees = (progress.degree << 16) ^ progress.previous_degree
+    if candidate.origins & PREDECESSORS:
+        fields = (PREDECESSORS, candidate.target)
+    else:
+        fields = (candidate.origins & ~NO_GAP, degrees)
+    return context(_POSITION, fields)
+
+
+@inline
+def _shared_keys(candidate: Candidate, progress: Progress, offset: int) -> tuple[int, ...]:
+    """Return the keys that both questions about a candidate use, each plus `offset`."""
+    return (
+        offset + context(_RECENT_OUTCOMES, (both_origins(candidate, progress), progress.outcomes)),
+        offset + _target_pair_key(candidate, progress),
+        offset + _distances_key(candidate, progress),
+        offset + _agreement_key(candidate, progress),
+        offset + _triangles_key(candidate, progress),
+        offset + _position_key(candidate, progress),
+    )
+
+
+@inline
+def accept_keys(candidate: Candidate, progress: Progress) -> tuple[int, ...]:
+    """Return the keys for "is the candidate the next successor?"."""
+    cell = candidate.cell
+    age = bit_length(progress.row - cell.last_row) if cell.indegree else 0
+    own_key = context(_PAST_ANSWERS, (append(candidate.origins, age, LENGTH_BITS), cell.answers))
+    return (*_shared_keys(candidate, progress, offset=0), own_key)
+
+
+@inline
+def in_gap_keys(candidate: Candidate, progress: Progress, gap: Counts) -> tuple[int, ...]:
+    """Return the keys for "is the next successor in the gap before the candidate?"."""
+    counts = bit_length(gap.short)
+    counts = append(counts, bit_length(gap.medium), bits=4)
+    counts = append(counts, bit_length(gap.unused), bits=5)
+    origins = append_last_outcomes(candidate.origins, progress, count=1)
+    # The offset gives this question its own weights, in the slots next to those of `accept_keys`.
+    return (*_shared_keys(candidate, progress, offset=1), context(_GAP_COUNTS, (origins, counts)))

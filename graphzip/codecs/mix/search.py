@@ -1,173 +1,185 @@
-"""Code a successor that nothing offered, by narrowing down the range in which it must be.
+"""Code a successor that was not a candidate, by an exponential search of the gap that holds it.
 
-The search starts from an anchor at one end of the range. It doubles its step until it has passed
-the target, then bisects, as a gamma code would; but each decision also weighs what `density` says
-of its two sides.
+Each decision splits the remaining targets into a near part and a far part, and says which of them
+holds the successor. The near part is the one at the end of the gap from which the search starts.
+There are three phases:
+
+1. Halve: choose a half of the gap. The search starts from that half's end of the gap.
+2. Double: try near parts of 1, 2, 4... targets, until one holds the successor.
+3. Bisect: halve that part until one target is left.
+
+These are the bits of an Elias gamma code of the distance, but each is predicted from its contexts.
 """
 
 from __future__ import annotations
 
 from typing import NamedTuple
 
-from graphzip.bits.mixing import Mixer, code_with_estimates, context, fixed_log2
-from graphzip.codecs.mix.density import Counts, Density, cells_of, note_find, tally, unpack
-from graphzip.kernels import Ints, bit_length, inline, kernel
-
-# What searches remember: the last find, the last that was unseen, which of the last two were,
-# the last two distances from an anchor, and each list's first eight finds less its node.
-_FIND, _UNSEEN_FIND, _WERE_UNSEEN, _DISTANCE, _DISTANCE_BEFORE, _OFFSETS = range(6)
-HABITS = _OFFSETS + 8
-SCALES = 64 * 4
+from graphzip.bits.mixing import Mixer, code_with_estimates, new_scales
+from graphzip.codecs.mix import search_contexts
+from graphzip.codecs.mix.range_counts import (
+    CountTree,
+    cells_in,
+    count_search,
+    new_count_tree,
+    packed_counts,
+    unpack_counts,
+)
+from graphzip.codecs.mix.search_contexts import ESTIMATES, PAST_SIZE, Gap, Part, contains
+from graphzip.kernels import Ints, inline, kernel
+from graphzip.kernels.arrays import zero_ints
 
 _HALVE, _DOUBLE, _BISECT = range(3)
 
+# Each question of a search has a number, which is added to the keys of the gap. Halving is 0, and
+# doubling counts from 1. Bisecting starts at this many times the square of `top_level`.
+_BISECT_SPACING = 64
+#: Only the last 24 answers of a bisection go into the number.
+_PATH_MASK = (1 << 24) - 1
 
-class Gap(NamedTuple):
-    """A range of targets that holds the next successor, and what surrounds it."""
-
-    start: int
-    stop: int
-    #: Whether `stop` is the end of all targets, rather than an offer.
-    open: bool
-    node: int
-    #: How many searches the list has had.
-    finds: int
-    #: Contexts: where the range lies, and what happened around it.
-    place: int
-    events: int
+# Similar questions form a group, which shares its scales. Halving is group 0, doubling has the
+# groups from 1, and bisecting has those from 32, by level and by depth. The caps are tuned.
+_GROUPS = 64
+_FIRST_BISECT_GROUP = 32
+_MAX_DOUBLE_LEVEL, _MAX_BISECT_LEVEL, _MAX_BISECT_DEPTH = 20, 7, 2
 
 
-class Part(NamedTuple):
-    """A range of targets, and its tally."""
+class SearchModel(NamedTuple):
+    """What the searches of a segment have learnt, apart from the weights in the mixer."""
 
-    start: int
-    width: int
-    tally: int
-
-
-@inline
-def _holds(part: Part, target: int) -> int:
-    return int(0 <= target - part.start < part.width)
+    tree: CountTree
+    #: For each group of questions, a scale for each estimate.
+    scales: Ints
+    #: See `search_contexts`.
+    past: Ints
 
 
-@inline
-def _split(density: Density, whole: Part, width: int, down: int) -> tuple[Part, Part]:
-    """Return the `width` targets nearest to the anchor, and the others."""
-    rest = whole.width - width
-    near, far = (whole.start + rest, whole.start) if down else (whole.start, whole.start + width)
-    inside = tally(density, near, width)
-    wraps = whole.width > cells_of(density)
-    outside = tally(density, far, rest) if wraps else whole.tally - inside
-    return Part(near, width, inside), Part(far, rest, outside)
+class State(NamedTuple):
+    """How far one search has come."""
+
+    phase: int
+    #: 1 if the search starts from the high end of the gap, and 0 if from the low end.
+    down: int
+    #: After halving, the near part has 2^level targets.
+    level: int
+    #: The level at which doubling ended.
+    top_level: int
+    #: A 1, followed by a bit for each level that was bisected: 1 if the far part was chosen.
+    path: int
 
 
-@inline
-def _measures(near: Counts, far: Counts) -> tuple[int, int, int, int]:
-    return (
-        fixed_log2(8 * near.short + 1) - fixed_log2(8 * far.short + 1),
-        fixed_log2(4 * near.medium + 1) - fixed_log2(4 * far.medium + 1),
-        fixed_log2(2 * near.long + 1) - fixed_log2(2 * far.long + 1),
-        fixed_log2(8 * near.unseen + 1) - fixed_log2(8 * far.unseen + 1),
+def new_search_model(cells: int, arcs: int) -> SearchModel:
+    """Return the model before the first search."""
+    return SearchModel(
+        tree=new_count_tree(cells, arcs),
+        scales=new_scales(_GROUPS * ESTIMATES),
+        past=zero_ints(PAST_SIZE),
     )
 
 
 @inline
-def _outline(counts: Counts) -> int:
-    finds = min(counts.short, 2) << 2 | min(counts.medium, 2)
-    return finds << 2 | (counts.seen == 0) << 1 | (counts.unseen == 0)
+def _first_state(gap: Gap, end: int) -> State:
+    """Start next to a step or a candidate. If the gap has one at each end, halving chooses."""
+    after_step, before_candidate = gap.start > 0, gap.stop < end
+    phase = _HALVE if after_step and before_candidate else _DOUBLE
+    down = int(before_candidate and not after_step)
+    return State(phase=phase, down=down, level=0, top_level=0, path=1)
 
 
 @inline
-def _guesses(habits: Ints, gap: Gap, part: Part) -> int:
-    """Return which of three likely targets are in a part."""
-    same_offset = gap.node + habits[_OFFSETS + min(gap.finds, 7)]
-    after = _holds(part, habits[_UNSEEN_FIND] + 1) << 1 | _holds(part, habits[_FIND] + 1)
-    return after << 1 | _holds(part, same_offset)
-
-
-@inline
-def _anchor_keys(habits: Ints, gap: Gap, down: int) -> tuple[int, int, int]:
-    distances = bit_length(habits[_DISTANCE]) << 6 | bit_length(habits[_DISTANCE_BEFORE])
-    return (
-        context(20, (gap.stop if down else gap.start, down)),
-        context(21, (gap.place << 1 | down, gap.events)),
-        context(22, (gap.place << 1 | down, distances << 2 | min(gap.finds, 3))),
-    )
-
-
-@inline
-def _question(phase: int, size: int, step: int, path: int) -> tuple[int, int]:
-    """Return what sets a decision apart: exactly, and as one of a few kinds."""
+def _after_answer(state: State, is_near: int) -> State:
+    phase, down, level, top_level, path = state
     if phase == _HALVE:
+        phase, down = _DOUBLE, 1 - is_near
+    elif phase == _BISECT:
+        level, path = level - 1, 2 * path + (1 - is_near)
+    elif is_near:
+        phase, top_level, level = _BISECT, level, level - 1
+    else:
+        level += 1
+    return State(phase=phase, down=down, level=level, top_level=top_level, path=path)
+
+
+@inline
+def _question(state: State) -> tuple[int, int]:
+    """Return the number and the group of the next question."""
+    if state.phase == _HALVE:
         return 0, 0
-    if phase == _DOUBLE:
-        return 1 + step, 1 + min(step, 20)
-    return 64 * size * size + (path & 0xFFFFFF), 32 + 3 * min(step, 7) + min(size - 1 - step, 2)
+    if state.phase == _DOUBLE:
+        return 1 + state.level, 1 + min(state.level, _MAX_DOUBLE_LEVEL)
+    number = _BISECT_SPACING * state.top_level * state.top_level + (state.path & _PATH_MASK)
+    level = min(state.level, _MAX_BISECT_LEVEL)
+    depth = min(state.top_level - 1 - state.level, _MAX_BISECT_DEPTH)
+    return number, _FIRST_BISECT_GROUP + (_MAX_BISECT_DEPTH + 1) * level + depth
+
+
+@inline
+def _split(tree: CountTree, whole: Part, near_width: int, down: int) -> tuple[Part, Part]:
+    """Return the near part and the far part."""
+    far_width = whole.width - near_width
+    near_start = whole.start + far_width if down else whole.start
+    far_start = whole.start if down else whole.start + near_width
+    near_counts = packed_counts(tree, near_start, near_width)
+    if whole.width > cells_in(tree):
+        # The parts share some cells, so their counts do not add up to those of the whole.
+        far_counts = packed_counts(tree, far_start, far_width)
+    else:
+        far_counts = whole.packed_counts - near_counts
+    return Part(near_start, near_width, near_counts), Part(far_start, far_width, far_counts)
+
+
+@inline
+def _code_is_near(
+    mixer: Mixer,
+    model: SearchModel,
+    gap: Gap,
+    gap_keys: tuple[int, int, int],
+    state: State,
+    near: Part,
+    far: Part,
+    successor: int,
+) -> int:
+    """Code whether the successor is in the near part."""
+    near_counts = unpack_counts(model.tree, near.packed_counts, near.width)
+    far_counts = unpack_counts(model.tree, far.packed_counts, far.width)
+    number, group = _question(state)
+    keys = (
+        gap_keys[0] + number,
+        gap_keys[1] + number,
+        gap_keys[2] + number,
+        search_contexts.likely_targets_key(model.past, gap, near, far, group, state.down),
+        search_contexts.part_counts_key(
+            model.past, near_counts, far_counts, near.width, state.phase
+        ),
+    )
+    scales = model.scales[group * ESTIMATES : (group + 1) * ESTIMATES]
+    estimates = search_contexts.estimates(near_counts, far_counts)
+    return code_with_estimates(mixer, keys, scales, estimates, contains(near, successor))
 
 
 @kernel
-def code_find(
-    mixer: Mixer,
-    scales: Ints,
-    density: Density,
-    habits: Ints,
-    gap: Gap,
-    gap_tally: int,
-    target: int,
+def code_search(
+    mixer: Mixer, model: SearchModel, gap: Gap, gap_counts: int, end: int, successor: int
 ) -> int:
-    """Code which target of a gap is the next successor, and return it."""
-    part = Part(gap.start, gap.stop - gap.start, gap_tally)
-    # With an offer at both ends, the first decision chooses between them as anchors.
-    phase = _DOUBLE if gap.open or gap.start == 0 else _HALVE
-    down = int(gap.start == 0 and not gap.open)
-    anchored = _anchor_keys(habits, gap, down)
-    size, step, path = 0, 0, 1
-    while part.width > 1:
-        width = part.width >> 1 if phase == _HALVE else 1 << step
-        if width >= part.width:
-            path <<= phase == _BISECT
-            size, phase, step = max(size, step), _BISECT, step - 1
+    """Code which target of a gap is the successor, and return it. `gap_counts` are packed."""
+    remaining = Part(start=gap.start, width=gap.stop - gap.start, packed_counts=gap_counts)
+    state = _first_state(gap, end)
+    gap_keys = search_contexts.gap_keys(model.past, gap, state.down)
+    while remaining.width > 1:
+        halving = state.phase == _HALVE
+        near_width = remaining.width >> 1 if halving else 1 << state.level
+        if near_width >= remaining.width:
+            # The far part would be empty, so the answer is known and is not coded.
+            state = _after_answer(state, is_near=1)
             continue
-        near, far = _split(density, part, width, down)
-        inside, outside = unpack(density, near.tally, width), unpack(density, far.tally, far.width)
-        exact, kind = _question(phase, size, step, path)
-        guesses = _guesses(habits, gap, near) << 3 | _guesses(habits, gap, far)
-        outlines = _outline(inside) << 6 | _outline(outside)
-        keys = (
-            anchored[0] + exact,
-            anchored[1] + exact,
-            anchored[2] + exact,
-            context(23, (kind << 6 | guesses, down << 2 | min(gap.finds, 2))),
-            context(
-                24, (outlines << 2 | phase, min(bit_length(width), 4) << 2 | habits[_WERE_UNSEEN])
-            ),
-        )
-        own_scales = scales[4 * kind : 4 * kind + 4]
-        is_near = code_with_estimates(
-            mixer, keys, own_scales, _measures(inside, outside), _holds(near, target)
-        )
-        part = near if is_near else far
-        if phase == _HALVE:
-            phase, down = _DOUBLE, 1 - is_near
-            anchored = _anchor_keys(habits, gap, down)
-        elif phase == _BISECT:
-            step, path = step - 1, 2 * path + 1 - is_near
-        elif is_near:
-            size, phase, step = step, _BISECT, step - 1
-        else:
-            step += 1
-    _remember(density, habits, gap, part, down)
-    return part.start
-
-
-@inline
-def _remember(density: Density, habits: Ints, gap: Gap, found: Part, down: int) -> None:
-    target, unseen = found.start, unpack(density, found.tally, 1).unseen
-    habits[_FIND] = target
-    if unseen:
-        habits[_UNSEEN_FIND] = target
-    habits[_WERE_UNSEEN] = (2 * habits[_WERE_UNSEEN] + unseen) & 3
-    habits[_DISTANCE_BEFORE] = habits[_DISTANCE]
-    habits[_DISTANCE] = gap.stop - 1 - target if down else target - gap.start
-    habits[_OFFSETS + min(gap.finds, 7)] = target - gap.node
-    note_find(density, target)
+        near, far = _split(model.tree, remaining, near_width, state.down)
+        is_near = _code_is_near(mixer, model, gap, gap_keys, state, near, far, successor)
+        remaining = near if is_near else far
+        state = _after_answer(state, is_near)
+        if halving:
+            gap_keys = search_contexts.gap_keys(model.past, gap, state.down)
+    result = remaining.start
+    is_new = unpack_counts(model.tree, remaining.packed_counts, width=1).unused
+    search_contexts.record_result(model.past, gap, result, is_new, state.down)
+    count_search(model.tree, result)
+    return result
