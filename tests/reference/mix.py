@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from .container import Lists, Segment
 
-PREVIOUS, MATCH, BACK, PARENT, SELF, ADJACENT = 1, 2, 4, 8, 16, 32
-PATIENCE = {PREVIOUS: 8, MATCH: 3, PARENT: 3}
-TAKEN, REFUSED, FOUND = range(3)
+PREVIOUS, MATCH, PREDECESSORS, SIBLINGS, SELF, NO_GAP = 1, 2, 4, 8, 16, 32
+REJECTION_LIMITS = {PREVIOUS: 8, MATCH: 3, SIBLINGS: 3}
+ACCEPTED, REJECTED, FOUND = range(3)
 HALVE, DOUBLE, BISECT = range(3)
 RECENT_ROWS = 2**30 - 1
 ODDS = list(accumulate(range(767), lambda odds, _: 63 * odds // 64, initial=2**40))
@@ -83,17 +83,17 @@ class Mixer:
 
 @dataclass
 class Cell:
-    arcs: int = 0
-    taken: int = 0
+    indegree: int = 0
+    answers: int = 0
     place: int = 0
-    seen_row: int = 0
+    last_row: int = 0
     mask: int = 0
 
-    def holders(self, row: int) -> int:
-        return self.mask << min(row - self.seen_row, 31) >> 1 & RECENT_ROWS
+    def recent_rows(self, row: int) -> int:
+        return self.mask << min(row - self.last_row, 31) >> 1 & RECENT_ROWS
 
 
-class Tally:
+class RangeCounter:
     """The cells of the last `span` events, to be counted by range of targets."""
 
     def __init__(self, cells: int, span: int) -> None:
@@ -117,15 +117,15 @@ class Counts(NamedTuple):
     short: int
     medium: int
     long: int
-    seen: int
-    unseen: int
+    used: int
+    unused: int
 
-    def outline(self) -> int:
+    def rough(self) -> int:
         recent = min(self.short, 2) << 4 | min(self.medium, 2) << 2
-        return recent | (self.seen == 0) << 1 | (self.unseen == 0)
+        return recent | (self.used == 0) << 1 | (self.unused == 0)
 
     def logs(self) -> list[int]:
-        scaled = 8 * self.short, 4 * self.medium, 2 * self.long, 8 * self.unseen
+        scaled = 8 * self.short, 4 * self.medium, 2 * self.long, 8 * self.unused
         return [log(each + 1) for each in scaled]
 
 
@@ -139,12 +139,13 @@ class Past:
         self.cells = [
             Cell() for _ in range(2 ** length(max(rows, min(self.end, weight, 2**22)) - 1))
         ]
-        self.searches = [Tally(len(self.cells), 2**bits) for bits in (6, 11, 18)]
-        self.seen = Tally(len(self.cells), len(self.cells))
+        self.periods = [RangeCounter(len(self.cells), 2**bits) for bits in (6, 11, 18)]
+        self.used = RangeCounter(len(self.cells), len(self.cells))
         self.lists, self.previous, self.pointing_to = [], [], defaultdict(list)
-        self.gates, self.scales = [0] * 2**15, defaultdict(lambda: [36000] * 4)
-        self.empties = self.returned = 0
-        self.found = self.novel = self.novelty = self.distance1 = self.distance2 = 0
+        self.counters, self.scales = [0] * 2**15, defaultdict(lambda: [36000] * 4)
+        self.empties = self.predecessor_run = 0
+        self.last_result = self.last_new_result = self.were_new = 0
+        self.last_distance = self.earlier_distance = 0
         self.offsets = [0] * 8
 
     def cell(self, target: int) -> Cell:
@@ -152,236 +153,254 @@ class Past:
 
     def known(self, target: int) -> bool:
         cell = self.cell(target)
-        return cell.arcs > 0 and self.lists[cell.seen_row][cell.place] == target
+        return cell.indegree > 0 and self.lists[cell.last_row][cell.place] == target
 
-    def sequel(self, target: int) -> list[int]:
+    def followers(self, target: int) -> list[int]:
         cell = self.cell(target)
-        return self.lists[cell.seen_row][cell.place + 1 :]
+        return self.lists[cell.last_row][cell.place + 1 :]
 
     def counts(self, part: range) -> Counts:
-        seen = self.seen.count(part)
-        unseen = len(part[: len(self.cells)]) - seen
-        return Counts(*(tally.count(part) for tally in self.searches), seen, unseen)
+        used = self.used.count(part)
+        unused = len(part[: len(self.cells)]) - used
+        return Counts(*(counter.count(part) for counter in self.periods), used, unused)
 
     def add_arc(self, row: int, target: int) -> None:
         cell = self.cell(target)
-        if cell.arcs == 0:
-            self.seen.add(target)
-        cell.mask = 2 * cell.holders(row) + 1 & RECENT_ROWS
-        cell.arcs, cell.place, cell.seen_row = min(cell.arcs + 1, 255), len(self.lists[row]), row
+        if cell.indegree == 0:
+            self.used.add(target)
+        cell.mask = 2 * cell.recent_rows(row) + 1 & RECENT_ROWS
+        cell.indegree = min(cell.indegree + 1, 255)
+        cell.place, cell.last_row = len(self.lists[row]), row
         self.lists[row].append(target)
         self.pointing_to[target].append(self.first + row)
 
 
 def read_empty(past: Past, x: int) -> int:
-    """Section "Rows"."""
+    """Section "Empty lists"."""
     cell = past.cell(x)
-    distance = parent_degree = sibling_size = sibling_distance = 0
+    parent_distance = parent_degree = sibling_degree_plus_one = sibling_distance = 0
     if past.known(x):
-        parent = past.lists[cell.seen_row]
-        distance, parent_degree = x - past.first - cell.seen_row, len(parent)
+        parent = past.lists[cell.last_row]
+        parent_distance, parent_degree = x - past.first - cell.last_row, len(parent)
         if cell.place > 0 and (sibling := parent[cell.place - 1]) >= past.first:
-            sibling_size, sibling_distance = len(past.lists[sibling - past.first]) + 1, x - sibling
+            sibling_degree_plus_one = len(past.lists[sibling - past.first]) + 1
+            sibling_distance = x - sibling
     keys = [
-        key(1, past.empties, min(cell.arcs, 1)),
-        key(2, length(cell.arcs), length(distance) << 2 | past.empties & 3),
-        key(3, sibling_size, length(sibling_distance) << 6 | length(parent_degree)),
+        key(1, past.empties, min(cell.indegree, 1)),
+        key(2, length(cell.indegree), length(parent_distance) << 2 | past.empties & 3),
+        key(3, sibling_degree_plus_one, length(sibling_distance) << 6 | length(parent_degree)),
     ]
     empty, _ = past.mixer.mix(keys)
     past.empties = (past.empties << 1 | empty) & 4095
     return empty
 
 
-class Source:
-    def __init__(self, offers: list[int]) -> None:
-        self.offers, self.refusals = deque(offers), 0
+class Queue:
+    def __init__(self, targets: list[int]) -> None:
+        self.targets, self.rejections = deque(targets), 0
 
     def has(self, target: int) -> bool:
-        return bool(self.offers) and self.offers[0] == target
+        return bool(self.targets) and self.targets[0] == target
 
 
 class ListReader:
-    """Sections "Lists" and "Searches": one list that is not empty."""
+    """Sections "Other lists" and "Searches": one list that is not empty."""
 
     def __init__(self, past: Past, x: int) -> None:
         self.past, self.x, self.row = past, x, x - past.first
-        self.sources = {
-            PREVIOUS: Source(past.previous),
-            MATCH: Source([]),
-            BACK: Source(past.pointing_to[x]),
-            PARENT: Source(past.sequel(x) if past.known(x) else []),
-            SELF: Source([x]),
+        self.queues = {
+            PREVIOUS: Queue(past.previous),
+            MATCH: Queue([]),
+            PREDECESSORS: Queue(past.pointing_to[x]),
+            SIBLINGS: Queue(past.followers(x) if past.known(x) else []),
+            SELF: Queue([x]),
         }
-        self.settled = self.successor = -1
-        self.outcomes, self.alike = 1, RECENT_ROWS
-        self.neighbours = past.cell(x).holders(self.row)
-        self.degree = self.finds = self.streak = self.last = 0
+        self.last_target = self.last_successor = -1
+        self.outcomes, self.similar_rows = 1, RECENT_ROWS
+        self.neighbour_rows = past.cell(x).recent_rows(self.row)
+        self.degree = self.searches = self.accepted_run = self.last_step = 0
 
     def read(self) -> None:
         end = self.past.end
-        while (start := self.settled + 1) < end:
-            t = min((each.offers[0] for each in self.sources.values() if each.offers), default=end)
-            who = sum(bit for bit, each in self.sources.items() if each.has(t))
-            who += ADJACENT * (t == start)
+        while (start := self.last_target + 1) < end:
+            t = min((each.targets[0] for each in self.queues.values() if each.targets), default=end)
+            origins = sum(bit for bit, each in self.queues.items() if each.has(t))
+            origins += NO_GAP * (t == start)
             cell = self.past.cell(t) if t < end else Cell()
-            keys = self.offer_keys(t, who, cell)
-            taken = self.read_taken(t, who, cell, keys)
-            if taken and t == end:
+            keys = self.candidate_keys(t, origins, cell)
+            accepted = self.read_accepted(t, origins, cell, keys)
+            if accepted and t == end:
                 return
-            if not taken and t > start and (t == end or self.read_sooner(t, who, keys)):
-                self.settle(self.search(start, t, who), 0, FOUND)
+            if not accepted and t > start and (t == end or self.read_in_gap(t, origins, keys)):
+                self.settle(self.search(start, t, origins), 0, FOUND)
             else:
-                self.answer_offer(who, cell, taken)
-                self.settle(t, who, TAKEN if taken else REFUSED)
+                self.record_answer(origins, cell, accepted)
+                self.settle(t, origins, ACCEPTED if accepted else REJECTED)
 
-    def vote(self, cell: Cell) -> int:
-        shared = self.alike & cell.holders(self.row)
-        return (shared != 0) + (shared & self.alike & -self.alike != 0) + (shared == self.alike)
+    def agreement(self, cell: Cell) -> int:
+        shared = self.similar_rows & cell.recent_rows(self.row)
+        return (
+            (shared != 0)
+            + (shared & self.similar_rows & -self.similar_rows != 0)
+            + (shared == self.similar_rows)
+        )
 
-    def offer_keys(self, t: int, who: int, cell: Cell) -> list[int]:
-        refusals = 0
-        for bit in (PREVIOUS, MATCH, BACK, PARENT):
-            refusals = refusals << 2 | (min(self.sources[bit].refusals, 3) if who & bit else 0)
-        reach = length(abs(t - self.x))
-        span = (length(t - self.settled - 1) << 6 | reach) << 1 | (t < self.x)
-        common = min(ones(cell.holders(self.row) & self.neighbours), 7)
-        company = (common << 3 | length(ones(self.neighbours))) << 4 | length(cell.arcs)
+    def candidate_keys(self, t: int, origins: int, cell: Cell) -> list[int]:
+        rejections = 0
+        for bit in (PREVIOUS, MATCH, PREDECESSORS, SIBLINGS):
+            rejections = rejections << 2 | (
+                min(self.queues[bit].rejections, 3) if origins & bit else 0
+            )
+        distance = length(abs(t - self.x))
+        distances = (length(t - self.last_target - 1) << 6 | distance) << 1 | (t < self.x)
+        triangles = min(ones(cell.recent_rows(self.row) & self.neighbour_rows), 7)
+        counts = (triangles << 3 | length(ones(self.neighbour_rows))) << 4 | length(cell.indegree)
         degrees = self.degree << 16 ^ len(self.past.previous)
         return [
-            key(10, who << 6 | self.last, self.outcomes),
-            key(11, t, 2 * self.successor + (self.last >> 5)),
-            key(12, who << 6 | self.last, span << 2 | self.outcomes & 3),
-            key(13, who << 2 | self.vote(cell), refusals),
-            key(14, who << 3 | min(reach, 4), company),
-            key(15, 4, t) if who & BACK else key(15, who & 31, degrees),
+            key(10, origins << 6 | self.last_step, self.outcomes),
+            key(11, t, 2 * self.last_successor + (self.last_step >> 5)),
+            key(12, origins << 6 | self.last_step, distances << 2 | self.outcomes & 3),
+            key(13, origins << 2 | self.agreement(cell), rejections),
+            key(14, origins << 3 | min(distance, 4), counts),
+            key(15, 4, t) if origins & PREDECESSORS else key(15, origins & 31, degrees),
         ]
 
-    def read_taken(self, t: int, who: int, cell: Cell, keys: list[int]) -> int:
+    def read_accepted(self, t: int, origins: int, cell: Cell, keys: list[int]) -> int:
         past = self.past
-        low_ones = length(cell.taken ^ cell.taken + 1) - 1
-        trust = past.returned >> 3 if who & BACK else length(low_ones)
-        gate = min(trust, 3) << 2 | (cell.taken & 1) << 1 | (t > self.x)
-        gate = ((gate << 3 | min(length(self.streak), 7)) << 2 | self.vote(cell)) << 6 | who
-        g = past.gates[gate]
-        if abs(g >> 6) > 31768:
-            bit = past.mixer.stream.decode(32768 + (g >> 6))
+        low_ones = length(cell.answers ^ cell.answers + 1) - 1
+        trust = past.predecessor_run >> 3 if origins & PREDECESSORS else length(low_ones)
+        index = min(trust, 3) << 2 | (cell.answers & 1) << 1 | (t > self.x)
+        index = (
+            (index << 3 | min(length(self.accepted_run), 7)) << 2 | self.agreement(cell)
+        ) << 6 | origins
+        c = past.counters[index]
+        if abs(c >> 6) > 31768:
+            bit = past.mixer.stream.decode(32768 + (c >> 6))
         else:
-            age = length(self.row - cell.seen_row) if cell.arcs else 0
-            bit, _ = past.mixer.mix([*keys, key(16, who << 6 | age, cell.taken)])
-        past.gates[gate] += (2 * bit - 1) * 32767 * 64 - g >> 7
+            age = length(self.row - cell.last_row) if cell.indegree else 0
+            bit, _ = past.mixer.mix([*keys, key(16, origins << 6 | age, cell.answers)])
+        past.counters[index] += (2 * bit - 1) * 32767 * 64 - c >> 7
         return bit
 
-    def read_sooner(self, t: int, who: int, keys: list[int]) -> int:
-        counts = self.past.counts(range(self.settled + 1, t))
-        sizes = (length(counts.short) << 4 | length(counts.medium)) << 5 | length(counts.unseen)
-        own = key(17, who << 2 | self.outcomes & 3, sizes)
+    def read_in_gap(self, t: int, origins: int, keys: list[int]) -> int:
+        counts = self.past.counts(range(self.last_target + 1, t))
+        sizes = (length(counts.short) << 4 | length(counts.medium)) << 5 | length(counts.unused)
+        own = key(17, origins << 2 | self.outcomes & 3, sizes)
         return self.past.mixer.mix([*(each + 1 for each in keys), own])[0]
 
-    def answer_offer(self, who: int, cell: Cell, taken: int) -> None:
+    def record_answer(self, origins: int, cell: Cell, accepted: int) -> None:
         """Step 4."""
-        cell.taken = (cell.taken << 1 | taken) & 255
-        for bit, source in self.sources.items():
-            if who & bit:
-                source.offers.popleft()
-                source.refusals = 0 if taken else source.refusals + 1
-                if source.refusals == PATIENCE.get(bit):
-                    source.offers.clear()
-        if who & BACK:
-            self.past.returned = self.past.returned + 1 if taken else 0
+        cell.answers = (cell.answers << 1 | accepted) & 255
+        for bit, queue in self.queues.items():
+            if origins & bit:
+                queue.targets.popleft()
+                queue.rejections = 0 if accepted else queue.rejections + 1
+                if queue.rejections == REJECTION_LIMITS.get(bit):
+                    queue.targets.clear()
+        if origins & PREDECESSORS:
+            self.past.predecessor_run = self.past.predecessor_run + 1 if accepted else 0
 
-    def settle(self, t: int, who: int, outcome: int) -> None:
+    def settle(self, t: int, origins: int, outcome: int) -> None:
         """Steps 5 and 6."""
-        kept, holders = outcome != REFUSED, self.past.cell(t).holders(self.row)
-        if kept:
-            if self.past.known(t) and not who & MATCH:
-                self.sources[MATCH] = Source(self.past.sequel(t))
+        is_successor, recent_rows = outcome != REJECTED, self.past.cell(t).recent_rows(self.row)
+        if is_successor:
+            if self.past.known(t) and not origins & MATCH:
+                self.queues[MATCH] = Queue(self.past.followers(t))
             self.past.add_arc(self.row, t)
-            self.alike = self.alike & holders or holders or self.alike
+            self.similar_rows = self.similar_rows & recent_rows or recent_rows or self.similar_rows
             if 0 < self.x - t <= 30:
-                self.neighbours |= 1 << self.x - t - 1
-            self.successor, self.degree = t, self.degree + 1
+                self.neighbour_rows |= 1 << self.x - t - 1
+            self.last_successor, self.degree = t, self.degree + 1
         else:
-            self.alike = self.alike & ~holders or self.alike
-        self.streak = self.streak + kept if outcome == TAKEN or who & 31 == SELF else 0
+            self.similar_rows = self.similar_rows & ~recent_rows or self.similar_rows
+        self.accepted_run = (
+            self.accepted_run + is_successor if outcome == ACCEPTED or origins & 31 == SELF else 0
+        )
         self.outcomes = (self.outcomes << 2 | outcome) & 4095
-        self.last = who & 31 | kept << 5
-        self.settled = t
-        self.finds += outcome == FOUND
+        self.last_step = origins & 31 | is_successor << 5
+        self.last_target = t
+        self.searches += outcome == FOUND
 
-    def search(self, start: int, stop: int, who: int) -> int:
+    def search(self, start: int, stop: int, origins: int) -> int:
         end, x = self.past.end, self.x
         place = (start == 0) << 4 | (start == x + 1) << 3 | (stop == x) << 2 | (start > x) << 1
-        place |= self.settled == self.successor
-        events = (who << 6 | self.last) << 4 | self.outcomes & 15
-        distances = length(self.past.distance1) << 6 | length(self.past.distance2)
+        place |= self.last_target == self.last_successor
+        steps = (origins << 6 | self.last_step) << 4 | self.outcomes & 15
+        distances = length(self.past.last_distance) << 6 | length(self.past.earlier_distance)
         left, down = range(start, stop), int(start == 0 and stop < end)
-        phase, size, step, path = DOUBLE if start == 0 or stop == end else HALVE, 0, 0, 1
+        phase, top_level, level, path = DOUBLE if start == 0 or stop == end else HALVE, 0, 0, 1
         while len(left) > 1:
-            width = len(left) // 2 if phase == HALVE else 2**step
+            width = len(left) // 2 if phase == HALVE else 2**level
             if width >= len(left):
                 path *= 2 if phase == BISECT else 1
-                phase, size, step = BISECT, max(size, step), step - 1
+                phase, top_level, level = BISECT, max(top_level, level), level - 1
                 continue
-            exact, kind = name_cut(phase, size, step, path)
+            number, group = question(phase, top_level, level, path)
             keys = [
-                key(20, stop if down else start, down) + exact,
-                key(21, place << 1 | down, events) + exact,
-                key(22, place << 1 | down, distances << 2 | min(self.finds, 3)) + exact,
+                key(20, stop if down else start, down) + number,
+                key(21, place << 1 | down, steps) + number,
+                key(22, place << 1 | down, distances << 2 | min(self.searches, 3)) + number,
             ]
             near, far = (left[-width:], left[:-width]) if down else (left[:width], left[width:])
-            bit = self.read_near(near, far, keys, kind, phase, down)
+            bit = self.read_near(near, far, keys, group, phase, down)
             left = near if bit else far
             if phase == HALVE:
                 phase, down = DOUBLE, 1 - bit
             elif phase == BISECT:
-                path, step = 2 * path + 1 - bit, step - 1
+                path, level = 2 * path + 1 - bit, level - 1
             elif bit:
-                phase, size, step = BISECT, step, step - 1
+                phase, top_level, level = BISECT, level, level - 1
             else:
-                step += 1
+                level += 1
         self.remember_search(left[0], stop - 1 - left[0] if down else left[0] - start)
         return left[0]
 
-    def guesses(self, part: range) -> int:
+    def likely(self, part: range) -> int:
         past = self.past
-        same_offset = self.x + past.offsets[min(self.finds, 7)]
-        return (past.novel + 1 in part) << 2 | (past.found + 1 in part) << 1 | (same_offset in part)
+        same_offset = self.x + past.offsets[min(self.searches, 7)]
+        return (
+            (past.last_new_result + 1 in part) << 2
+            | (past.last_result + 1 in part) << 1
+            | (same_offset in part)
+        )
 
     def read_near(
-        self, near: range, far: range, keys: list[int], kind: int, phase: int, down: int
+        self, near: range, far: range, keys: list[int], group: int, phase: int, down: int
     ) -> int:
         past = self.past
         of_near, of_far = past.counts(near), past.counts(far)
-        guesses = self.guesses(near) << 3 | self.guesses(far)
-        outlines = of_near.outline() << 6 | of_far.outline()
+        likely = self.likely(near) << 3 | self.likely(far)
+        rough = of_near.rough() << 6 | of_far.rough()
         more = [
-            key(23, kind << 6 | guesses, down << 2 | min(self.finds, 2)),
-            key(24, outlines << 2 | phase, min(length(len(near)), 4) << 2 | past.novelty),
+            key(23, group << 6 | likely, down << 2 | min(self.searches, 2)),
+            key(24, rough << 2 | phase, min(length(len(near)), 4) << 2 | past.were_new),
         ]
-        measures = [a - b for a, b in zip(of_near.logs(), of_far.logs(), strict=True)]
-        terms = list(zip(past.scales[kind], measures, strict=True))
-        base = sum(scale * measure for scale, measure in terms) >> 13
+        estimates = [a - b for a, b in zip(of_near.logs(), of_far.logs(), strict=True)]
+        terms = list(zip(past.scales[group], estimates, strict=True))
+        base = sum(scale * estimate for scale, estimate in terms) >> 13
         bit, error = past.mixer.mix(keys + more, base)
-        past.scales[kind] = [scale + (error * measure + 2**13 >> 14) for scale, measure in terms]
+        past.scales[group] = [scale + (error * estimate + 2**13 >> 14) for scale, estimate in terms]
         return bit
 
     def remember_search(self, t: int, distance: int) -> None:
-        past, new = self.past, self.past.cell(t).arcs == 0
-        for tally in past.searches:
-            tally.add(t)
-        past.found, past.novel = t, t if new else past.novel
-        past.novelty = (2 * past.novelty + new) & 3
-        past.distance1, past.distance2 = distance, past.distance1
-        past.offsets[min(self.finds, 7)] = t - self.x
+        past, new = self.past, self.past.cell(t).indegree == 0
+        for counter in past.periods:
+            counter.add(t)
+        past.last_result, past.last_new_result = t, t if new else past.last_new_result
+        past.were_new = (2 * past.were_new + new) & 3
+        past.last_distance, past.earlier_distance = distance, past.last_distance
+        past.offsets[min(self.searches, 7)] = t - self.x
 
 
-def name_cut(phase: int, size: int, step: int, path: int) -> tuple[int, int]:
-    """Return `exact` and `kind`."""
+def question(phase: int, top_level: int, level: int, path: int) -> tuple[int, int]:
+    """Return `number` and `group`."""
     if phase == HALVE:
         return 0, 0
     if phase == DOUBLE:
-        return 1 + step, 1 + min(step, 20)
-    return 64 * size * size + path % 2**24, 32 + 3 * min(step, 7) + min(size - 1 - step, 2)
+        return 1 + level, 1 + min(level, 20)
+    return 64 * top_level * top_level + path % 2**24, 32 + 3 * min(level, 7) + min(
+        top_level - 1 - level, 2
+    )
 
 
 def decode(segment: Segment) -> Lists:
