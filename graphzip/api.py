@@ -103,9 +103,13 @@ def compress(
     _check_types(str, delimiter=delimiter, encoding=encoding)
     _check_types(Integral, nodes=nodes, threads=threads)
     _check_types(Mapping, params=params)
-    if paths_of(source) is None and any(
-        each is not None for each in (format, columns, delimiter, encoding, header, node_type)
-    ):
+    # A matrix that is not square needs `node_type`, as its file does.
+    for_files = [format, columns, delimiter, encoding, header]
+    if not hasattr(source, "tocoo"):
+        for_files.append(node_type)
+    elif node_type not in (None, "int", "name"):
+        raise OptionError(f"there is no node type {node_type!r}; use int or name")
+    if paths_of(source) is None and any(each is not None for each in for_files):
         raise OptionError("the options for reading a file do not apply to a graph in memory")
     if names and not paths_of(names):
         raise TypeError("names must be paths of files with lines `id TAB name`")
@@ -143,6 +147,7 @@ def decompress(
     *,
     format: str = "edges",
     ids: bool = False,
+    exact_names: bool = False,
     salvage: bool = False,
     threads: int | None = None,
     memory: int | str | None = None,
@@ -153,7 +158,7 @@ def decompress(
 
     With `salvage`, what a damaged file still holds is written before DamagedError is raised.
     """
-    options = ExportOptions(format, ids, threads, memory, _path(tmp_dir), force)
+    options = ExportOptions(format, ids, threads, memory, _path(tmp_dir), force, exact_names)
     export(os.fspath(path), _target(output), options, _LoggingReporter(), salvage)
 
 

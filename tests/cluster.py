@@ -23,5 +23,5 @@ class Cluster:
         )
         return self.processes[-1]
 
-    def add_worker(self):
-        return self._start("worker", self.address, "--no-nanny", "--nthreads", "1")
+    def add_worker(self, *flags):
+        return self._start("worker", self.address, "--no-nanny", "--nthreads", "1", *flags)

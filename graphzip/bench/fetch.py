@@ -18,6 +18,9 @@ from graphzip.pipeline.compress import compress
 from graphzip.pipeline.options import BuildOptions
 from graphzip.pipeline.resources.report import Reporter
 
+#: How long a server may be silent. Some versions of pooch would wait for ever.
+TIMEOUT_SECONDS = 30
+
 
 def cache_folder() -> str:
     """Return where downloads are kept, each in a folder of its name."""
@@ -55,7 +58,7 @@ def _download(dataset: Dataset, name: str, folder: str, reporter: Reporter) -> N
             total, update = 0, staticmethod(advance)
             reset = close = staticmethod(lambda: None)
 
-        downloader = pooch.HTTPDownloader(Bar(), chunk_size=1 << 16)
+        downloader = pooch.HTTPDownloader(Bar(), chunk_size=1 << 16, timeout=TIMEOUT_SECONDS)
         try:
             pooch.retrieve(url, None, name, folder, downloader=downloader)
         except OSError as error:

@@ -19,6 +19,7 @@ Text = bytes | memoryview
 
 #: The most arcs that become text at a time.
 _BATCH_ARCS = 1 << 19
+_UNKNOWN = "no such node"
 
 
 def _record(**fields: object) -> bytes:
@@ -43,18 +44,34 @@ class Answers:
 
     def one(self, words: list[bytes], ranks: list[int], run: Runner) -> bytes:
         """Answer one question."""
-        return b"" if ABSENT in ranks else self.one_node(ranks[0], run)
+        return self.unknown(words[0]) if ABSENT in ranks else self.one_node(ranks[0], run)
 
     def many(self, words: list[bytes], ranks: IntArray) -> Iterator[Text]:
         """Answer a batch."""
-        return self.many_nodes(ranks[ranks != ABSENT])
+        answers = self.many_nodes(ranks[ranks != ABSENT])
+        if not self.as_json:
+            return answers
+        return (
+            self.unknown(word) if rank == ABSENT else next(answers)
+            for word, rank in zip(words, ranks.tolist(), strict=True)
+        )
+
+    def unknown(self, word: bytes) -> bytes:
+        """Answer for a node that does not exist. In JSON, a program may be waiting for a line."""
+        if not self.as_json:
+            return b""
+        return _record(**self.empty_fields(self.spelling.unknown_value(word)), error=_UNKNOWN)
+
+    def empty_fields(self, node: int | str) -> dict[str, object]:
+        """Return the usual keys of a JSON record, for a node that does not exist."""
+        raise NotImplementedError
 
     def one_node(self, rank: int, run: Runner) -> bytes:
         """Answer for a node that exists."""
         raise NotImplementedError
 
     def many_nodes(self, ranks: IntArray) -> Iterator[Text]:
-        """Answer for nodes that exist."""
+        """Answer for nodes that exist; in JSON, with one item for each record."""
         raise NotImplementedError
 
 
@@ -66,6 +83,9 @@ class Neighbours(Answers):
     ) -> None:
         super().__init__(spelling, as_json)
         self._graph, self._key, self.singly = graph, key, isinstance(graph, Ranked)
+
+    def empty_fields(self, node: int | str) -> dict[str, object]:
+        return {"node": node, self._key: []}
 
     def one_node(self, rank: int, run: Runner) -> bytes:
         ranks = [rank, *self._graph.successors(rank, run)]
@@ -99,6 +119,9 @@ class Degrees(Answers):
     def __init__(self, spelling: Spelling, as_json: bool, graph: Ranked) -> None:
         super().__init__(spelling, as_json)
         self._graph = graph
+
+    def empty_fields(self, node: int | str) -> dict[str, object]:
+        return {"node": node, "degree": None}
 
     def one_node(self, rank: int, run: Runner) -> bytes:
         degree = self._graph.degree(rank, run)
@@ -166,10 +189,16 @@ class Visits(Answers):
         super().__init__(spelling, as_json)
         self._graph, self._deep, self._depth = graph, deep, depth
 
-    def many_nodes(self, ranks: IntArray) -> Iterator[Text]:
+    def empty_fields(self, node: int | str) -> dict[str, object]:
+        return {"node": node, "depth": None}
+
+    def many(self, words: list[bytes], ranks: IntArray) -> Iterator[Text]:
         from graphzip.algorithms.visits import visit_from
 
-        for root in ranks.tolist():
+        for word, root in zip(words, ranks.tolist(), strict=True):
+            if root == ABSENT:
+                yield self.unknown(word)
+                continue
             for found, depths in visit_from(
                 self._graph, range(root, root + 1), self._deep, self._depth
             ):
@@ -184,6 +213,9 @@ class Entries(Answers):
     ) -> None:
         super().__init__(asked, as_json)
         self._ids, self._names = ids, names
+
+    def empty_fields(self, node: int | str) -> dict[str, object]:
+        return {"id": None, "name": None} | {"id" if self.spelling is self._ids else "name": node}
 
     def few_nodes(self, ranks: list[int], run: Runner) -> bytes:
         """Answer for some nodes without numpy."""

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from graphzip.cli import messages, options
+from graphzip.cli import completion, messages, options
 from graphzip.errors import OptionError
 
 if TYPE_CHECKING:
@@ -53,7 +53,13 @@ def _measure(
 
 @click.command("bench", short_help="Compare the codecs on a graph, in size and speed.")
 @click.argument("graphs", nargs=-1, metavar="[INPUT|DATASET]...", type=click.Path(readable=False))
-@click.option("--codec", multiple=True, metavar="NAME", help="Only this codec; repeatable.")
+@click.option(
+    "--codec",
+    multiple=True,
+    metavar="NAME",
+    shell_complete=completion.codecs,
+    help="Only this codec; repeatable.",
+)
 @click.option("-p", "--param", multiple=True, metavar="[CODEC.]KEY=V1,V2",
               help="Try each value of a parameter; repeatable.")  # fmt: skip
 @click.option("--baselines/--no-baselines", default=True,

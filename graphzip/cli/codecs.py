@@ -2,13 +2,30 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 import click
 
-from graphzip.cli import messages
+from graphzip.cli import messages, options
+
+if TYPE_CHECKING:
+    from graphzip.codecs import Codec
+
+
+def _record(codec: type[Codec], default: bool) -> str:
+    import json
+
+    parameters = [
+        {"name": each.name, "default": each.default, "allowed": each.allowed, "help": each.help}
+        for each in codec.parameters
+    ]
+    facts = {"name": codec.name, "default": default, "summary": codec.summary}
+    return json.dumps(facts | {"parameters": parameters})
 
 
 @click.command("codecs", short_help="List the codecs and their parameters.")
-def command() -> None:
+@options.as_json
+def command(as_json: bool) -> None:
     """List each codec with what it is good for, its parameters and their defaults.
 
     \b
@@ -24,6 +41,9 @@ def command() -> None:
             codec = find_codec(name)
         except UnsupportedError as error:
             messages.say(str(error))
+            continue
+        if as_json:
+            click.echo(_record(codec, name == DEFAULT_CODEC))
             continue
         with page.section(name + (" (default)" if name == DEFAULT_CODEC else "")):
             page.write_text(codec.summary)

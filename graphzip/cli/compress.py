@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
-from graphzip.cli import messages, options
+from graphzip.cli import completion, messages, options
 from graphzip.errors import OptionError
 from graphzip.formats.catalog import COMPRESSION_SUFFIXES, FORMAT_SUFFIXES
 from graphzip.orders import ORDERS
@@ -55,6 +55,7 @@ def _plan(inputs: list[str], output: str | None, to_stdout: bool, folder: str | 
 def _run(job: _Job, settings: BuildOptions, many: bool) -> dict[str, Any]:
     from graphzip.cli.running import TerminalReporter
     from graphzip.pipeline.compress import compress
+    from graphzip.pipeline.resources.report import counted
 
     reporter = TerminalReporter(f"{job.inputs[0]}: " if many else "")
     result = compress(job.inputs, job.output or sys.stdout.buffer, settings, reporter)
@@ -62,7 +63,8 @@ def _run(job: _Job, settings: BuildOptions, many: bool) -> dict[str, Any]:
         messages.note(f"{job.output} is up to date")
     elif messages.is_watched():
         rate = f", {result['bits_per_link']:.2f} bits per link" if result["arcs"] else ""
-        counts = "{nodes:,} nodes, {arcs:,} arcs, {file_bytes:,} bytes".format_map(result)
+        nouns = {"nodes": "node", "arcs": "arc", "file_bytes": "byte"}
+        counts = ", ".join(counted(result[key], noun) for key, noun in nouns.items())
         messages.say(f"{job.output or 'standard output'}: {counts}{rate}")
     return result
 
@@ -80,8 +82,20 @@ def _run(job: _Job, settings: BuildOptions, many: bool) -> dict[str, Any]:
 @click.option(
     "--output-dir", metavar="DIR", callback=options.named, help="Write each input's file in DIR."
 )
-@click.option("--codec", metavar="NAME", help="See `graphzip codecs`.  [default: ans]")
-@click.option("-p", "--param", multiple=True, metavar="KEY=VALUE", help="A codec parameter.")
+@click.option(
+    "--codec",
+    metavar="NAME",
+    shell_complete=completion.codecs,
+    help="See `graphzip codecs`.  [default: ans]",
+)
+@click.option(
+    "-p",
+    "--param",
+    multiple=True,
+    metavar="KEY=VALUE",
+    shell_complete=completion.parameters,
+    help="A codec parameter.",
+)
 @click.option("--order", type=click.Choice(ORDERS), help="Reorder the nodes inside the file.")
 @click.option(
     "--renumber",

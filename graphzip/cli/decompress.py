@@ -29,6 +29,9 @@ from graphzip.formats.writers import OUTPUT_FORMATS
     help=f"{', '.join(OUTPUT_FORMATS)}.  [default: edges]",
 )
 @options.ids
+@click.option(
+    "--exact-names", is_flag=True, help="In CSV, put no apostrophe before a name like =a or @a."
+)
 @click.option("--salvage", is_flag=True, help="Write what a damaged file still holds; exit with 1.")
 @options.resources
 @options.force

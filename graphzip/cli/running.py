@@ -27,6 +27,11 @@ class TerminalReporter(Reporter):
         super().note(text)
         messages.note(text if text.startswith(self._prefix[:-2]) else self._prefix + text)
 
+    def warn(self, text: str) -> None:
+        """Print a note, even when asked to be quiet."""
+        self.notes.append(text)
+        messages.say(f"warning: {text}")
+
     def loss(self, text: str) -> None:
         """Print what is lost, even when asked to be quiet."""
         messages.say(text)

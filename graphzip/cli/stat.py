@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from graphzip.cli import messages, options
+from graphzip.errors import OptionError
 
 if TYPE_CHECKING:
     from graphzip.analysis.census import Census
@@ -59,34 +60,17 @@ def _examine_and_draw(
     return summary, census
 
 
-@click.command("stat", short_help="Show a graph's counts and where its bytes go.")
-@click.argument("file", type=click.Path(readable=False))
-@click.option("--full", is_flag=True, help="Scan the graph for degrees, gaps and locality.")
-@click.option("--plot", metavar="FILE", help="Draw the matrix and distributions: png, svg or pdf.")
-@options.as_json
-@options.reading
-@options.resources
-@options.force
-@options.quiet
-def command(
-    file: str, full: bool, plot: str | None, as_json: bool, force: bool, **settings: Any
-) -> None:
-    """Show the counts of the graph in FILE, and the size of each section.
-
-    FILE is a .grz, any input that compress takes, or - for standard input.
-
-    \b
-    Example:
-      graphzip stat links.grz
-      graphzip stat links.tsv --full
-    """
-    name = "standard input" if file == "-" else file
+def _facts(
+    path: str, name: str, full: bool, plot: str | None, force: bool, settings: dict[str, Any]
+) -> dict[str, Any]:
     if plot is None:
-        facts, census = _examine(file, full, settings)
+        facts, census = _examine(path, full, settings)
     else:
-        facts, census = _examine_and_draw(file, name, plot, force, settings)
-    if full and census:
-        facts |= census.facts()
+        facts, census = _examine_and_draw(path, name, plot, force, settings)
+    return facts | census.facts() if full and census else facts
+
+
+def _print(name: str, facts: dict[str, Any], as_json: bool) -> None:
     if as_json:
         import json
 
@@ -95,3 +79,47 @@ def command(
         from graphzip.cli.stat_text import show
 
         show(name, facts)
+
+
+@click.command("stat", short_help="Show a graph's counts and where its bytes go.")
+@click.argument("file", nargs=-1, required=True, metavar="FILE...", type=click.Path(readable=False))
+@click.option("--full", is_flag=True, help="Scan the graph for degrees, gaps and locality.")
+@click.option("--plot", metavar="FILE", help="Draw the matrix and distributions: png, svg or pdf.")
+@options.as_json
+@options.reading
+@options.resources
+@options.force
+@options.quiet
+def command(
+    file: tuple[str, ...], full: bool, plot: str | None, as_json: bool, force: bool, **settings: Any
+) -> None:
+    """Show the counts of the graph in each FILE, and the size of each section.
+
+    FILE is a .grz, any input that compress takes, or - for standard input.
+
+    \b
+    Example:
+      graphzip stat links.grz
+      graphzip stat links.tsv --full
+    """
+    several, failed, shown = len(file) > 1, False, False
+    if several and plot is not None:
+        raise OptionError("--plot draws one graph, so it takes one FILE")
+    if file.count("-") > 1:
+        raise OptionError("standard input can be read only once")
+    for path in file:
+        name = "standard input" if path == "-" else path
+        try:
+            facts = _facts(path, name, full, plot, force, settings)
+        except messages.FAILURES as error:
+            if not several or isinstance(error, OptionError):
+                raise
+            messages.error(error)
+            failed = True
+            continue
+        if shown and not as_json:
+            click.echo()
+        _print(name, {"file": path} | facts if several else facts, as_json)
+        shown = True
+    if failed:
+        raise SystemExit(1)

@@ -13,13 +13,16 @@ from graphzip.cli import messages, options
 )
 @options.threads
 @options.quiet
-def command(files: tuple[str, ...], threads: int | None) -> None:
+@options.as_json
+def command(files: tuple[str, ...], threads: int | None, as_json: bool) -> None:
     """Check every checksum of each FILE, and decode all of it. Exit with 1 if any is damaged.
 
     \b
     Example:
       graphzip verify links.grz
     """
+    import json
+
     from graphzip.parallel import Pool, usable_cores
     from graphzip.storage.file import GraphFile
     from graphzip.storage.verify import verify_file
@@ -27,14 +30,17 @@ def command(files: tuple[str, ...], threads: int | None) -> None:
     failed = False
     with Pool(threads or usable_cores()) as pool:
         for path in files:
+            cause = None
             try:
                 file = GraphFile.open(path)
                 verify_file(file, pool)
             except messages.FAILURES as error:
                 messages.error(error)
-                failed = True
+                failed, cause = True, messages.describe(error)
             else:
-                if not messages.is_quiet():
+                if not messages.is_quiet() and not as_json:
                     messages.report(f"{messages.printable(file.name)}: ok")
+            if as_json:
+                messages.report(json.dumps({"file": path, "ok": cause is None, "error": cause}))
     if failed:
         raise SystemExit(1)

@@ -18,6 +18,9 @@ from graphzip.kernels.sorting import contains, count_below
 #: The items of `View.cursor`: the node last asked for, where in `work` `locate_list` left its list,
 #: and how many items of a batch are done.
 NODE, START, DONE = CURSOR = range(3)
+#: The length of the data of a segment that has no arcs and is stored without its codec. Coded data
+#: is longer, since it is padded.
+BARE_BYTES = 1
 
 
 class View(NamedTuple):
@@ -58,8 +61,8 @@ def segment_of(view: View, node: int) -> tuple[Bytes, Ints]:
 def find_list(view: View, node: int) -> tuple[int, int]:
     """Return where in `view.work` the checked list of `node` starts, and its length or MISS."""
     data, state = segment_of(view, node)
-    if len(data) == 0:
-        return 0, MISS
+    if len(data) <= BARE_BYTES:
+        return 0, 0 if len(data) else MISS
     start, count = invoke_pair(view.read_list, (data, state, view.work, node))
     if count != MISS and not (
         0 <= start <= start + count <= len(view.work)
@@ -80,7 +83,7 @@ def locate_list(view: View, node: int) -> int:
 def find_degree(view: View, node: int) -> int:
     """Return the outdegree, or MISS."""
     data, state = segment_of(view, node)
-    if view.read_degree and len(data):
+    if view.read_degree and len(data) > BARE_BYTES:
         return invoke(view.read_degree, (data, state, view.work, node))
     return find_list(view, node)[1]
 
@@ -89,7 +92,7 @@ def find_degree(view: View, node: int) -> int:
 def find_arc(view: View, node: int, target: int) -> int:
     """Return 1 if the arc exists, 0 if not, or MISS."""
     data, state = segment_of(view, node)
-    if view.has_edge and len(data):
+    if view.has_edge and len(data) > BARE_BYTES:
         return invoke(view.has_edge, (data, state, view.work, node, target))
     start, count = find_list(view, node)
     if count == MISS:

@@ -25,6 +25,8 @@ DECODING_FAULTS = (DamagedError, IndexError, ValueError, OverflowError, ZeroDivi
 STATE_BUDGET = 256 << 20
 #: The room for each list with which a batch starts. It doubles when that is too little.
 _EXPECTED_DEGREE = 16
+#: What stands for `Stored.data` in a segment of empty lists that no codec has coded.
+BARE = memoryview(bytes(queries.BARE_BYTES))
 
 
 class Segments(Protocol):
@@ -101,7 +103,9 @@ class Reader:
             raise self._segments.damage(number, cause) from cause
 
     def _open_segment(self, number: int, stored: Stored) -> None:
-        state, work = self._codec.open(stored, self.run)
+        state, work = (
+            (new_ints(0), 0) if stored.data is BARE else self._codec.open(stored, self.run)
+        )
         if work > len(self.view.work):
             self.view = self.view._replace(work=new_ints(work))
         self._held += 8 * len(state)
@@ -187,10 +191,12 @@ class Reader:
 
 def decode_segment(codec: Codec, segments: Segments, number: int, nodes: int) -> Lists:
     """Decode a whole segment, and check it against its counts and the size of the graph."""
-    from graphzip.bits.lists import Lists
+    from graphzip.bits.lists import Lists, blank_lists
     from graphzip.kernels.arrays import as_ints
 
     stored = segments.stored(number)
+    if stored.data is BARE:
+        return blank_lists(stored.first, stored.rows, 0)
     try:
         _, indptr, indices = codec.decode(stored)
         lists = Lists(stored.first, as_ints(indptr), as_ints(indices))

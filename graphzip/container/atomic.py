@@ -13,6 +13,7 @@ import os
 import re
 import shutil
 import stat
+from functools import partial
 from typing import IO, Self
 
 from graphzip.container.reader import WRITE_FAULTS
@@ -97,18 +98,34 @@ def sweep(path: str) -> None:
                 os.unlink(stream.name)
 
 
+def _allowed_mode(inputs: list[str], folder: str) -> int:
+    """Return the permission bits that show a new file in `folder` only to readers of all inputs."""
+    mode, group = 0o7777, os.getegid()
+    with contextlib.suppress(OSError):
+        if (status := os.stat(folder)).st_mode & stat.S_ISGID:
+            group = status.st_gid
+    for status in map(os.stat, filter(os.path.isfile, inputs)):
+        if not status.st_mode & stat.S_IROTH:
+            mode &= ~stat.S_IRWXO
+        if not status.st_mode & (stat.S_IRGRP if status.st_gid == group else stat.S_IROTH):
+            mode &= ~stat.S_IRWXG
+    return mode
+
+
 class _Draft:
     """One file being written under its temporary name."""
 
-    def __init__(self, path: str) -> None:
+    def __init__(self, path: str, inputs: list[str]) -> None:
         self.path, self.place = path, os.path.realpath(path)
+        self._allowed = _allowed_mode(inputs, os.path.dirname(self.place))
+        create = partial(os.open, mode=0o666 & self._allowed)
         sweep(path)
         while True:
             name = f"{_part_prefix(self.place)}{os.urandom(6).hex()}.part"
             self.temporary = os.path.join(os.path.dirname(self.place), name)
             unfinished.add(self.temporary)
             try:
-                self.stream = open(self.temporary, "x+b")  # noqa: SIM115
+                self.stream = open(self.temporary, "x+b", opener=create)  # noqa: SIM115
             except OSError as error:
                 raise OSError(error.errno, error.strerror, path) from None
             lock(self.stream)
@@ -119,7 +136,7 @@ class _Draft:
     def flush(self) -> None:
         self.stream.flush()
         if os.path.exists(self.place):
-            os.fchmod(self.stream.fileno(), stat.S_IMODE(os.stat(self.place).st_mode))
+            os.fchmod(self.stream.fileno(), os.stat(self.place).st_mode & self._allowed)
         os.fsync(self.stream.fileno())
 
     def publish(self, force: bool) -> None:
@@ -144,17 +161,18 @@ class _Draft:
 class Outputs:
     """Files that get their names together, when the `with` block ends without an error.
 
-    No output may be one of the `inputs`, among which `-` is standard input.
+    No output may be one of the `inputs`, among which `-` is standard input. None is more
+    readable than they are.
     """
 
     def __init__(self, force: bool, inputs: tuple[str, ...] = ()) -> None:
         self._force, self._inputs = force, inputs
+        self._input_files = ["/dev/stdin" if each == "-" else each for each in inputs]
         self._drafts: list[_Draft] = []
         self._devices = contextlib.ExitStack()
 
     def _is_input(self, output: str | IO[bytes]) -> bool:
-        inputs = (_identity("/dev/stdin" if each == "-" else each) for each in self._inputs)
-        return _identity(output) in set(inputs) - {None}
+        return _identity(output) in set(map(_identity, self._input_files)) - {None}
 
     def checked(self, stream: IO[bytes]) -> IO[bytes]:
         """Return a stream that is open already, unless it writes to an input."""
@@ -172,7 +190,7 @@ class Outputs:
         if self._is_input(path) or os.path.realpath(path) in map(os.path.realpath, taken):
             raise GraphzipError(f"{path} is also an input or another output; choose another name")
         check_free(path, self._force)
-        self._drafts.append(_Draft(path))
+        self._drafts.append(_Draft(path, self._input_files))
         return self._drafts[-1].stream
 
     def folder_of(self, stream: IO[bytes]) -> str | None:

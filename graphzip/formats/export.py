@@ -34,6 +34,8 @@ class Export:
     scan: Scan
     #: The parameters of `bv`, if that is the graph's codec, for the WebGraph writer to keep.
     bv_params: dict[str, object]
+    #: Whether CSV leaves alone the names that a spreadsheet would take for formulas.
+    exact_names: bool = False
 
 
 class Destination:

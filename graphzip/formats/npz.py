@@ -31,18 +31,19 @@ _DAMAGE = (
 class _Vector:
     """One array of the archive, read from start to end."""
 
-    def __init__(self, archive: zipfile.ZipFile, key: str, kinds: str) -> None:
+    def __init__(self, archive: zipfile.ZipFile, key: str, kinds: str, dimensions: int = 1) -> None:
         if f"{key}.npy" not in archive.namelist():
             raise ValueError(f"it has no array {key!r}")
         self._key, self._stream = key, archive.open(f"{key}.npy")
         first = npy.read_magic(self._stream)[0] == 1
         read_header = npy.read_array_header_1_0 if first else npy.read_array_header_2_0
-        shape, _, self._type = read_header(self._stream)
-        if self._type.kind not in kinds or not 0 < self._type.itemsize <= 64 or len(shape) > 1:
+        self.shape, self.by_column, self._type = read_header(self._stream)
+        fits = max(len(self.shape), 1) == dimensions
+        if self._type.kind not in kinds or not 0 < self._type.itemsize <= 64 or not fits:
             raise ValueError(f"its array {key!r} has the wrong type or shape")
         #: The number of items not read yet.
-        self.left: int = math.prod(shape)
-        if self.left < 0:
+        self.left: int = math.prod(self.shape)
+        if min(self.shape, default=0) < 0:
             raise ValueError(f"its array {key!r} has a negative length")
 
     def take(self, count: int) -> NDArray[Any]:
@@ -62,7 +63,31 @@ class _Vector:
         return as_ints(items)
 
 
+def _stacked_coordinates(archive: zipfile.ZipFile, shape: list[int], batch: int) -> Iterator[Arcs]:
+    """Read the array `coords`, whose two rows are the entries' rows and columns."""
+    rows, columns = (_Vector(archive, "coords", "iu", 2) for _ in range(2))
+    if rows.shape[0] != 2:
+        raise ValueError("its array 'coords' does not have two rows")
+    count = rows.shape[1]
+    starts = range(0, count, batch)
+    if rows.by_column:
+        while rows.left:
+            pairs = rows.indices(2 * batch, max(shape)).reshape(-1, 2)
+            if (pairs >= shape).any():
+                raise ValueError("its array 'coords' has a value out of range")
+            yield Arcs(as_ints(pairs[:, 0].copy()), as_ints(pairs[:, 1].copy()))
+        return
+    for start in starts:
+        columns.take(min(batch, count - start))
+    for start in starts:
+        size = min(batch, count - start)
+        yield Arcs(rows.indices(size, shape[0]), columns.indices(size, shape[1]))
+
+
 def _coordinates(archive: zipfile.ZipFile, shape: list[int], batch: int) -> Iterator[Arcs]:
+    if "coords.npy" in archive.namelist():
+        yield from _stacked_coordinates(archive, shape, batch)
+        return
     rows, columns = _Vector(archive, "row", "iu"), _Vector(archive, "col", "iu")
     if rows.left != columns.left:
         raise ValueError("its arrays 'row' and 'col' differ in length")
@@ -101,9 +126,41 @@ def _entries(
     weights = zeros = 0
     while len(part := values.take(batch)):
         weights, zeros = weights + int((part != 1).sum()), zeros + int((part == 0).sum())
+    yield from _weights_note(name, weights, zeros)
+
+
+def _weights_note(name: str, weights: int, zeros: int) -> Iterator[Note]:
     if weights:
         aside = f"; the {zeros:,} stored zeros are arcs too" if zeros else ""
         yield Note(f"{name}: not stored: the weights, of which {weights:,} are not 1{aside}")
+
+
+def _block_entries(
+    name: str, archive: zipfile.ZipFile, shape: list[int], batch: int
+) -> Iterator[Event]:
+    """Read the BSR layout, whose zeros only fill up its blocks and so are no arcs."""
+    values, weights = _Vector(archive, "data", "biufc", 3), 0
+    _, height, width = values.shape
+    if values.by_column:
+        raise InputError(f"{name}: blocks in Fortran order are not supported; save matrix.copy()")
+    if not height or not width or shape[0] % height or shape[1] % width:
+        raise ValueError("its blocks do not match its shape")
+    for blocks in _compressed_rows(archive, [shape[0] // height, shape[1] // width], batch):
+        cells = len(blocks.sources) * height * width
+        if cells > values.left:
+            raise ValueError("it has more blocks than values")
+        for start in range(0, cells, batch):
+            part = values.take(min(batch, cells - start))
+            filled = np.flatnonzero(part)
+            weights += int((part[filled] != 1).sum())
+            block, cell = np.divmod(filled + start, height * width)
+            yield Arcs(
+                blocks.sources[block] * height + cell // width,
+                blocks.targets[block] * width + cell % width,
+            )
+    if values.left:
+        raise ValueError("it has more values than blocks")
+    yield from _weights_note(name, weights, 0)
 
 
 def _read_matrix(name: str, archive: zipfile.ZipFile, options: ReadOptions) -> Iterator[Event]:
@@ -113,12 +170,16 @@ def _read_matrix(name: str, archive: zipfile.ZipFile, options: ReadOptions) -> I
             "or save a spreadsheet as CSV"
         )
     layout = b"".join(_Vector(archive, "format", "SU").take(1).astype(bytes)).decode()
-    if layout not in ("csr", "csc", "coo"):
+    if layout not in ("csr", "csc", "coo", "bsr"):
         raise InputError(f"{name}: the layout {layout!r} is not supported; save matrix.tocsr()")
     shape = _Vector(archive, "shape", "iu").indices(3, MAX_NODES + 1).tolist()
     if len(shape) != 2:
         raise ValueError("it does not have two dimensions")
-    entries = _entries(name, archive, layout, shape, max(options.chunk_bytes // 8, 1))
+    batch = max(options.chunk_bytes // 8, 1)
+    if layout == "bsr":
+        entries = _block_entries(name, archive, shape, batch)
+    else:
+        entries = _entries(name, archive, layout, shape, batch)
     yield from matrix_events(name, range(shape[0]), range(shape[1]), entries, options)
 
 

@@ -7,6 +7,7 @@ queued nodes point to, then those with fewer numbered successors, then those of 
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -91,12 +92,16 @@ def _expand(graph: Lists, visit: Visit, head: int, tail: int, root: int) -> tupl
     return head, tail, root
 
 
-def compute(graph: Lists, pool: Pool) -> IntArray:
+def compute(
+    graph: Lists, pool: Pool, advance: Callable[[int], object] = lambda steps: None
+) -> IntArray:
     """Return the old number of each new number."""
     nodes = graph.rows
     order, indegree = empty_ints(nodes), np.bincount(graph.indices, minlength=nodes)
     visit = Visit(order, np.zeros(nodes, np.uint8), zero_ints(nodes), indegree)
     head = tail = root = 0
     while tail < nodes:
+        numbered = tail
         head, tail, root = compiled(_expand)(graph, visit, head, tail, root)
+        advance(tail - numbered)
     return order

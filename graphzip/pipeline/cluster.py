@@ -7,6 +7,7 @@ can run again. The folder is locked while in use, so that a later run can remove
 from __future__ import annotations
 
 import contextlib
+import inspect
 import logging
 import os
 import pickle
@@ -43,6 +44,10 @@ NO_WORKER_SECONDS = 60
 #: One runs and one waits, so that a worker's thread is never idle.
 _TASKS_PER_THREAD = 2
 _SHOWN_CHARACTERS = 200
+#: The part of a worker's memory limit that tasks may fill. Dask pauses a worker at 0.8.
+_WORKER_SHARE = 0.6
+#: The loggers through which a client tells of a lost connection, with tracebacks.
+_LOGGERS = ("distributed", "distributed.client", "tornado.application")
 _FOLDER = re.compile(r"\.graphzip-[0-9a-f]{12}")
 
 
@@ -163,7 +168,27 @@ class _Cluster(Pool):
                 return future.result(timeout=1)
             except TimeoutError:
                 last_seen = time.monotonic() if self.client.nthreads() else last_seen
-        raise GraphzipError(f"{self._address} has had no worker for {NO_WORKER_SECONDS} seconds")
+        raise self._no_worker()
+
+    def _no_worker(self) -> GraphzipError:
+        return GraphzipError(f"{self._address} has had no worker for {NO_WORKER_SECONDS} seconds")
+
+    def fit_to_workers(self, budget: Budget) -> None:
+        """Size tasks for the worker that has the least memory for each thread."""
+        try:
+            self.client.wait_for_workers(1, timeout=NO_WORKER_SECONDS)
+        except TimeoutError:
+            raise self._no_worker() from None
+        # Newer versions of Dask list only five workers unless asked for all.
+        describe = self.client.scheduler_info
+        every = {"n_workers": -1} if "n_workers" in inspect.signature(describe).parameters else {}
+        workers = describe(**every)["workers"].values()
+        limits = [
+            (each["memory_limit"], each["nthreads"]) for each in workers if each["memory_limit"]
+        ]
+        if limits:
+            memory, threads = min(limits, key=lambda limit: limit[0] / limit[1])
+            budget.fit_worker(int(_WORKER_SHARE * memory), threads)
 
 
 def _remove_abandoned(parent: str) -> None:
@@ -194,7 +219,8 @@ def on_cluster(job: Job, address: str, parent: str | None) -> Iterator[Job]:
     if parent is None:
         raise OptionError("--scheduler needs a folder that the workers share; use --tmp-dir")
     distributed = require("distributed", "dask", "--scheduler")
-    logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)
+    for name in _LOGGERS:
+        logging.getLogger(name).setLevel(logging.CRITICAL + 1)
     try:
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -202,7 +228,10 @@ def on_cluster(job: Job, address: str, parent: str | None) -> Iterator[Job]:
     with _shared_folder(parent) as folder, client:
         job.store.share = partial(_share, folder)
         try:
-            yield job._replace(workers=_Cluster(client, folder, address))
+            cluster = _Cluster(client, folder, address)
+            if job.store.budget.is_default:
+                cluster.fit_to_workers(job.store.budget)
+            yield job._replace(workers=cluster)
         except (GraphzipError, MemoryError):
             raise
         except Exception as error:

@@ -10,7 +10,7 @@ from functools import partial
 from typing import IO, Any
 
 from graphzip.container.atomic import Outputs
-from graphzip.container.reader import drop_pages, map_stream, scratch_file
+from graphzip.container.reader import drop_pages, map_stream, scratch_file, starts_with_magic
 from graphzip.errors import OptionError
 from graphzip.formats.readers import files_of, read_names
 from graphzip.pipeline.ingest.inputs import library_bytes, path_events, paths_of, title_of
@@ -19,7 +19,7 @@ from graphzip.pipeline.ingest.objects import object_events
 from graphzip.pipeline.job import Job, start_job
 from graphzip.pipeline.options import BuildOptions
 from graphzip.pipeline.resources.budget import MIB, Budget
-from graphzip.pipeline.resources.report import Reporter
+from graphzip.pipeline.resources.report import Reporter, counted
 from graphzip.pipeline.resources.spill import SpillFile
 from graphzip.pipeline.segments import task_bytes
 from graphzip.pipeline.sorted_graph import SortedGraph, symmetrized
@@ -27,6 +27,7 @@ from graphzip.pipeline.write import checking, freshness
 from graphzip.pipeline.write.assemble import assemble, renumbered
 from graphzip.pipeline.write.reorder import claim_memory, in_memory, reordered
 from graphzip.pipeline.write.streaming import Streamer
+from graphzip.storage.file import GraphFile
 from graphzip.storage.schema import Description
 
 
@@ -46,12 +47,14 @@ class _Compression:
         #: The arcs that were read, and how many of them are distinct if that is known yet.
         self.given = 0
         self.distinct: int | None = None
+        #: The record for `--update`, if it must go inside the file.
+        self.record: bytes | None = None
 
     def _parts(self, source: Any, local: list[str], alone: bool) -> Iterator[Part]:
         for path in self.options.names:
             yield f"--names {path}", read_names(path, self.reading, self.job.pool)
         if paths_of(source) is None:
-            yield "the graph", object_events(source)
+            yield "the graph", object_events(source, self.reading)
         for path in local:
             yield title_of(path), path_events(path, self.reading, self.job, alone)
 
@@ -74,6 +77,9 @@ class _Compression:
                 for path, result in zip(remote, results, strict=True):
                     intake.absorb(result)
                     advance(sum(map(os.path.getsize, files_of(path))))
+        for path in filter(starts_with_magic, files):
+            for kind in GraphFile.open(path).skipped_sections:
+                job.reporter.note(f"{path}: not stored: the unknown section {kind}")
         self.given, graph = intake.given, streamer.finish(intake.finish())
         if self.options.symmetrize:
             graph, self.distinct = symmetrized(graph, job)
@@ -90,19 +96,20 @@ class _Compression:
         order = graph.order
         if map_stream:
             graph = renumbered(graph, map_stream, job)
-        about, size = assemble(stream, graph, options, job)
+        about, size = assemble(stream, graph, options, job, self.record)
         if options.verify:
-            with job.reporter.phase("verifying", None, "step"):
-                checking.check_result(stream, graph, order, digest, job.pool)
+            with job.reporter.phase("verifying", None, "arc") as advance:
+                checking.check_result(stream, graph, order, digest, job.pool, advance)
         if graph.order is not None and not options.codec.order:
             self._note_larger_file(plain, size)
         return about, size
 
     def _note_larger_file(self, plain: SortedGraph, size: int) -> None:
-        if (excess := size - assemble(_Discard(), plain, self.options, self.job)[1]) > 0:
+        _, plain_size = assemble(_Discard(), plain, self.options, self.job, self.record)
+        if (excess := size - plain_size) > 0:
             self.job.reporter.note(
                 f"with its permutation, --order {self.options.ordering} makes the file "
-                f"{excess:,} bytes larger than no ordering; leave it out, or add --renumber MAPFILE"
+                f"{counted(excess, 'byte')} larger than no ordering; leave it out, or add --renumber MAPFILE"
             )
 
 
@@ -135,6 +142,7 @@ def _result(status: str, about: Description, size: int, **more: object) -> dict[
 def _compress(
     source: Any,
     files: list[str],
+    record: bytes | None,
     output: str | IO[bytes],
     options: BuildOptions,
     reporter: Reporter,
@@ -147,6 +155,7 @@ def _compress(
         map_stream = outputs.open(options.renumber) if options.renumber else None
         stream = outputs.open(output) if isinstance(output, str) else outputs.checked(output)
         folder = outputs.folder_of(stream)
+        attached = record and folder and freshness.attach_record(stream, record)
         stream = stack.enter_context(_readable(stream, options.verify and not folder, tmp_dir))
         job = stack.enter_context(start_job(budget, tmp_dir, reporter))
         if options.scheduler:
@@ -155,10 +164,13 @@ def _compress(
             job = stack.enter_context(on_cluster(job, options.scheduler, tmp_dir or folder))
         early = SpillFile(folder, "") if folder else SpillFile(tmp_dir)
         steps = _Compression(options, job, stack.enter_context(contextlib.closing(early)))
+        steps.record = record if options.update and folder and not attached else None
         about, size = steps.write(steps.read(source, files), stream, map_stream)
+        if not about.arcs and folder and isinstance(output, str):
+            freshness.check_empty_replacement(output, options.force, reporter)
     duplicates = steps.given - (about.arcs if steps.distinct is None else steps.distinct)
     if duplicates:
-        reporter.note(f"{duplicates:,} duplicate arc{'s' * (duplicates > 1)} dropped")
+        reporter.note(f"{counted(duplicates, 'duplicate arc')} dropped")
     more = {"duplicates": duplicates, "spilled_bytes": job.store.file.size}
     return _result("compressed", about, size, **more, notes=reporter.notes)
 
@@ -168,15 +180,19 @@ def compress(
 ) -> dict[str, Any]:
     """Compress a graph to a path or a stream, and return the main facts about the result."""
     paths = paths_of(source)
-    files = [file for path in [*(paths or []), *options.names] for file in files_of(path)]
+    inputs = [file for path in paths or [] for file in files_of(path)]
+    names = [file for path in options.names for file in files_of(path)]
+    files, record = inputs + names, None
+    if paths and all(map(_are_files, [*paths, *options.names])):
+        record = freshness.source_record(inputs, names, options)
     if options.update:
         if not isinstance(output, str) or not paths or "-" in (*paths, *options.names):
             raise OptionError("--update compares times, so the inputs and output must be files")
-        if file := freshness.current_output(output, files, options):
+        if file := freshness.current_output(output, files, record, options, reporter):
             return _result("skipped", file.about, len(file.container.data))
     regular = list(filter(os.path.isfile, files))
     changed = freshness.last_change(regular)
-    result = _compress(source, files, output, options, reporter)
+    result = _compress(source, files, record, output, options, reporter)
     with contextlib.suppress(OSError):
         if freshness.last_change(regular) != changed:
             reporter.note("an input changed while it was read, so the output is out of date")

@@ -39,6 +39,7 @@ class ExportOptions:
     memory: int | str | None = None
     tmp_dir: str | None = None
     force: bool = False
+    exact_names: bool = False
 
     @property
     def name_copies(self) -> int:
@@ -103,5 +104,13 @@ def decompress(
 
         scan = partial(scan_in_batches, pieces, arcs, names is not None, job)
         bv_params = file.about.params if file.about.codec == "bv" else {}
-        graph = Export(file.nodes, arcs, ids=file.ids, names=names, scan=scan, bv_params=bv_params)
+        graph = Export(
+            file.nodes,
+            arcs,
+            ids=file.ids,
+            names=names,
+            scan=scan,
+            bv_params=bv_params,
+            exact_names=options.exact_names,
+        )
         write_graph(graph, options.format, destination)

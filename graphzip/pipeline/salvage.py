@@ -16,7 +16,7 @@ from graphzip.kernels.arrays import as_ints
 from graphzip.pipeline.arcsort.external import Sorter
 from graphzip.pipeline.arcsort.node_set import Ranking
 from graphzip.pipeline.decompress import ExportOptions, exporting, scan_in_batches
-from graphzip.pipeline.resources.report import Reporter
+from graphzip.pipeline.resources.report import Reporter, counted
 from graphzip.pipeline.resources.tables import Tables
 from graphzip.storage.salvage import LOST, Remains, open_damaged
 
@@ -44,9 +44,11 @@ def _report(remains: Remains, reporter: Reporter) -> str:
     for start in range(0, len(ranges), _RANGES_A_LINE):
         listed = (_describe(remains, each) for each in ranges[start : start + _RANGES_A_LINE])
         reporter.loss(f"lost nodes: {', '.join(listed)}")
-    lost = f"the lists of {sum(map(len, ranges)):,} of {remains.file.nodes:,} nodes are lost"
+    lost = (
+        f"the lists of {sum(map(len, ranges)):,} of {counted(remains.file.nodes, 'node')} are lost"
+    )
     if remains.stray_arcs:
-        lost += f", and {remains.stray_arcs:,} arcs that lead to them"
+        lost += f", and {counted(remains.stray_arcs, 'arc')} leading to them"
     if remains.names and not remains.known.all():
         lost += "; --ids may recover more"
     return lost if ranges else "no arc is lost"
@@ -80,8 +82,11 @@ def salvage(
                 names=remains.names,
                 scan=scan,
                 bv_params={},
+                exact_names=options.exact_names,
             )
             write_graph(graph, options.format, destination)
     except DamagedError:
         raise DamagedError(f"{fault}; nothing can be salvaged") from None
-    raise DamagedError(f"{fault}; salvaged {sorter.given:,} arcs: {_report(remains, reporter)}")
+    raise DamagedError(
+        f"{fault}; salvaged {counted(sorter.given, 'arc')}: {_report(remains, reporter)}"
+    )

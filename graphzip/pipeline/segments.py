@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
-from typing import NamedTuple
+from itertools import groupby
+from typing import NamedTuple, cast
 
 import numpy as np
 
-from graphzip.bits.lists import Lists, join_lists
-from graphzip.codecs import Codec
+from graphzip.bits.lists import Lists, blank_lists, join_lists
+from graphzip.codecs import Codec, Encoded
 from graphzip.container.writer import KeyedPayload
 from graphzip.kernels.arrays import as_ints
 from graphzip.parallel import Pool
@@ -18,6 +19,11 @@ from graphzip.storage import schema
 
 #: The lists of a segment as they are merged, joined and coded: three copies of 8 bytes an item.
 _INPUT_BYTES_PER_WEIGHT = 24
+#: A run of this many empty lists goes in bare segments, which no codec sees. Release 1.0.0 cannot
+#: read those, so the number is one that ordinary graphs do not reach.
+LONG_RUN = 1 << 16
+#: The most nodes in a bare segment. A scan gives an offset for each.
+_BARE_NODES = 1 << 20
 
 
 class Segment(NamedTuple):
@@ -30,6 +36,7 @@ class Segment(NamedTuple):
     index_bytes: int
     chosen: Mapping[str, int]
     counts: Mapping[str, int]
+    bare: bool = False
 
 
 def segment_weight(codec: Codec) -> int:
@@ -42,6 +49,20 @@ def task_bytes(codec: Codec) -> int:
     return segment_weight(codec) * (_INPUT_BYTES_PER_WEIGHT + codec.memory_per_weight)
 
 
+def _parts(piece: Lists, room: int, weight: int) -> Iterator[Lists]:
+    """Cut a piece after `room` nodes and arcs, and then after each `weight`."""
+    weights = piece.indptr + np.arange(piece.rows + 1) if len(piece.indices) else None
+    start = 0
+    while start < piece.rows:
+        if weights is None:
+            stop = min(start + room, piece.rows)
+            yield Lists(piece.first + start, piece.indptr[: stop - start + 1], piece.indices)
+        else:
+            stop = min(int(weights.searchsorted(weights[start] + room)), piece.rows)
+            yield piece.part(start, stop)
+        start, room = stop, weight
+
+
 def cut(pieces: Iterable[Lists], weight: int) -> Iterator[list[Lists]]:
     """Regroup lists so that a group ends with the node that brings it to `weight` nodes and arcs.
 
@@ -50,11 +71,9 @@ def cut(pieces: Iterable[Lists], weight: int) -> Iterator[list[Lists]]:
     group: list[Lists] = []
     room = weight
     for piece in pieces:
-        weights, start = piece.indptr + np.arange(piece.rows + 1), 0
-        while start < piece.rows:
-            stop = min(int(weights.searchsorted(weights[start] + room)), piece.rows)
-            group.append(piece.part(start, stop))
-            room, start = room - int(weights[stop] - weights[start]), stop
+        for part in _parts(piece, room, weight):
+            group.append(part)
+            room -= part.weight
             if room <= 0:
                 yield group
                 group, room = [], weight
@@ -62,8 +81,51 @@ def cut(pieces: Iterable[Lists], weight: int) -> Iterator[list[Lists]]:
         yield group
 
 
-def encode_segment(codec: Codec, parts: list[Lists]) -> Segment:
-    """Code one group, and empty the list to free it."""
+def _empty(nodes: range) -> Iterator[Lists | range]:
+    if nodes:
+        yield nodes if len(nodes) >= LONG_RUN else blank_lists(nodes.start, len(nodes), 0)
+
+
+def _with_long_runs(pieces: Iterable[Lists]) -> Iterator[Lists | range]:
+    """Yield the same lists, but each long run of empty ones as its range of nodes."""
+    run: range | None = None
+    for piece in pieces:
+        start = piece.first if run is None else run.start
+        if len(piece.indices):
+            filled = np.flatnonzero(piece.indptr[1:] != piece.indptr[:-1])
+            for rows in np.split(filled, np.flatnonzero(np.diff(filled) > LONG_RUN) + 1):
+                part = piece.part(int(rows[0]), int(rows[-1]) + 1)
+                yield from _empty(range(start, part.first))
+                yield part
+                start = part.first + part.rows
+        run = range(start, piece.first + piece.rows)
+    yield from _empty(run or range(0))
+
+
+def plan_segments(pieces: Iterable[Lists], codec: Codec) -> Iterator[list[Lists] | range]:
+    """Yield the lists of each segment, or just the nodes of a bare one."""
+    for bare, items in groupby(_with_long_runs(pieces), lambda item: isinstance(item, range)):
+        if bare:
+            for run in cast("Iterator[range]", items):
+                yield from (run[at : at + _BARE_NODES] for at in range(0, len(run), _BARE_NODES))
+        else:
+            yield from cut(cast("Iterator[Lists]", items), segment_weight(codec))
+
+
+def encode_segment(codec: Codec, parts: list[Lists] | range) -> Segment:
+    """Code one item of `plan_segments`, and empty the list to free it."""
+    if isinstance(parts, range):
+        payload = schema.pack_segment(parts.start, 0, 0, Encoded(b""))
+        return Segment(
+            parts.stop,
+            payload,
+            arcs=0,
+            lists_bytes=0,
+            index_bytes=0,
+            chosen={},
+            counts={},
+            bare=True,
+        )
     lists = join_lists(parts)
     lists = lists._replace(indices=as_ints(lists.indices))
     parts.clear()
@@ -82,7 +144,7 @@ def encode_segment(codec: Codec, parts: list[Lists]) -> Segment:
 
 def encode_all(pieces: Iterable[Lists], codec: Codec, pool: Pool) -> Iterator[Segment]:
     """Yield the coded segments of a run of lists."""
-    return pool.map(partial(encode_segment, codec), cut(pieces, segment_weight(codec)))
+    return pool.map(partial(encode_segment, codec), plan_segments(pieces, codec))
 
 
 class Totals:
@@ -90,6 +152,7 @@ class Totals:
 
     def __init__(self) -> None:
         self.arcs = self.lists_bytes = self.index_bytes = 0
+        self.any_bare = False
         self.counts: Counter[str] = Counter()
         self.chosen: dict[str, int] | None = None
 
@@ -102,7 +165,10 @@ class Totals:
             self.lists_bytes += segment.lists_bytes
             self.index_bytes += segment.index_bytes
             self.counts.update(segment.counts)
-            agreed = segment.chosen if self.chosen is None else self.chosen
-            self.chosen = dict(agreed.items() & segment.chosen.items())
+            if segment.bare:
+                self.any_bare = True
+            else:
+                agreed = segment.chosen if self.chosen is None else self.chosen
+                self.chosen = dict(agreed.items() & segment.chosen.items())
             advance(segment.arcs)
             yield segment.end, segment.payload

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from graphzip.codecs import Codec, Stored, find_codec
+from graphzip.codecs.reader import BARE
 from graphzip.container import layout
 from graphzip.container.reader import Container, Section, map_stream
 from graphzip.errors import DamagedError, OptionError, UnsupportedError
@@ -49,7 +50,8 @@ class SegmentTable:
                 and found.arcs <= found.rows * found.longest
                 and found.arcs - found.longest <= schema.MAX_SEGMENT_WEIGHT
             ):
-                return found
+                bare = not found.arcs and len(found.data) == PADDING
+                return found._replace(data=BARE) if bare else found
         raise self.damage(number, DamagedError("its counts are impossible"))
 
     def damage(self, number: int, cause: Exception) -> DamagedError:
@@ -137,6 +139,12 @@ class GraphFile:
         dictionary = Dictionary(self.nodes, self.container.section(schema.NAMES))
         ranks = self._permutation(schema.NAME_MAP) if self.about.name_map else None
         return Names(dictionary, ranks)
+
+    @property
+    def skipped_sections(self) -> list[str]:
+        """The kinds of the sections that this version does not know."""
+        kinds = (kind for kind in self.container.sections if kind not in schema.TITLES)
+        return [kind.decode("ascii", "backslashreplace") for kind in kinds]
 
     def _permutation(self, kind: bytes) -> Permutation:
         from graphzip.nodes.permutation import Permutation

@@ -7,6 +7,8 @@
     ORDR    the rank of each node as the lists number it, if they differ (`nodes.permutation`)
     SUCC    the segments of successor lists
     PRED    the segments of predecessor lists
+    BARE    no content: some segments have no arcs, and neither lists nor an index
+    SRCE    skippable: what `--update` compares, where no extended attribute can hold it
     META    JSON: HEAD again, with the totals
 
 A segment is one block, keyed by the node after it. Its payload is its first node, its arcs, its
@@ -25,6 +27,7 @@ from graphzip.kernels import PADDING
 
 HEAD, IDS, NAMES, NAME_MAP, ORDER = b"HEAD", b"IDS_", b"NAME", b"NMAP", b"ORDR"
 SUCCESSORS, PREDECESSORS, META = b"SUCC", b"PRED", b"META"
+BARE, SOURCE = b"BARE", b"SRCE"
 
 TITLES = {
     HEAD: "head",
@@ -34,6 +37,8 @@ TITLES = {
     ORDER: "order",
     SUCCESSORS: "lists",
     PREDECESSORS: "predecessors",
+    BARE: "marker",
+    SOURCE: "source",
     META: "meta",
 }
 

@@ -2,21 +2,28 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from graphzip.parallel import Pool
 from graphzip.storage import schema
 from graphzip.storage.file import GraphFile
 from graphzip.storage.ranked import Ranked
 
 
-def verify_file(file: GraphFile, pool: Pool) -> None:
+def verify_file(
+    file: GraphFile, pool: Pool, advance: Callable[[int], object] = lambda arcs: None
+) -> None:
     """Raise DamagedError, naming the section, unless the file is sound."""
     file.container.check()
     head = schema.read_description(file.container.section(schema.HEAD))
     if head != file.about._replace(**schema.Description._field_defaults):
         raise file.container.section(schema.HEAD).damage("it disagrees with the meta section")
     for segments in dict.fromkeys(filter(None, [file.successors, file.predecessors])):
-        lists = Ranked(file, segments)
-        if sum(lists.scan(lambda part: len(part.indices), pool)) != file.about.arcs:
+        arcs = 0
+        for count in Ranked(file, segments).scan(lambda part: len(part.indices), pool):
+            arcs += count
+            advance(count)
+        if arcs != file.about.arcs:
             raise segments.section.damage("it does not have the declared number of arcs")
     for part in (file.ids, file.order, file.names):
         if part:

@@ -106,6 +106,6 @@ def on_terminal(*arguments, stream):
 def test_terminal_gets_a_summary_and_no_raw_bytes(here):
     (here / "g.txt").write_bytes(b"a\x1b[2Jb c\n")
     assert on_terminal("compress", "g.txt", "-c", stream="stdout") == b"."
-    assert b"2 nodes, 1 arcs" in on_terminal("compress", "g.txt", stream="stderr")
+    assert b"2 nodes, 1 arc," in on_terminal("compress", "g.txt", stream="stderr")
     assert on_terminal("compress", "g.txt", "-f", "-q", stream="stderr") == b"."
     assert on_terminal("decompress", "g.grz", stream="stdout").startswith(b"a\\x1b[2Jb\tc\r\n")

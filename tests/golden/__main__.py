@@ -10,7 +10,7 @@ import graphzip
 from graphzip.codecs import find_codec
 from graphzip.codecs.registry import BUILT_IN
 from graphzip.container.layout import FORMAT_VERSION
-from graphzip.testing.graphs import columns
+from graphzip.testing.graphs import columns, edge_text
 from tests.golden.graphs import SAMPLES
 
 FOLDER = Path(__file__).parent / "files"
@@ -40,6 +40,8 @@ def wanted_files():
             yield f"small.{stem}.{key}-{value}.grz", {"codec": codec, "params": {key: value}}
     for sample in ("empty", "odd"):
         yield f"{sample}.format{FORMAT_VERSION}.grz", {"codec": "bv"}
+    yield "hollow.bare.grz", {"codec": "bv", "predecessors": True}
+    yield "small.source.grz", {"codec": "bv", "update": True}
 
 
 def _write(path, options):
@@ -47,6 +49,10 @@ def _write(path, options):
     arcs, kind = columns(lists), find_codec(options["codec"])
     if sample is SAMPLES["odd"]:
         graphzip.compress(tuple([names[i] for i in ends] for ends in arcs), path, **options)
+    elif "update" in options:
+        with tempfile.NamedTemporaryFile() as file, mock.patch("os.setxattr", side_effect=OSError):
+            Path(file.name).write_bytes(edge_text(lists))
+            graphzip.compress(file.name, path, nodes=len(lists), **options)
     elif names:
         with tempfile.NamedTemporaryFile() as file, mock.patch.object(kind, "segment_weight", 700):
             Path(file.name).write_bytes(b"".join(b"%d\t%s\n" % pair for pair in names.items()))

@@ -56,5 +56,6 @@ SAMPLES = {
     "large": Sample(web(2500)),
     "named": _spread(web(300)),
     "symmetric": Sample(_both_ways(web(150))),
+    "hollow": Sample({node: [] for node in range(70_000)} | {0: [1, 69_999], 69_998: [0]}),
     "odd": Sample({i: [0, i] if i else [] for i in range(6)}, dict(enumerate(ODD_NAMES))),
 }

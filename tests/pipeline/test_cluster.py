@@ -2,6 +2,7 @@
 
 import gzip
 import socket
+import subprocess
 from concurrent.futures import ThreadPoolExecutor
 
 import distributed
@@ -11,8 +12,10 @@ import pytest
 import graphzip
 from graphzip.codecs import DEFAULT_CODEC, find_codec
 from graphzip.pipeline import cluster as cluster_module
+from graphzip.pipeline.resources.budget import MIB, Budget
 from graphzip.testing.graphs import columns, crawl
-from tests.support import run, wait_until
+from tests.cluster import Cluster
+from tests.support import GRAPHZIP, environment, run, wait_until
 
 
 @pytest.fixture
@@ -76,3 +79,30 @@ def test_absent_scheduler_is_one_line_of_error(here, monkeypatch):
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
         done = run("compress", "-o", "g.grz", "--scheduler", address, stdin=b"1 2\n")
     assert (done.status, done.err.count("\n"), address in done.err) == (1, 1, True)
+
+
+def test_tasks_are_sized_for_the_smallest_worker(cluster, here):
+    small, budget = cluster.add_worker("--memory-limit", "350MiB"), Budget("8G", 2, 32 * MIB)
+    with distributed.Client(cluster.address) as client:
+        workers = lambda: client.scheduler_info()["workers"].values()  # noqa: E731
+        wait_until(lambda: any(each["memory_limit"] == 350 * MIB for each in workers()))
+        cluster_module._Cluster(client, here, cluster.address).fit_to_workers(budget)
+    small.kill()
+    task = budget.for_one_thread()
+    assert (task.total < 280 * MIB, budget.run_arcs) == (True, task.run_arcs)
+
+
+def test_lost_scheduler_is_one_line_of_error(here, tmp_path_factory):
+    lost = Cluster(tmp_path_factory.mktemp("dask"))
+    (here / "g.txt").write_text("1 2\n")
+    command = [*GRAPHZIP, "compress", "g.txt", "--scheduler", lost.address, "--memory", "1G"]
+    env = environment(DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT="1s")
+    try:
+        child = subprocess.Popen(command, stderr=subprocess.PIPE, text=True, env=env)
+        with distributed.Client(lost.address) as client:
+            wait_until(lambda: client.sync(client.scheduler.who_has))
+    finally:
+        lost.processes[0].kill()
+        lost.processes[0].wait()
+    err = child.communicate()[1]
+    assert (child.returncode, err.count("\n"), lost.address in err) == (1, 1, True), err

@@ -20,6 +20,9 @@ _FIELDS = {
     "RESIDUALS": decode.RESIDUAL,
 }
 _CODES = {"UNARY": decode.UNARY, "GAMMA": decode.GAMMA, "DELTA": decode.DELTA, "ZETA": decode.ZETA}
+#: The k of the zeta code where none is named, and the greatest that Rust WebGraph reads.
+USUAL_ZETA, MOST_RUST_ZETA = 3, 7
+_FLAG = re.compile(r"(\w+)_(UNARY|GAMMA|DELTA|ZETA)((?<=ZETA)[1-7])?")
 _SETTING = re.compile(r"^[ \t]*([^#!=:\s]+)[ \t]*[=: \t][ \t]*(.*?)[ \t]*$", re.MULTILINE)
 
 
@@ -29,6 +32,7 @@ class Properties(NamedTuple):
     nodes: int
     arcs: int
     layout: Layout
+    little_endian: bool = False
 
 
 def base_name(path: str) -> str | None:
@@ -39,15 +43,24 @@ def base_name(path: str) -> str | None:
     return path if not os.path.isfile(path) and os.path.isfile(path + ".properties") else None
 
 
-def _codes(path: str, flags: str) -> int:
-    codes = 0
+def _codes(path: str, flags: str, zeta: int, from_rust: bool) -> tuple[int, int]:
+    """Return the k of the zeta codes, and `Layout.codes`."""
+    # Rust takes `zetak` only for the fields that a flag names.
+    chosen = {"RESIDUALS": ("ZETA", USUAL_ZETA if from_rust else zeta)}
     for flag in filter(None, map(str.strip, flags.split("|"))):
-        field, _, code = flag.rpartition("_")
-        if field in _FIELDS and code in _CODES:
-            codes |= _CODES[code] << (4 * _FIELDS[field])
-        elif field != "OFFSETS":
+        if (found := _FLAG.fullmatch(flag)) and found[1] in _FIELDS:
+            chosen[found[1]] = found[2], int(found[3] or zeta)
+        elif not flag.startswith("OFFSETS_"):
             raise InputError(f"{path}: the compression flag {flag!r} is not supported")
-    return codes
+    if from_rust and "BLOCKS" in chosen:
+        chosen.setdefault("BLOCK_COUNT", chosen["BLOCKS"])
+    zetas = {k for code, k in chosen.values() if code == "ZETA"}
+    if len(zetas) > 1:
+        raise InputError(f"{path}: zeta codes with more than one k are not supported: {flags}")
+    if chosen["RESIDUALS"][0] == "ZETA":
+        del chosen["RESIDUALS"]
+    codes = sum(_CODES[code] << (4 * _FIELDS[field]) for field, (code, _) in chosen.items())
+    return min(zetas, default=zeta), codes
 
 
 def read_properties(path: str) -> Properties:
@@ -62,21 +75,29 @@ def read_properties(path: str) -> Properties:
             raise InputError(f"{path}: {key} {found}; expected {allowed[0]} to {allowed[-1]}")
         return int(text)
 
-    for key, known in (("graphclass", "BVGraph"), ("version", "0"), ("endianness", "big")):
-        if settings.get(key, known).rpartition(".")[2] != known:
-            raise InputError(f"{path}: {key}={settings[key]!r} is not supported, only {known}")
+    from_rust = "endianness" in settings
+    for key, known in (
+        ("graphclass", ["BVGraph"]),
+        ("version", ["0", "1"] if from_rust else ["0"]),
+        ("endianness", ["big", "little"]),
+    ):
+        if settings.get(key, known[0]).rpartition(".")[2] not in known:
+            raise InputError(
+                f"{path}: {key}={settings[key]!r} is not supported, only {' or '.join(known)}"
+            )
+    zeta = number("zetak", range(1, 17), str(USUAL_ZETA))
     layout = Layout(
         number("windowsize", range(1 << 16)),
         number("minintervallength", range(1 << 31)),
-        number("zetak", range(1, 17), "3"),
-        _codes(path, settings.get("compressionflags", "")),
+        *_codes(path, settings.get("compressionflags", ""), zeta, from_rust),
     )
-    return Properties(number("nodes", range(MAX_NODES + 1)), number("arcs", range(2**62)), layout)
+    nodes, arcs = number("nodes", range(MAX_NODES + 1)), number("arcs", range(2**62))
+    return Properties(nodes, arcs, layout, little_endian=settings.get("endianness") == "little")
 
 
 def format_properties(properties: Properties, chain: int, bits: int) -> bytes:
     """Return the properties file for a stream of `bits` bits with the usual codes."""
-    nodes, arcs, layout = properties
+    nodes, arcs, layout, _ = properties
     settings = {
         "graphclass": "it.unimi.dsi.webgraph.BVGraph",
         "version": 0,
@@ -86,7 +107,8 @@ def format_properties(properties: Properties, chain: int, bits: int) -> bytes:
         "maxrefcount": chain,
         "minintervallength": layout.interval,
         "zetak": layout.zeta,
-        "compressionflags": "",
+        # Without the flag, Rust ignores `zetak`.
+        "compressionflags": "" if layout.zeta == USUAL_ZETA else "RESIDUALS_ZETA",
         "bitsperlink": f"{bits / max(arcs, 1):.3f}",
         "bitspernode": f"{bits / max(nodes, 1):.3f}",
         "length": bits,

@@ -14,6 +14,7 @@ from graphzip.codecs.bv.scan import read_lists
 from graphzip.codecs.queries import lists_are_sound
 from graphzip.errors import DamagedError, InputError
 from graphzip.formats.events import Arcs, Event, Nodes, Progress
+from graphzip.formats.webgraph import little_endian
 from graphzip.formats.webgraph.properties import Properties, read_properties
 from graphzip.kernels import PADDING, compiled
 from graphzip.kernels.arrays import empty_ints, zero_ints
@@ -35,13 +36,18 @@ class _Decoder:
     def _refill(self, size: int) -> None:
         more = self._stream.read(size)
         self._ended = len(more) < size
+        if self._properties.little_endian:
+            more = more.translate(little_endian.REVERSED_BITS)
         self._data = b"".join([self._data[self._at >> 3 : -PADDING], more, bytes(PADDING)])
         self._at &= 7
 
     def _try_batch(self) -> tuple[Lists, int]:
-        nodes, arcs, layout = self._properties
+        nodes, arcs, layout, little = self._properties
         history, data = self._history, memoryview(self._data)
-        degree = read_head(data, self._at, layout)[0]
+        if little:
+            degree = little_endian.read_degree(data, self._at, layout)
+        else:
+            degree = read_head(data, self._at, layout)[0]
         if degree > min(nodes, arcs - self.arcs):
             raise DamagedError(f"it has more than the {arcs} arcs that its properties declare")
         room = max(min(_BATCH_ARCS, arcs - self.arcs), degree)
@@ -49,8 +55,15 @@ class _Decoder:
         lists = Lists(history.first, empty_ints(rows + 1), empty_ints(len(history.indices) + room))
         lists.indptr[: history.rows + 1] = history.indptr
         lists.indices[: len(history.indices)] = history.indices
-        read = compiled(read_lists)
-        rows, at = read(data, self._at, layout, lists, history.rows, empty_ints(2 * room))
+        read, scratch = compiled(read_lists), empty_ints(2 * room)
+        if little:
+            recoded, at = little_endian.recode_lists(
+                data, self._at, layout, lists.indptr, history.rows, len(lists.indices)
+            )
+            layout = layout._replace(codes=little_endian.ALL_GAMMA)
+            rows, _ = read(recoded, 0, layout, lists, history.rows, scratch)
+        else:
+            rows, at = read(data, self._at, layout, lists, history.rows, scratch)
         if at > 8 * (len(self._data) - PADDING):
             raise IndexError
         return lists.part(0, rows), at

@@ -14,7 +14,7 @@ from graphzip.formats.decimal import TAB, arc_lines
 from graphzip.formats.export import Destination, Export
 from graphzip.formats.writers.lines import decimal_texts, for_tabbed_text, text_lines
 from graphzip.formats.writers.mapping import write_mappings
-from graphzip.kernels.arrays import ByteArray
+from graphzip.kernels.arrays import ByteArray, empty_bytes
 from graphzip.nodes.ids import Ids
 from graphzip.nodes.texts import Texts
 
@@ -27,6 +27,8 @@ def _write_lines(
     graph: Export, nodes: Ids | Texts, out: IO[bytes], separator: int = TAB, by_row: bool = False
 ) -> None:
     def lines(lists: Lists) -> ByteArray:
+        if not by_row and not len(lists.indices):
+            return empty_bytes(0)
         rows = np.arange(lists.first, lists.first + lists.rows)
         if isinstance(nodes, Texts):
             sources, targets = nodes.take(rows), nodes.take(lists.indices)
@@ -63,22 +65,25 @@ def _csv_field(name: bytes) -> bytes:
     return line.getvalue().encode("latin-1")
 
 
-def _csv_names(names: Texts, notes: list[str]) -> Texts:
+def _without_formulas(names: Texts, notes: list[str]) -> Texts:
     formulas = np.isin(names.data[names.starts], _FORMULA_STARTS)
     suspects = names.take(np.flatnonzero(formulas)).tolist()
     formulas[formulas] = [bool(_FORMULA.match(name)) for name in suspects]
     if count := int(formulas.sum()):
         notes.append(
             f"{count:,} of the names would be spreadsheet formulas, and are escaped with a leading "
-            "apostrophe; --format edges writes them exactly"
+            "apostrophe; --exact-names writes them as they are"
         )
-    names = names.rewritten(formulas, lambda name: b"'" + name)
-    return names.rewritten(names.holding(b'",;#% \t\n\r'), _csv_field)
+    return names.rewritten(formulas, lambda name: b"'" + name)
 
 
 def write_csv(graph: Export, destination: Destination) -> None:
     """Write a header and `source,target` for each arc."""
-    nodes = graph.ids if graph.names is None else _csv_names(graph.names, destination.notes)
+    nodes: Ids | Texts = graph.ids
+    if (names := graph.names) is not None:
+        if not graph.exact_names:
+            names = _without_formulas(names, destination.notes)
+        nodes = names.rewritten(names.holding(b'",;#% \t\n\r'), _csv_field)
     out = destination.open()
     out.write(b"source,target\n")
     _write_lines(graph, nodes, out, ord(","))

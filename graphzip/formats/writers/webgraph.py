@@ -11,7 +11,7 @@ from graphzip.bits.lists import Lists, join_lists
 from graphzip.codecs.bv import BV
 from graphzip.codecs.bv.encode import encode_lists
 from graphzip.formats.export import Destination, Export
-from graphzip.formats.webgraph.properties import Properties, format_properties
+from graphzip.formats.webgraph.properties import MOST_RUST_ZETA, Properties, format_properties
 from graphzip.formats.writers.mapping import write_mappings
 from graphzip.kernels import PADDING, Bytes, Ints, compiled, kernel
 from graphzip.kernels.arrays import IntArray, empty_bytes, empty_ints, stream_bytes, zero_ints
@@ -62,6 +62,11 @@ def write_webgraph(graph: Export, destination: Destination) -> None:
     )
     write_mappings(graph, destination, "WebGraph", 0)
     codec, stream, offsets = BV(graph.bv_params), _BitSink(lists_file), _BitSink(offsets_file)
+    if codec.layout.zeta > MOST_RUST_ZETA:
+        codec = BV(graph.bv_params | {"zeta": MOST_RUST_ZETA})
+        destination.notes.append(
+            f"written with zeta={MOST_RUST_ZETA}, the most that Rust WebGraph reads"
+        )
     _add_offsets(offsets, zero_ints(1))
     history, chains = Lists(0, zero_ints(1), empty_ints(0)), empty_ints(0)
     for batch in graph.scan(lambda lists: lists):

@@ -18,6 +18,7 @@ fixed, and no result depends on how threads interleave.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 
 from graphzip.bits.lists import Lists
@@ -64,11 +65,13 @@ def _layered(sweep: Sweeper, graph: Lists, pool: Pool) -> NodeArray:
     return order
 
 
-def compute(graph: Lists, pool: Pool) -> IntArray:
+def compute(
+    graph: Lists, pool: Pool, advance: Callable[[int], object] = lambda steps: None
+) -> IntArray:
     """Return the old number of each new number."""
     if graph.rows > MAX_NODES:
         raise GraphzipError(f"--order llp takes at most {MAX_NODES:,} nodes; use another order")
-    with Sweeper() as sweep:
+    with Sweeper(advance) as sweep:
         order = _layered(sweep, graph, pool)
         pair_alike(sweep, graph, both_ways(sweep, graph), order)
     return as_ints(order)

@@ -35,15 +35,16 @@ class Sweeper:
     Leaving the `with` block ends the sweeps that other threads still have under way.
     """
 
-    def __init__(self) -> None:
-        self._closed = False
+    def __init__(self, advance: Callable[[int], object] = lambda items: None) -> None:
+        self._closed, self._advance = False, advance
 
     def __call__(self, function: Callable[..., int], count: int, *arguments: object) -> None:
         done = 0
         while done < count:
             if self._closed:
                 raise CancelledError
-            done = compiled(function)(done, min(done + ITEMS, count), *arguments)
+            start, done = done, compiled(function)(done, min(done + ITEMS, count), *arguments)
+            self._advance(done - start)
 
     def identity(self, count: int) -> NodeArray:
         """Return the numbers below `count`."""

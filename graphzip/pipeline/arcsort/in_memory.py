@@ -137,5 +137,6 @@ def _mark_ends(sources: Ints, first: int, indptr: Ints) -> None:
 def to_lists(sources: IntArray, targets: IntArray, nodes: range) -> Lists:
     """Return sorted arcs as the lists of `nodes`, which cover their sources."""
     indptr = zero_ints(len(nodes) + 1)
-    compiled(_mark_ends)(sources, nodes.start, indptr)
+    if len(sources):
+        compiled(_mark_ends)(sources, nodes.start, indptr)
     return Lists(nodes.start, indptr, targets)

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from graphzip.errors import InputError
-from graphzip.formats.events import Arcs, Event, NamedArcs, NamedNodes, Nodes, Note
+from graphzip.formats.events import Arcs, Event, NamedArcs, NamedNodes, Nodes, Note, ReadOptions
+from graphzip.formats.naming import as_names, matrix_events
 from graphzip.kernels.arrays import IntArray, as_ints, empty_ints
 from graphzip.nodes.ids import MAX_ID
 from graphzip.nodes.names import MAX_NAME_BYTES, name_bytes
@@ -51,13 +52,18 @@ def _arcs(source_values: Any, target_values: Any) -> Arcs | NamedArcs:
     return Arcs(sources, targets)
 
 
-def _matrix_events(matrix: Any) -> Iterator[Event]:
+def _matrix_events(matrix: Any, options: ReadOptions) -> Iterator[Event]:
     if len(matrix.shape) != 2:
         raise InputError(f"a matrix has two dimensions, not {len(matrix.shape)}")
-    if (matrix.data != 1).any():
+    entries = matrix.tocoo()
+    # The zeros of these layouts only fill up a block or a diagonal.
+    kept = entries.data != 0 if getattr(matrix, "format", None) in ("bsr", "dia") else slice(None)
+    if (entries.data[kept] != 1).any():
         yield Note("the matrix's values are not stored; each stored entry is an arc, even a zero")
-    yield Nodes(range(max(matrix.shape)))
-    yield Arcs(as_ints(matrix.row), as_ints(matrix.col))
+    arcs = Arcs(as_ints(entries.row[kept]), as_ints(entries.col[kept]))
+    rows, columns = map(range, matrix.shape)
+    events = matrix_events("the graph", rows, columns, [arcs], options)
+    yield from as_names(events) if options.node_type == "name" else events
 
 
 def _networkx_events(graph: Any) -> Iterator[Event]:
@@ -73,10 +79,10 @@ def _networkx_events(graph: Any) -> Iterator[Event]:
         yield _arcs([edge[1] for edge in edges], [edge[0] for edge in edges])
 
 
-def object_events(source: Any) -> Iterator[Event]:
+def object_events(source: Any, options: ReadOptions) -> Iterator[Event]:
     """Yield the events of `(sources, targets)`, a SciPy sparse matrix or a NetworkX graph."""
     if hasattr(source, "tocoo"):
-        return _matrix_events(source.tocoo())
+        return _matrix_events(source, options)
     if hasattr(source, "is_directed") and hasattr(source, "edges"):
         return _networkx_events(source)
     if isinstance(source, tuple) and len(source) == 2:

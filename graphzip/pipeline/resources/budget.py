@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import contextlib
 import os
 import re
 from pathlib import Path
 
+from graphzip import cgroups
 from graphzip.errors import GraphzipError, OptionError
 from graphzip.parallel import usable_cores
 
@@ -42,17 +42,10 @@ def show_size(size: int) -> str:
     return f"{-(-size // MIB)}M"
 
 
-def machine_memory(proc: Path = Path("/proc/self"), mount: Path = Path("/sys/fs/cgroup")) -> int:
+def machine_memory(proc: Path = Path(cgroups.PROC), mount: Path = Path(cgroups.MOUNT)) -> int:
     """Return the least of the machine's memory and the limits of this process's control groups."""
-    limits = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
-    with contextlib.suppress(OSError):
-        for line in (proc / "cgroup").read_text().splitlines():
-            _, controllers, group = line.split(":", 2)
-            name = "memory.limit_in_bytes" if controllers else "memory.max"
-            for folder in (Path(group), *Path(group).parents):
-                with contextlib.suppress(OSError, ValueError):
-                    limits.append(int(Path(f"{mount}/{controllers}{folder}", name).read_text()))
-    return min(limits)
+    installed = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    return min([installed, *cgroups.memory_limits(str(proc), str(mount))])
 
 
 def allowance(memory: int | str | None) -> int:
@@ -90,10 +83,21 @@ class Budget:
         self.merge_arcs = min(_MOST_MERGE_ARCS, self.run_arcs // 2)
         self._free, self._task_bytes = spare - working, task_bytes
         self._tables: dict[str, int] = {}
+        #: Whether `total` is the default, and not the user's choice.
+        self.is_default = memory is None
+        self._least, self._task_total = least, self.total
+
+    def fit_worker(self, memory: int, threads: int) -> None:
+        """Make tasks so small that `threads` of them fit in `memory` of a cluster's worker."""
+        share = self._fixed + (memory - self._fixed) // threads
+        self._task_total = max(share, self._least)
+        task = self.for_one_thread()
+        self.run_arcs = min(self.run_arcs, task.run_arcs)
+        self.merge_arcs = min(self.merge_arcs, task.merge_arcs)
 
     def for_one_thread(self) -> Budget:
-        """Return the same total for a task on a cluster's worker."""
-        return Budget(self.total, 1, self._task_bytes, self._fixed - RUNTIME)
+        """Return the budget of a task on a cluster's worker."""
+        return Budget(self._task_total, 1, self._task_bytes, self._fixed - RUNTIME)
 
     @property
     def free(self) -> int:

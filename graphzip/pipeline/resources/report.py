@@ -6,6 +6,11 @@ import contextlib
 from collections.abc import Callable, Iterator
 
 
+def counted(count: int, noun: str) -> str:
+    """Return "1 arc" or "2,000 arcs"."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 class Reporter:
     """Keeps notes and shows no progress."""
 
@@ -15,6 +20,10 @@ class Reporter:
     def note(self, text: str) -> None:
         """Take something that the user should know."""
         self.notes.append(text)
+
+    def warn(self, text: str) -> None:
+        """Take a note that even a quiet run must show."""
+        self.note(text)
 
     def loss(self, text: str) -> None:
         """Take a line that says what a damaged file has lost."""

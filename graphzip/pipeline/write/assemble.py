@@ -7,6 +7,7 @@ from typing import IO
 import numpy as np
 
 from graphzip.codecs import Codec
+from graphzip.container.layout import SKIPPABLE
 from graphzip.container.writer import ContainerWriter
 from graphzip.formats.writers.lines import for_tabbed_text, pair_lines
 from graphzip.nodes.ids import BLOCK, encode_ids
@@ -48,23 +49,29 @@ def _write_lists(
 
 def _write_predecessors(
     writer: ContainerWriter, graph: SortedGraph, options: BuildOptions, job: Job
-) -> str:
-    if options.symmetrize:
-        return "symmetric"
-    if not options.predecessors:
-        return "none"
+) -> tuple[str, Totals]:
+    if options.symmetrize or not options.predecessors:
+        return "symmetric" if options.symmetrize else "none", Totals()
     backward = transposed(graph, job)
-    symmetric = same_lists(graph, backward)
-    if not symmetric:
-        _write_lists(writer, schema.PREDECESSORS, backward, options.codec, job)
+    if same_lists(graph, backward):
+        result = "symmetric", Totals()
+    else:
+        result = "stored", _write_lists(writer, schema.PREDECESSORS, backward, options.codec, job)
     backward.release()
-    return "symmetric" if symmetric else "stored"
+    return result
 
 
 def assemble(
-    stream: IO[bytes], graph: SortedGraph, options: BuildOptions, job: Job
+    stream: IO[bytes],
+    graph: SortedGraph,
+    options: BuildOptions,
+    job: Job,
+    record: bytes | None = None,
 ) -> tuple[schema.Description, int]:
-    """Write every section; return the description and the size of the file."""
+    """Write every section; return the description and the size of the file.
+
+    `record` is for the SRCE section.
+    """
     codec, ranking, naming = options.codec, graph.ranking, graph.naming
     writer = ContainerWriter(stream)
     about = schema.Description(
@@ -87,9 +94,14 @@ def assemble(
     if graph.order is not None:
         writer.section(schema.ORDER, encode_permutation(graph.order))
     totals = _write_lists(writer, schema.SUCCESSORS, graph, codec, job)
+    predecessors, backward = _write_predecessors(writer, graph, options, job)
+    if totals.any_bare or backward.any_bare:
+        writer.section(schema.BARE, [(0, b"")])
+    if record:
+        writer.section(schema.SOURCE, [(0, record)], SKIPPABLE)
     about = about._replace(
         arcs=totals.arcs,
-        predecessors=_write_predecessors(writer, graph, options, job),
+        predecessors=predecessors,
         lists_bytes=totals.lists_bytes,
         index_bytes=totals.index_bytes,
         chosen=totals.chosen or {},

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import IO
 
 import numpy as np
@@ -41,6 +41,8 @@ def _sum_hashes(sources: Ints, targets: Ints) -> int:
 
 
 def _hash(lists: Lists, ranks: IntArray | None, backward: bool = False) -> int:
+    if not len(lists.indices):
+        return 0
     ends = [lists.sources(), as_ints(lists.indices)]
     if backward:
         ends.reverse()
@@ -59,6 +61,8 @@ def digest_arcs(graph: SortedGraph) -> int:
 def _same_nodes(file: GraphFile, graph: SortedGraph) -> bool:
     if (file.nodes, file.about.named) != (graph.ranking.size, graph.naming is not None):
         return False
+    if graph.ranking.contiguous and not graph.naming:
+        return file.about.first_id == graph.ranking.first
     names = graph.naming and graph.naming.by_rank()
     for start in range(0, file.nodes, BLOCK):
         ranks = np.arange(start, min(start + BLOCK, file.nodes))
@@ -70,12 +74,17 @@ def _same_nodes(file: GraphFile, graph: SortedGraph) -> bool:
 
 
 def check_result(
-    stream: IO[bytes], graph: SortedGraph, order: IntArray | None, digest: int, pool: Pool
+    stream: IO[bytes],
+    graph: SortedGraph,
+    order: IntArray | None,
+    digest: int,
+    pool: Pool,
+    advance: Callable[[int], object],
 ) -> None:
     """Fail unless the file has these nodes and arcs. `order` is one that `--renumber` left out."""
     stream.seek(0)
     file = GraphFile(Container(map_stream(stream), "the new file", schema.TITLES))
-    verify_file(file, pool)
+    verify_file(file, pool, advance)
     ranks = file.order.values if file.order else order
     forward = Ranked(file, file.successors).scan(lambda lists: _hash(lists, ranks), pool)
     sound = _same_nodes(file, graph) and _total(forward) == digest

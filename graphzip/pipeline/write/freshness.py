@@ -2,12 +2,59 @@
 
 from __future__ import annotations
 
+import contextlib
+import dataclasses
+import hashlib
+import json
 import os
 from collections.abc import Iterable
+from typing import IO
 
 from graphzip.errors import DamagedError, GraphzipError, InputError
+from graphzip.parallel import Pool, usable_cores
 from graphzip.pipeline.options import BuildOptions
+from graphzip.pipeline.resources.report import Reporter, counted
+from graphzip.storage import schema
 from graphzip.storage.file import GraphFile
+from graphzip.storage.verify import verify_file
+
+#: The extended attribute that holds the result of `source_record`.
+ATTRIBUTE = "user.graphzip.source"
+#: The fields of `ReadOptions` that do not change what is read.
+_RESOURCES = ("chunk_bytes", "tmp_dir")
+
+
+def source_record(inputs: list[str], names: list[str], options: BuildOptions) -> bytes:
+    """Return a digest of what a `.grz` does not tell: how it was read, and from files of what size.
+
+    It holds no path and no time, so that a copy of the inputs has the same one.
+    """
+    reading = dataclasses.asdict(options.read).items()
+    facts = {key: value for key, value in reading if value is not None and key not in _RESOURCES}
+    facts |= {
+        "symmetrize": bool(options.symmetrize),
+        "renumber": bool(options.renumber),
+        "inputs": sorted(map(os.path.getsize, inputs)),
+        "names": sorted(map(os.path.getsize, names)),
+    }
+    text = json.dumps(facts, sort_keys=True, default=int)
+    return hashlib.sha256(text.encode()).hexdigest().encode()
+
+
+def attach_record(stream: IO[bytes], record: bytes) -> bool:
+    """Put a record in an extended attribute of a file; tell whether the system could."""
+    with contextlib.suppress(OSError, AttributeError):
+        os.setxattr(stream.fileno(), ATTRIBUTE, record)
+        return True
+    return False
+
+
+def _record_of(file: GraphFile) -> bytes | None:
+    if section := file.container.section(schema.SOURCE):
+        return bytes(section.block(0).read())
+    with contextlib.suppress(OSError, AttributeError):
+        return os.getxattr(file.name, ATTRIBUTE)
+    return None
 
 
 def last_change(files: Iterable[str]) -> int:
@@ -31,8 +78,10 @@ def _made_with(file: GraphFile, options: BuildOptions) -> bool:
     )
 
 
-def current_output(output: str, files: list[str], options: BuildOptions) -> GraphFile | None:
-    """Return the output if it is newer than the inputs and has the options that it records."""
+def current_output(
+    output: str, files: list[str], record: bytes | None, options: BuildOptions, reporter: Reporter
+) -> GraphFile | None:
+    """Return the output if it is newer than the inputs, and was made from them in the same way."""
     if not os.path.isfile(output):
         return None
     try:
@@ -47,4 +96,28 @@ def current_output(output: str, files: list[str], options: BuildOptions) -> Grap
     # A pipe or a device has no time that says when its content changed.
     dated = files and all(map(os.path.isfile, [*files, *outputs]))
     fresh = dated and all(os.stat(each).st_mtime_ns >= last_change(files) for each in outputs)
-    return file if fresh and not options.force and _made_with(file, options) else None
+    if options.force or not fresh or not _made_with(file, options):
+        return None
+    try:
+        if _record_of(file) not in (None, record):
+            return None
+        if options.verify:
+            with Pool(options.threads or usable_cores()) as pool:
+                verify_file(file, pool)
+    except DamagedError as damage:
+        reporter.note(f"{damage}; it is made again")
+        return None
+    return file
+
+
+def check_empty_replacement(output: str, force: bool, reporter: Reporter) -> None:
+    """Refuse to put a graph with no arcs in the place of one with arcs, or with `force`, warn."""
+    try:
+        arcs = GraphFile.open(output).about.arcs if os.path.isfile(output) else 0
+    except (GraphzipError, OSError):
+        return
+    if arcs:
+        loss = f"the input has no arcs, and {output} had {counted(arcs, 'arc')}"
+        if not force:
+            raise GraphzipError(f"{loss}, so it is kept; use --force to replace it")
+        reporter.warn(f"{loss}; it is replaced by an empty graph")

@@ -64,8 +64,8 @@ def _renumbered(graph: Lists, order: IntArray, new: IntArray, rows: tuple[int, i
 
 def reordered(graph: SortedGraph, whole: Lists, name: str, job: Job) -> SortedGraph:
     """Return the graph whose lists are `whole`, with its nodes in the ordering `name`."""
-    with job.reporter.phase("ordering", None, "step"):
-        order = _ordering(name).compute(whole, job.pool)
+    with job.reporter.phase("ordering", None, "step") as advance:
+        order = _ordering(name).compute(whole, job.pool, advance)
     task = partial(_renumbered, whole, order, invert(order))
     return graph._replace(
         lists=lambda: job.pool.map(task, _pieces(whole, order)), order=order, segments=None

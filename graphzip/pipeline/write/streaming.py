@@ -8,7 +8,7 @@ every case.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 from itertools import chain, pairwise
 from typing import NamedTuple
@@ -16,12 +16,12 @@ from typing import NamedTuple
 from graphzip.bits.lists import Lists
 from graphzip.codecs import Codec
 from graphzip.formats.events import MAX_NODES, Arcs
-from graphzip.kernels.arrays import as_ints
+from graphzip.kernels.arrays import as_ints, empty_ints
 from graphzip.pipeline.arcsort.external import SortedBatch, Sorter
 from graphzip.pipeline.arcsort.in_memory import to_lists
 from graphzip.pipeline.arcsort.node_set import Ranking
 from graphzip.pipeline.resources.spill import SpillFile
-from graphzip.pipeline.segments import Segment, cut, encode_all, encode_segment, segment_weight
+from graphzip.pipeline.segments import Segment, encode_all, encode_segment, plan_segments
 from graphzip.pipeline.sorted_graph import SortedGraph
 from graphzip.storage import schema
 
@@ -40,6 +40,16 @@ class _Coded(NamedTuple):
     @property
     def next_id(self) -> int:
         return self.first_id + self.segment.end
+
+
+def _settled(plan: Iterable[list[Lists] | range]) -> Iterator[list[Lists] | range]:
+    """Yield the segments before the last one with arcs. Later lists cannot change those."""
+    held: list[list[Lists] | range] = []
+    for segment in plan:
+        if isinstance(segment, list) and any(len(part.indices) for part in segment):
+            yield from held
+            held = []
+        held.append(segment)
 
 
 class Streamer:
@@ -63,14 +73,14 @@ class Streamer:
 
     def _code_ahead(self, open_id: int) -> None:
         """Code the whole segments before the list of `open_id`, which may yet grow."""
-        sorter, weight = self._sorter, segment_weight(self._codec)
+        sorter = self._sorter
         assert sorter.nodes
         lowest, highest = sorter.nodes.bounds()
         if highest - lowest >= MAX_NODES or open_id - lowest > _MOST_IDS_PER_ARC * sorter.given:
             return
         done = self._coded[-1].next_id - lowest if self._coded else 0
-        groups = cut(sorter.lists(Ranking.dense(open_id - lowest, lowest), done), weight)
-        whole = (each for each in groups if sum(part.weight for part in each) >= weight)
+        lists = sorter.lists(Ranking.dense(open_id - lowest, lowest), done)
+        whole = _settled(plan_segments(lists, self._codec))
         for segment in sorter.pool.map(partial(encode_segment, self._codec), whole):
             place = self._early.append(segment.payload), self._early.size
             self._coded.append(_Coded(segment._replace(payload=b""), *place, lowest))
@@ -81,6 +91,8 @@ class Streamer:
         return coded.segment._replace(payload=self._early.read(coded.start, coded.stop).tobytes())
 
     def _arcs(self, coded: _Coded) -> Arcs:
+        if not coded.segment.arcs:
+            return Arcs(empty_ints(0), empty_ints(0))
         end, payload = self._segment(coded)[:2]
         lists = self._codec.decode(schema.unpack_segment(memoryview(payload), end))
         return Arcs(lists.sources() + coded.first_id, as_ints(lists.indices) + coded.first_id)
