@@ -16,7 +16,7 @@ from graphzip.errors import GraphzipError, InputError
 from graphzip.extras import require
 from graphzip.pipeline.compress import compress
 from graphzip.pipeline.options import BuildOptions
-from graphzip.pipeline.resources.report import Reporter
+from graphzip.pipeline.resources.report import Reporter, counted
 
 #: How long a server may be silent. Some versions of pooch would wait for ever.
 TIMEOUT_SECONDS = 30
@@ -43,8 +43,8 @@ def _check(dataset: Dataset, folder: str) -> None:
         found = compress([path], os.devnull, options, Reporter())
         if (found["nodes"], found["arcs"]) != (dataset.nodes, dataset.arcs):
             raise InputError(
-                f"{dataset.files[0]} has {found['nodes']:,} nodes and {found['arcs']:,} arcs, "
-                f"not {dataset.nodes:,} and {dataset.arcs:,}"
+                f"{dataset.files[0]} has {counted(found['nodes'], 'node')} and "
+                f"{counted(found['arcs'], 'arc')}, not {dataset.nodes:,} and {dataset.arcs:,}"
             )
 
 

@@ -109,7 +109,8 @@ class _Compression:
         if (excess := size - plain_size) > 0:
             self.job.reporter.note(
                 f"with its permutation, --order {self.options.ordering} makes the file "
-                f"{counted(excess, 'byte')} larger than no ordering; leave it out, or add --renumber MAPFILE"
+                f"{counted(excess, 'byte')} larger than no ordering; "
+                "leave it out, or add --renumber MAPFILE"
             )
 
 

@@ -2,6 +2,7 @@ import gzip
 import hashlib
 import json
 import os
+import socket
 import sys
 
 import pytest
@@ -42,7 +43,7 @@ def test_download_is_measured_and_then_comes_from_the_cache(listed, server):
         (KNOWN, OTHER, 0, "its sha256 differs"),
         ("", PACKED[:200], 50, "the transfer broke off|toy.txt.gz"),
         ("", PACKED[:200], 0, "toy.txt.gz"),
-        ("", OTHER, 0, f"has 2 nodes and 1 arcs, not {NODES} and {ARCS:,}"),
+        ("", OTHER, 0, f"has 2 nodes and 1 arc, not {NODES} and {ARCS:,}"),
     ],
     ids=["missing", "truncated", "wrong", "cut off", "truncated, no sum", "wrong, no sum"],
 )
@@ -137,3 +138,11 @@ def test_every_figure_of_the_real_list_can_be_attempted(monkeypatch):
     assert {figure["counting"] for figure in figures} == COUNTINGS.keys()
     for figure in figures:
         BuildOptions(find_codec(figure["codec"])(figure.get("params")), order=figure.get("order"))
+
+
+def test_silent_server_ends_the_download(listed, monkeypatch):
+    monkeypatch.setattr("graphzip.bench.fetch.TIMEOUT_SECONDS", 0.1)
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        listed("toy", f"url = 'http://127.0.0.1:{silent.getsockname()[1]}/'")
+        with pytest.raises(InputError, match="does not answer"):
+            get()

@@ -100,10 +100,11 @@ def _recode_lists(streams: _Streams, layout: Layout, indptr: Ints, row: int, roo
     while row < len(indptr) - 1:
         start = streams.places[_READ]
         degree = left = _recode(streams, layout, OUTDEGREE)
+        reference = _recode(streams, layout, REFERENCE) if degree and layout.window else 0
+        # The decoder too reads this much of the list that does not fit.
         if degree > room - indptr[row]:
             streams.places[_READ] = start
             break
-        reference = _recode(streams, layout, REFERENCE) if degree and layout.window else 0
         if reference > row:
             raise DamagedError("a reference is before the first list")
         if reference:
