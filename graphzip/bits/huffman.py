@@ -13,7 +13,7 @@ from collections.abc import Sequence
 
 from graphzip.bits.codes import read_bits, read_gamma, unzigzag, write_bits, write_gamma, zigzag
 from graphzip.errors import DamagedError
-from graphzip.kernels import Bytes, Ints, inline, kernel
+from graphzip.kernels import Bytes, Ints, copy_span, inline, kernel
 
 MAX_LENGTH = 15
 
@@ -32,6 +32,31 @@ def code_lengths(counts: Sequence[int], limit: int) -> list[int]:
         for symbol in symbols:
             lengths[symbol] += 1
     return lengths
+
+
+@kernel
+def unlimited_lengths(counts: Ints, parents: Ints, weights: Ints) -> None:
+    """Replace counts that never decrease by the lengths of Huffman's code, in linear time.
+
+    `parents` and `weights` are scratch space of twice that size.
+    """
+    size = len(counts)
+    copy_span(weights, counts)
+    leaf, inner = 0, size
+    for node in range(size, 2 * size - 1):
+        weights[node] = 0
+        for _ in range(2):
+            if leaf < size and (inner == node or weights[leaf] <= weights[inner]):
+                child, leaf = leaf, leaf + 1
+            else:
+                child, inner = inner, inner + 1
+            parents[child] = node
+            weights[node] += weights[child]
+    depths = weights
+    for node in range(2 * size - 2, -1, -1):
+        depths[node] = depths[parents[node]] + 1 if node < 2 * size - 2 else 0
+        if node < size:
+            counts[node] = max(depths[node], 1)
 
 
 def _in_word_order(lengths: Sequence[int]) -> list[tuple[int, int]]:

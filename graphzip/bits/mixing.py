@@ -47,7 +47,7 @@ _MAX_COUNT = _CHECK_MASK = (1 << 8) - 1
 
 #: Log-odds use the natural logarithm. A weight is in units of about 1/2048, and the table of
 #: chances has steps of about 1/64, which is 2^5 of those units.
-_STEP_SHIFT = 5
+_STEPS, _STEP_SHIFT = 64, 5
 #: The table ends at log-odds of about 12, where a chance has reached 1 or 65535.
 _MAX_STEP = 767
 
@@ -87,13 +87,16 @@ class Mixer(NamedTuple):
 
 
 @cache
-def _chance_table() -> Ints:
-    """Return the logistic function ("squash"), 1 / (1 + e^-x), with 63/64 in place of e^(-1/64)."""
+def chance_table(steps: int, last: int) -> Ints:
+    """Return the logistic function ("squash"), 1 / (1 + e^-x), from step `-last` to step `last`.
+
+    There are `steps` steps to one unit of x, and 1 - 1/steps stands in for e^(-1/steps).
+    """
     unit = 1 << 40
     odds_of_zero, upper_half = unit, []
-    for _ in range(_MAX_STEP + 1):
+    for _ in range(last + 1):
         upper_half.append(_ONE * unit // (unit + odds_of_zero))
-        odds_of_zero = odds_of_zero * 63 // 64
+        odds_of_zero = odds_of_zero * (steps - 1) // steps
     lower_half = [_ONE - chance for chance in reversed(upper_half[1:])]
     return as_ints(lower_half + upper_half)
 
@@ -110,7 +113,8 @@ def _rate_table() -> Ints:
 def new_mixer(coder: Coder, slot_bits: int) -> Mixer:
     """Return a mixer with 2^`slot_bits` slots, or 2^`MAX_SLOT_BITS` if that is fewer."""
     slots = np.zeros(1 << min(slot_bits, MAX_SLOT_BITS), np.int32)
-    return Mixer(coder=coder, slots=slots, chances=_chance_table(), rates=_rate_table())
+    chances = chance_table(_STEPS, _MAX_STEP)
+    return Mixer(coder=coder, slots=slots, chances=chances, rates=_rate_table())
 
 
 def new_scales(count: int) -> Ints:

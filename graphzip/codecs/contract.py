@@ -90,6 +90,8 @@ class Codec(ABC):
     segment_weight: ClassVar[int] = 1 << 20
     #: Bytes that encoding or decoding needs for each unit of `segment_weight`, input aside.
     memory_per_weight: ClassVar[int] = 32
+    #: How a graph's names are stored: "lookup", or "archive", which is smaller and much slower.
+    names_method: ClassVar[str] = "lookup"
 
     def __init__(self, params: Mapping[str, object] | None = None) -> None:
         self.params = resolve(self.name, self.parameters, params or {})

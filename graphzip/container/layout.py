@@ -23,7 +23,8 @@ from array import array
 from collections.abc import Iterable
 
 MAGIC = b"\x89GRZ\r\n\x1a\n"
-FORMAT_VERSION = 1
+#: The newest format that this release reads. A file has the first unless it needs a later one.
+FIRST_FORMAT, FORMAT_VERSION = 1, 2
 PAGE = 1 << 14
 
 HEADER = struct.Struct("<8sI")

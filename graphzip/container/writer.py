@@ -22,11 +22,11 @@ class _Entry(NamedTuple):
 class ContainerWriter:
     """Takes whole sections, then `finish`."""
 
-    def __init__(self, stream: IO[bytes]) -> None:
+    def __init__(self, stream: IO[bytes], version: int = layout.FIRST_FORMAT) -> None:
         self._stream = stream
         self._entries: list[_Entry] = []
         self.size, self._digest = 0, hashlib.sha256()
-        self._seal(layout.HEADER.pack(layout.MAGIC, layout.FORMAT_VERSION))
+        self._seal(layout.HEADER.pack(layout.MAGIC, version))
 
     def _put(self, data: bytes) -> None:
         self._stream.write(data)

@@ -8,9 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from graphzip.kernels import PADDING, Bytes, compiled, copy_span, inline, kernel, unchecked
+from graphzip.kernels import PADDING, Bytes, Ints, compiled, copy_span, inline, kernel, unchecked
 from graphzip.kernels.arrays import ByteArray, IntArray, as_ints, empty_bytes, offsets_of
-from graphzip.kernels.primitives import LANES, prefetch, unequal_bytes
+from graphzip.kernels.primitives import LANES, load_word, prefetch, unequal_bytes
+
+#: Up to this many bytes of buffer for each string, one sweep of it is faster than visiting each.
+_SWEEP_BYTES_A_STRING = 1024
 
 
 class Texts(NamedTuple):
@@ -26,6 +29,18 @@ class Texts(NamedTuple):
         strings = list(strings)
         offsets = offsets_of(as_ints(list(map(len, strings))))
         data = np.frombuffer(b"".join([*strings, bytes(PADDING)]), np.uint8)
+        return cls(data, offsets[:-1], offsets[1:])
+
+    @classmethod
+    def joined(cls, parts: list[Texts]) -> Texts:
+        """Return the strings of one or more parts in one buffer."""
+        if len(parts) == 1:
+            return parts[0]
+        offsets = offsets_of(np.concatenate([part.stops - part.starts for part in parts]))
+        data, at = empty_bytes(int(offsets[-1]) + PADDING), 0
+        for part in parts:
+            compiled(_pack)(part, data[offsets[at] :])
+            at += part.size
         return cls(data, offsets[:-1], offsets[1:])
 
     @property
@@ -53,6 +68,11 @@ class Texts(NamedTuple):
         compiled(_pack)(self, data)
         return Texts(data, offsets[:-1], offsets[1:])
 
+    def end_to_end(self) -> Texts:
+        """Return these strings if they lie end to end from the buffer's start, or else a copy."""
+        in_place = self.size and not self.starts[0] and (self.starts[1:] == self.stops[:-1]).all()
+        return self if in_place else self.packed()
+
     def holding(self, characters: bytes) -> NDArray[np.bool_]:
         """Tell for each string whether it has any of these bytes."""
         table, found = np.zeros(256, np.uint8), np.empty(self.size, np.uint8)
@@ -75,11 +95,37 @@ class Texts(NamedTuple):
         starts[numbers], stops[numbers] = new.starts + len(self.data), new.stops + len(self.data)
         return Texts(np.concatenate([self.data, new.data]), starts, stops)
 
+    def rewritten_if_holding(self, controls: bytes, change: Callable[[bytes], bytes]) -> Texts:
+        """Return the strings with `change` applied to those that have one of these low bytes."""
+        if int(
+            self.stops.max(initial=0)
+        ) <= _SWEEP_BYTES_A_STRING * self.size and not self.any_holding(controls):
+            return self
+        return self.rewritten(self.holding(controls), change)
+
 
 @inline
 def text_at(texts: Texts, number: int) -> Bytes:
     """Return one string, inside a kernel."""
     return texts.data[texts.starts[number] : texts.stops[number]]
+
+
+@inline
+def shared_length(left: Bytes, right: Bytes) -> int:
+    """Return the length of the prefix that two strings share."""
+    at, size = 0, min(len(left), len(right))
+    while at + 8 <= size and load_word(left, at) == load_word(right, at):
+        at += 8
+    while at < size and left[at] == right[at]:
+        at += 1
+    return at
+
+
+@inline
+def compare(left: Bytes, right: Bytes) -> int:
+    """Return a number that is negative, zero or positive as `left` is less, equal or greater."""
+    at = shared_length(left, right)
+    return left[at] - right[at] if at < min(len(left), len(right)) else len(left) - len(right)
 
 
 @unchecked
@@ -124,9 +170,29 @@ def _find_any(texts: Texts, table: Bytes, out: Bytes) -> None:
 def in_order(texts: Texts) -> bool:
     """Tell whether the strings increase strictly."""
     for number in range(1, len(texts.starts)):
-        left, right, i = text_at(texts, number - 1), text_at(texts, number), 0
-        while i < min(len(left), len(right)) and left[i] == right[i]:
-            i += 1
-        if i == len(right) or (i < len(left) and left[i] > right[i]):
+        if compare(text_at(texts, number - 1), text_at(texts, number)) >= 0:
             return False
     return True
+
+
+@kernel
+def shared_lengths(texts: Texts, out: Ints) -> None:
+    """Note how long a prefix each string shares with the one before."""
+    previous: Bytes = texts.data[:0]
+    for number in range(len(texts.starts)):
+        out[number] = shared_length(previous, text_at(texts, number))
+        previous = text_at(texts, number)
+
+
+@kernel
+def search_texts(texts: Texts, keys: Texts, out: Ints) -> None:
+    """For each key, note twice the number of sorted strings below it, plus 1 if it is one."""
+    for i in range(len(out)):
+        key, low, high = text_at(keys, i), 0, len(texts.starts)
+        while low < high:
+            middle = (low + high) >> 1
+            if compare(text_at(texts, middle), key) < 0:
+                low = middle + 1
+            else:
+                high = middle
+        out[i] = 2 * low + (low < len(texts.starts) and compare(text_at(texts, low), key) == 0)

@@ -89,7 +89,7 @@ def decompress(
         exporting(file, output, options, reporter) as (job, destination),
         Tables(file, job.store) as tables,
     ):
-        names = None if options.ids else tables.all_names(options.name_copies)
+        names = None if options.ids else tables.all_names(options.name_copies, job.pool)
         sorter = Sorter(job.store, job.pool)
         file.ids.check()
 

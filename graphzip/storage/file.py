@@ -132,13 +132,21 @@ class GraphFile:
     @cached_property
     def names(self) -> Names | None:
         """The name of each rank, if the graph has names."""
-        if not self.about.named:
-            return None
-        from graphzip.nodes.names import Dictionary, Names
+        return self.open_names() if self.about.named else None
 
-        dictionary = Dictionary(self.nodes, self.container.section(schema.NAMES))
+    def open_names(self, whole: bool = True) -> Names:
+        """Return the names. If the file may not be `whole`, they serve only for salvage."""
+        from graphzip.nodes.names import Names
+
         ranks = self._permutation(schema.NAME_MAP) if self.about.name_map else None
-        return Names(dictionary, ranks)
+        if section := self.container.section(schema.NAMES):
+            from graphzip.nodes.dictionary.blocks import BlockDictionary
+
+            return Names(BlockDictionary(self.nodes, section, whole), ranks)
+        from graphzip.nodes.dictionary.deflated import DeflatedDictionary
+
+        section = self.container.section(schema.DEFLATED_NAMES)
+        return Names(DeflatedDictionary(self.nodes, section), ranks)
 
     @property
     def skipped_sections(self) -> list[str]:
@@ -164,7 +172,7 @@ class GraphFile:
             "index": about.index_bytes,
             "order": self._payload_bytes(schema.ORDER),
             "ids": self._payload_bytes(schema.IDS, schema.NAME_MAP),
-            "names": self._payload_bytes(schema.NAMES),
+            "names": self._payload_bytes(schema.NAMES, schema.DEFLATED_NAMES),
             "predecessors": self._payload_bytes(schema.PREDECESSORS),
         }
         return {

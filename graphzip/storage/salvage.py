@@ -13,7 +13,7 @@ from graphzip.container.scavenger import ScavengedContainer
 from graphzip.errors import DamagedError
 from graphzip.kernels import PADDING
 from graphzip.kernels.arrays import IntArray, offsets_of, zero_ints
-from graphzip.nodes import ids, names, permutation
+from graphzip.nodes import ids, permutation
 from graphzip.nodes.texts import Texts
 from graphzip.storage import schema
 from graphzip.storage.file import GraphFile, SegmentTable
@@ -88,18 +88,12 @@ class Remains:
         self.whole, self.stray_arcs = np.zeros(file.nodes, np.bool_), 0
 
     def _read_names(self, on_growth: Callable[[int], None]) -> Texts:
-        count, stored = self.file.nodes, self.file.names
-        assert stored
-        data, lengths, readable = bytearray(), zero_ints(count), np.ones(count, np.bool_)
-        for start in range(0, count, names.GROUP):
-            positions = np.arange(start, min(start + names.GROUP, count))
-            try:
-                found = stored.dictionary.many(positions).tolist()
-            except DamagedError:
-                readable[positions] = False
-                continue
-            data += b"".join(found)
-            lengths[positions] = list(map(len, found))
+        count, stored = self.file.nodes, self.file.open_names(whole=False)
+        data, lengths, readable = bytearray(), zero_ints(count), np.zeros(count, np.bool_)
+        for start, part in stored.dictionary.remains():
+            found, rows = part.end_to_end(), slice(start, start + part.size)
+            data += found.data[: found.stops[-1]].data
+            lengths[rows], readable[rows] = found.stops - found.starts, True
             on_growth(len(data))
         data += bytes(PADDING)
         offsets = offsets_of(lengths)

@@ -2,7 +2,8 @@
 
     HEAD    JSON: what is known before the lists are written, so that a cut file can be salvaged
     IDS_    sparse ids (`nodes.ids`)
-    NAME    the sorted names (`nodes.names`)
+    DICT    the sorted names (`nodes.dictionary.blocks`), from format 2 on
+    NAME    the sorted names of format 1 (`nodes.dictionary.deflated`)
     NMAP    the rank of each sorted name, if the ids are not in name order (`nodes.permutation`)
     ORDR    the rank of each node as the lists number it, if they differ (`nodes.permutation`)
     SUCC    the segments of successor lists
@@ -25,14 +26,17 @@ from graphzip.codecs.contract import Encoded, Stored
 from graphzip.container.reader import Section
 from graphzip.kernels import PADDING
 
-HEAD, IDS, NAMES, NAME_MAP, ORDER = b"HEAD", b"IDS_", b"NAME", b"NMAP", b"ORDR"
+HEAD, IDS, NAMES, NAME_MAP, ORDER = b"HEAD", b"IDS_", b"DICT", b"NMAP", b"ORDR"
 SUCCESSORS, PREDECESSORS, META = b"SUCC", b"PRED", b"META"
-BARE, SOURCE = b"BARE", b"SRCE"
+BARE, SOURCE, DEFLATED_NAMES = b"BARE", b"SRCE", b"NAME"
+#: The format that a file needs for a DICT section.
+NAMES_FORMAT = 2
 
 TITLES = {
     HEAD: "head",
     IDS: "ids",
     NAMES: "names",
+    DEFLATED_NAMES: "names",
     NAME_MAP: "ids",
     ORDER: "order",
     SUCCESSORS: "lists",

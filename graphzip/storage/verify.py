@@ -25,6 +25,8 @@ def verify_file(
             advance(count)
         if arcs != file.about.arcs:
             raise segments.section.damage("it does not have the declared number of arcs")
-    for part in (file.ids, file.order, file.names):
+    for part in (file.ids, file.order):
         if part:
             part.check()
+    if file.names:
+        file.names.check(pool)

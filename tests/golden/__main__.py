@@ -9,7 +9,8 @@ from unittest import mock
 import graphzip
 from graphzip.codecs import find_codec
 from graphzip.codecs.registry import BUILT_IN
-from graphzip.container.layout import FORMAT_VERSION
+from graphzip.container.layout import FIRST_FORMAT
+from graphzip.nodes.dictionary.methods import METHODS
 from graphzip.testing.graphs import columns, edge_text
 from tests.golden.graphs import SAMPLES
 
@@ -31,7 +32,7 @@ def wanted_files():
     """Yield a file name, which starts with its sample, and its options."""
     for codec in BUILT_IN:
         kind = find_codec(codec)
-        stem = f"format{FORMAT_VERSION}.{codec}{kind.version}"
+        stem = f"format{FIRST_FORMAT}.{codec}{kind.version}"
         yield f"large.{stem}.grz", {"codec": codec}
         yield f"symmetric.{stem}.grz", {"codec": codec, "predecessors": True}
         order = kind.order or "llp"
@@ -39,7 +40,10 @@ def wanted_files():
         for key, value in _other_settings(kind):
             yield f"small.{stem}.{key}-{value}.grz", {"codec": codec, "params": {key: value}}
     for sample in ("empty", "odd"):
-        yield f"{sample}.format{FORMAT_VERSION}.grz", {"codec": "bv"}
+        yield f"{sample}.format{FIRST_FORMAT}.grz", {"codec": "bv"}
+    for method, codec in zip(METHODS.values(), ["ans", "mix"], strict=True):
+        for sample in ("site", "odd", "binary"):
+            yield f"{sample}.{method.name}{method.version}.grz", {"codec": codec}
     yield "hollow.bare.grz", {"codec": "bv", "predecessors": True}
     yield "small.source.grz", {"codec": "bv", "update": True}
 
@@ -47,8 +51,10 @@ def wanted_files():
 def _write(path, options):
     lists, names = sample = SAMPLES[path.name.split(".")[0]]
     arcs, kind = columns(lists), find_codec(options["codec"])
-    if sample is SAMPLES["odd"]:
-        graphzip.compress(tuple([names[i] for i in ends] for ends in arcs), path, **options)
+    if any(sample is SAMPLES[each] for each in ("site", "odd", "binary")):
+        small_blocks = {key: each._replace(text_bytes=12_000) for key, each in METHODS.items()}
+        with mock.patch.dict(METHODS, small_blocks):
+            graphzip.compress(tuple([names[i] for i in ends] for ends in arcs), path, **options)
     elif "update" in options:
         with tempfile.NamedTemporaryFile() as file, mock.patch("os.setxattr", side_effect=OSError):
             Path(file.name).write_bytes(edge_text(lists))

@@ -48,6 +48,24 @@ def _both_ways(lists):
     return {a: [b for b in lists if (a, b) in arcs or (b, a) in arcs] for a in lists}
 
 
+def _ring(names):
+    return Sample({i: [(i + 1) % len(names)] for i in range(len(names))}, dict(enumerate(names)))
+
+
+def site():
+    """Return URLs with folders that repeat, words that repeat within a name, and long prefixes."""
+    words = [hashlib.sha256(b"%d" % i).hexdigest()[: 3 + i % 9].encode() for i in range(70)]
+    files = [b"%s_%s.html" % (word, words[i * i % 23]) for i, word in enumerate(words)]
+    files += [b"Type%s/Type%sView" % (word, word) for word in words[:50]]
+    folders = [b"", b"v2/", b"caf\xc3\xa9/", b"deep/" * 30, b"deep/" * 60, *words[:9]]
+    return sorted(
+        b"https://example.org/%s%s" % (folder, file)
+        for i, folder in enumerate(folders)
+        for j, file in enumerate(files)
+        if (i * 7 + j) % 41
+    )
+
+
 ODD_NAMES = sorted([b"\x00\x01", b"a\tb\\", b"caf\xc3\xa9", b"line\r\n", b"x" * 300, b"\xff"])
 
 SAMPLES = {
@@ -57,5 +75,7 @@ SAMPLES = {
     "named": _spread(web(300)),
     "symmetric": Sample(_both_ways(web(150))),
     "hollow": Sample({node: [] for node in range(70_000)} | {0: [1, 69_999], 69_998: [0]}),
+    "site": _ring(site()),
+    "binary": _ring(sorted(hashlib.sha256(b"%d" % i).digest()[: 1 + i] for i in range(20))),
     "odd": Sample({i: [0, i] if i else [] for i in range(6)}, dict(enumerate(ODD_NAMES))),
 }

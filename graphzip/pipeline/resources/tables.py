@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 
 from graphzip.nodes.texts import Texts
+from graphzip.parallel import Pool
 from graphzip.pipeline.resources.spill import Store
 from graphzip.storage.file import GraphFile
 
@@ -40,12 +41,12 @@ class Tables:
         tables = (2 if self._file.about.name_map else 1) * _BYTES_PER_NAME * self._file.nodes
         self._store.claim(_NAMES, copies * (tables + size + size // 8))
 
-    def all_names(self, copies: int = 1) -> Texts | None:
+    def all_names(self, copies: int = 1, pool: Pool | None = None) -> Texts | None:
         """Return the name of each rank, with room for that many copies of them all."""
         file = self._file
         if file.names is None:
             return None
         claim = partial(self.claim_names, copies)
         claim(0)
-        names = file.names.dictionary.many(np.arange(file.nodes), claim)
+        names = file.names.dictionary.many(np.arange(file.nodes), claim, pool)
         return names.take(file.names.permutation.positions) if file.names.permutation else names

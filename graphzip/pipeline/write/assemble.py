@@ -7,11 +7,12 @@ from typing import IO
 import numpy as np
 
 from graphzip.codecs import Codec
-from graphzip.container.layout import SKIPPABLE
+from graphzip.container.layout import FIRST_FORMAT, SKIPPABLE
 from graphzip.container.writer import ContainerWriter
 from graphzip.formats.writers.lines import for_tabbed_text, pair_lines
+from graphzip.nodes.dictionary.methods import METHODS
+from graphzip.nodes.dictionary.writer import encode_names
 from graphzip.nodes.ids import BLOCK, encode_ids
-from graphzip.nodes.names_writer import encode_names
 from graphzip.nodes.permutation import encode_permutation, invert
 from graphzip.pipeline.arcsort.node_set import Ranking
 from graphzip.pipeline.job import Job
@@ -73,7 +74,9 @@ def assemble(
     `record` is for the SRCE section.
     """
     codec, ranking, naming = options.codec, graph.ranking, graph.naming
-    writer = ContainerWriter(stream)
+    writer = ContainerWriter(
+        stream, schema.NAMES_FORMAT if naming and ranking.size else FIRST_FORMAT
+    )
     about = schema.Description(
         codec=codec.name,
         codec_version=codec.version,
@@ -88,7 +91,8 @@ def assemble(
     if not ranking.contiguous:
         writer.section(schema.IDS, encode_ids(ranking.size, ranking.ids_between))
     if naming:
-        writer.section(schema.NAMES, encode_names(naming.names, job.pool))
+        method = METHODS[codec.names_method]
+        writer.section(schema.NAMES, encode_names([naming.names], method, job.pool))
     if naming and naming.ranks is not None:
         writer.section(schema.NAME_MAP, encode_permutation(naming.ranks))
     if graph.order is not None:

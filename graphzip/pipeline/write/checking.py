@@ -13,7 +13,9 @@ from graphzip.errors import GraphzipError
 from graphzip.kernels import Ints, compiled, inline, kernel, shift_right
 from graphzip.kernels.arrays import IntArray, as_ints
 from graphzip.nodes.ids import BLOCK
+from graphzip.nodes.names import Names
 from graphzip.parallel import Pool
+from graphzip.pipeline.names.naming import Naming
 from graphzip.pipeline.sorted_graph import SortedGraph
 from graphzip.storage import schema
 from graphzip.storage.file import GraphFile
@@ -58,19 +60,28 @@ def digest_arcs(graph: SortedGraph) -> int:
     return _total(_hash(lists, graph.order) for lists in graph.lists())
 
 
-def _same_nodes(file: GraphFile, graph: SortedGraph) -> bool:
+def _same_names(stored: Names, naming: Naming, pool: Pool) -> bool:
+    start = 0
+    for names in stored.dictionary.blocks(pool):
+        part, start = slice(start, start + names.size), start + names.size
+        ranks = np.arange(part.start, part.stop) if naming.ranks is None else naming.ranks[part]
+        if (stored.ranks_at(range(part.start, part.stop)) != ranks).any():
+            return False
+        if names.tolist() != naming.names.take(part).tolist():
+            return False
+    return True
+
+
+def _same_nodes(file: GraphFile, graph: SortedGraph, pool: Pool) -> bool:
     if (file.nodes, file.about.named) != (graph.ranking.size, graph.naming is not None):
         return False
     if graph.ranking.contiguous and not graph.naming:
         return file.about.first_id == graph.ranking.first
-    names = graph.naming and graph.naming.by_rank()
     for start in range(0, file.nodes, BLOCK):
         ranks = np.arange(start, min(start + BLOCK, file.nodes))
         if (file.ids.ids(ranks) != graph.ranking.ids_between(start, start + len(ranks))).any():
             return False
-        if names and file.names and file.names.many(ranks).tolist() != names.take(ranks).tolist():
-            return False
-    return True
+    return not (file.names and graph.naming) or _same_names(file.names, graph.naming, pool)
 
 
 def check_result(
@@ -87,7 +98,7 @@ def check_result(
     verify_file(file, pool, advance)
     ranks = file.order.values if file.order else order
     forward = Ranked(file, file.successors).scan(lambda lists: _hash(lists, ranks), pool)
-    sound = _same_nodes(file, graph) and _total(forward) == digest
+    sound = _same_nodes(file, graph, pool) and _total(forward) == digest
     if file.predecessors:
         backward = Ranked(file, file.predecessors).scan(lambda each: _hash(each, ranks, True), pool)
         sound = sound and _total(backward) == digest

@@ -3,6 +3,8 @@
 An entry is the length of the prefix shared with the previous name (7 bits a byte, low bits first,
 the high bit set on all but the last), the rest of the name, and a zero byte. So that a name may
 hold any byte, 0 and 1 are first written as 1 1 and 1 2, which keeps the order.
+
+The lookup method shares the escapes and `read_entry`. The other kernels read format 1.
 """
 
 from __future__ import annotations
@@ -10,7 +12,7 @@ from __future__ import annotations
 from graphzip.errors import DamagedError
 from graphzip.kernels import Bytes, Ints, copy_span, inline, kernel, load_word, trailing_zeros
 
-ESCAPE = 1
+ESCAPE, ESCAPED_BYTES = 1, b"\0\1"
 _LOW_BITS = 0x0101010101010101
 _HIGH_BITS = -0x7F7F7F7F7F7F7F80
 
@@ -20,9 +22,19 @@ def escape(name: bytes) -> bytes:
     return name.replace(b"\1", b"\1\2").replace(b"\0", b"\1\1")
 
 
+def unescape(stored: bytes) -> bytes:
+    """Undo `escape`."""
+    if ESCAPE not in stored:
+        return stored
+    name = stored.replace(b"\1\1", b"\0").replace(b"\1\2", b"\1")
+    if escape(name) != stored:
+        raise DamagedError("a name has an unknown escape")
+    return name
+
+
 @inline
-def _read_entry(block: Bytes, at: int) -> tuple[int, int, int]:
-    """Return the shared length of the entry at `at`, and where the rest of its name lies."""
+def read_entry(block: Bytes, at: int) -> tuple[int, int, int]:
+    """Return the number that starts the entry at `at`, and where the rest of its name lies."""
     shared = shift = 0
     while block[at] >= 128 and shift < 21:
         shared |= (block[at] & 127) << shift
@@ -46,7 +58,7 @@ def search(block: Bytes, count: int, key: Bytes) -> tuple[int, bool]:
     """
     at = matched = 0
     for position in range(count):
-        shared, start, end = _read_entry(block, at)
+        shared, start, end = read_entry(block, at)
         at = end + 1
         if shared < matched:
             return position, False
@@ -64,7 +76,7 @@ def measure(block: Bytes, wanted: Ints) -> int:
     at = total = length = position = 0
     for i in range(len(wanted)):
         while position <= wanted[i]:
-            shared, start, end = _read_entry(block, at)
+            shared, start, end = read_entry(block, at)
             if shared > length:
                 raise DamagedError("a name shares more than the one before it has")
             at, length, position = end + 1, shared + end - start, position + 1
@@ -78,7 +90,7 @@ def pick(block: Bytes, wanted: Ints, current: Bytes, out: Bytes, stops: Ints) ->
     at = length = position = written = 0
     for i in range(len(wanted)):
         while position <= wanted[i]:
-            shared, start, end = _read_entry(block, at)
+            shared, start, end = read_entry(block, at)
             copy_span(current[shared:], block[start:end])
             at, length, position = end + 1, shared + end - start, position + 1
         j = 0

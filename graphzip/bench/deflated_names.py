@@ -1,4 +1,4 @@
-"""Write the dictionary that `graphzip.nodes.names` describes."""
+"""Write names as format 1 does, for the benchmark to compare with."""
 
 from __future__ import annotations
 
@@ -11,9 +11,9 @@ from graphzip.container.layout import pack_ints
 from graphzip.container.writer import KeyedPayload
 from graphzip.kernels import Bytes, Ints, compiled, inline, kernel
 from graphzip.kernels.arrays import empty_bytes, empty_ints
+from graphzip.nodes.dictionary.deflated import BLOCK, GROUP, RAW_DEFLATE
+from graphzip.nodes.dictionary.front_coding import ESCAPE
 from graphzip.nodes.escapes import BREAKS
-from graphzip.nodes.front_coding import ESCAPE
-from graphzip.nodes.names import BLOCK, GROUP, RAW_DEFLATE
 from graphzip.nodes.texts import Texts, text_at
 from graphzip.parallel import Pool
 
@@ -67,7 +67,7 @@ def _encode_block(names: Texts, has_breaks: bool, start: int) -> KeyedPayload:
     return stop, b"".join([pack_ints([has_breaks, *offsets]), *streams])
 
 
-def encode_names(names: Texts, pool: Pool) -> Iterator[KeyedPayload]:
+def encode_deflated(names: Texts, pool: Pool) -> Iterator[KeyedPayload]:
     """Yield the blocks for names that are sorted and distinct."""
     task = partial(_encode_block, names, names.any_holding(BREAKS))
     return pool.map(task, range(0, names.size, BLOCK))

@@ -1,0 +1,1 @@
+"""The sorted names of a graph, as `docs/names.md` describes them."""
