@@ -12,9 +12,10 @@ from graphzip.analysis.stored import stored_summary
 from graphzip.bits.lists import Lists
 from graphzip.codecs import Codec, find_codec
 from graphzip.formats.events import ReadOptions
+from graphzip.formats.parts import expand_folders, is_folder
 from graphzip.formats.readers import files_of, read_graph
-from graphzip.pipeline.ingest.inputs import library_bytes, title_of
-from graphzip.pipeline.ingest.intake import Intake
+from graphzip.pipeline.ingest.inputs import as_parts, path_events, library_bytes, title_of
+from graphzip.pipeline.ingest.intake import Intake, Part
 from graphzip.pipeline.job import Job, start_job
 from graphzip.pipeline.resources.budget import Budget
 from graphzip.pipeline.resources.report import Reporter
@@ -67,9 +68,13 @@ class Surveyor:
         files = files_of(path)
         with self._job(find_codec("bv")(), library_bytes(files, self.read)) as job:
             intake = Intake(job, self.read.nodes)
-            events = read_graph(path, job.read_options(self.read), job.pool)
+            options = as_parts(job.read_options(self.read))
+            parts: list[Part] = [(title_of(path), read_graph(path, options, job.pool))]
+            if is_folder(path):
+                paths = expand_folders([path])
+                parts = [(each, path_events(each, options, job, len(paths) == 1)) for each in paths]
             with job.reading(files) as advance:
-                for batch in intake.sort([(title_of(path), events)], advance):
+                for batch in intake.sort(parts, advance):
                     intake.sorter.keep(batch)
             graph, given = intake.finish(), intake.given
             census = _count(graph.ranking.size, graph.lists(), graph.most_arcs, job)

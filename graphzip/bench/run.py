@@ -17,6 +17,7 @@ from graphzip.bench.results import Figures, Record, mark_unbeaten
 from graphzip.bench.subject import BenchOptions, Subject, open_subject
 from graphzip.bench.sweep import Setting
 from graphzip.errors import GraphzipError, InputError
+from graphzip.formats.parts import is_folder
 from graphzip.formats.readers import files_of
 from graphzip.pipeline.ingest.inputs import title_of
 from graphzip.pipeline.resources.report import Reporter
@@ -73,7 +74,7 @@ def _record(graph: str, subject: Subject, entry: _Entry) -> Record:
 
 def is_file(graph: str) -> bool:
     """Tell whether an argument is an input. If it is, it is not the name of a data set."""
-    return all(os.path.exists(path) and not os.path.isdir(path) for path in files_of(graph))
+    return not is_folder(graph) and all(map(os.path.exists, files_of(graph)))
 
 
 def bench(

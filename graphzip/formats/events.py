@@ -26,6 +26,35 @@ class GrzInput(InputError):
         self.stream = stream
 
 
+class Layout(NamedTuple):
+    """The columns of an edge list."""
+
+    delimiter: int
+    #: Empty without a header.
+    names: list[str]
+    width: int
+    #: The source and target columns, unless there were no rows to choose them by.
+    ends: tuple[int, int] | None
+
+
+@dataclass
+class Parts:
+    """What the parts of one graph have in common. Readers fill it in, in the parts' order."""
+
+    #: Whether files of names come with the parts.
+    with_names: bool = False
+    #: Whether the first part that is not empty has been seen, and its layout if it has one.
+    settled: bool = False
+    layout: Layout | None = None
+    #: The header of the first file of names, which is empty if it has none.
+    names_header: bytes | None = None
+
+    def settle(self, layout: Layout | None = None) -> None:
+        """Keep the layout if it is the first part's."""
+        if not self.settled:
+            self.settled, self.layout = True, layout
+
+
 @dataclass(frozen=True)
 class ReadOptions:
     """The user's word on how to read an input; None leaves a matter to detection."""
@@ -41,6 +70,8 @@ class ReadOptions:
     #: About how many bytes of text to parse at a time.
     chunk_bytes: int = 4 << 20
     tmp_dir: str | None = None
+    #: Set while several inputs are read as one graph.
+    parts: Parts | None = None
 
 
 class Arcs(NamedTuple):

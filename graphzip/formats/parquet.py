@@ -2,23 +2,22 @@
 
 from __future__ import annotations
 
+import contextlib
+import json
 from collections.abc import Iterator
+from itertools import islice, zip_longest
 from typing import Any
 
 import numpy as np
 
 from graphzip.errors import InputError
 from graphzip.extras import require
-from graphzip.formats.events import Arcs, Event, NamedArcs, Note, ReadOptions
+from graphzip.formats.events import Arcs, Event, Layout, NamedArcs, Note, ReadOptions
 from graphzip.formats.naming import names_of
+from graphzip.formats.parquet_table import ParquetTable
 from graphzip.formats.source import Source
-from graphzip.formats.text.column_names import (
-    KIND_COLUMN,
-    TWO_WAY,
-    choose_columns,
-    plain,
-    unused_columns,
-)
+from graphzip.formats.column_names import MOST_COLUMNS, is_index, is_row_label, plain
+from graphzip.formats.columns import KIND_COLUMN, SAMPLE_ROWS, TWO_WAY, Choice, choose_columns, column_at
 from graphzip.formats.text.ids import Bounds, parse_id
 from graphzip.formats.text.lines import counted
 from graphzip.formats.text.table import EMPTY_NODE, LONG_NAME, matching, mirrored
@@ -45,7 +44,7 @@ class _Columns:
         """Return `number` or `text` for a type that can hold nodes."""
         types = self._arrow.types
         kind = kind.value_type if types.is_dictionary(kind) else kind
-        if types.is_integer(kind) or types.is_floating(kind):
+        if types.is_integer(kind) or types.is_floating(kind) or types.is_decimal(kind):
             return "number"
         textual = not types.is_nested(kind) and any(w in str(kind) for w in ("string", "binary"))
         return "text" if textual else None
@@ -69,7 +68,7 @@ class _Columns:
         array = self._plain(array)
         if self._arrow.types.is_floating(array.type):
             return names_of(self.ids(array))
-        if self._arrow.types.is_integer(array.type):
+        if self.sort_of(array.type) == "number":
             array = array.cast(self._arrow.large_string())
         names = self.texts(array)
         lengths = names.stops - names.starts
@@ -80,30 +79,77 @@ class _Columns:
     def ids(self, array: Any) -> IntArray:
         """Return an array's values as ids."""
         array, bounds = self._plain(array), self._bounds
+        if self._arrow.types.is_decimal(array.type):
+            try:
+                array = array.cast(self._arrow.int64())
+            except self._arrow.ArrowInvalid:
+                array = array.cast(self._arrow.large_string())
         if self.sort_of(array.type) == "text":
             shown: Any = [name.decode("latin-1") for name in self.texts(array).tolist()]
             values = np.array([min(parse_id(each, True), 1 << 63) for each in shown], object)
         else:
             shown = values = array.to_numpy()
-        good = (values >= 0) & (values <= bounds.high)
         if values.dtype.kind == "f":
             # Beyond its mantissa, a float no longer tells neighbouring integers apart.
-            good &= (values == np.floor(values)) & (
-                values < 2.0 ** (np.finfo(values.dtype).nmant + 1)
-            )
+            high = min(bounds.high, 2 ** (np.finfo(values.dtype).nmant + 1) - 1)
+            good = (values >= 0) & (values <= high) & (values == np.floor(values))
+        else:
+            good = (values >= 0) & (values <= bounds.high)
         if not good.all():
             at = int(good.argmin())
             raise self._error(at, bounds.complaint(str(shown[at]), values.dtype.kind != "f"))
         return as_ints(values)
 
 
-def _read_table(name: str, table: Any, options: ReadOptions) -> Iterator[Event]:
-    names, kinds, columns = (
-        table.schema_arrow.names,
-        table.schema_arrow.types,
-        _Columns(name, options),
-    )
-    used = list(choose_columns(name, names, options.columns))
+def _cell(value: Any) -> str:
+    if isinstance(value, bytes):
+        return value.decode("latin-1")
+    return "" if value is None else str(value)
+
+
+def _sample(table: ParquetTable, columns: _Columns) -> list[list[str]]:
+    """Return the first rows as text. Columns that cannot hold nodes are left empty."""
+    usable = [at for at, kind in enumerate(table.kinds[:MOST_COLUMNS]) if columns.sort_of(kind)]
+    cells: list[list[str]] = [[] for _ in table.names]
+    # One column at a time, since Arrow holds a page of each.
+    for at in usable:
+        for (array,) in islice(table.batches([at], SAMPLE_ROWS), 1):
+            cells[at] = list(map(_cell, array.to_pylist()))
+    return [list(row) for row in zip_longest(*cells, fillvalue="")]
+
+
+def _frame_order(table: ParquetTable, rows: list[list[str]]) -> list[int]:
+    """Put the index first, as pandas shows it, unless it only labels the rows. It is stored last."""
+    rest = [at for at in range(len(table.names)) if at not in table.index]
+    if len(table.index) == 1 and len(rest) > 1:
+        name, index = table.names[table.index[0]], column_at(rows, table.index[0])
+        first, second = column_at(rows, rest[0]), column_at(rows, rest[1])
+        unlike = index.sort != first.sort or index.counts_rows
+        if is_index(name) or is_row_label(name) or (unlike and first.sort == second.sort):
+            return rest + table.index
+    return table.index + rest
+
+
+def _choose(name: str, table: ParquetTable, columns: _Columns, options: ReadOptions) -> Choice:
+    if options.columns:
+        return choose_columns(name, table.names, [], options.columns)
+    first = options.parts.layout if options.parts else None
+    if first and first.ends and first.names == table.names:
+        return Choice(*first.ends)
+    rows = _sample(table, columns)
+    order = _frame_order(table, rows)
+    names, rows = [table.names[at] for at in order], [[row[at] for at in order] for row in rows]
+    source, target, doubt = choose_columns(name, names, rows, None)
+    ends = (order[source], order[target]) if len(order) > 1 else (source, target)
+    if options.parts and rows:
+        options.parts.settle(Layout(delimiter=0, names=table.names, width=len(order), ends=ends))
+    return Choice(*ends, doubt)
+
+
+def _read_table(name: str, table: ParquetTable, options: ReadOptions) -> Iterator[Event]:
+    names, kinds, columns = table.names, table.kinds, _Columns(name, options)
+    choice = _choose(name, table, columns, options)
+    used = [choice.source, choice.target]
     for at in used:
         if at >= len(names) or not columns.sort_of(kinds[at]) or names.count(names[at]) > 1:
             raise InputError(
@@ -115,9 +161,7 @@ def _read_table(name: str, table: Any, options: ReadOptions) -> Iterator[Event]:
         options.node_type is None and options.nodes is None and any(at in textual for at in used)
     )
     kind = [at for at in textual if plain(names[at]) == KIND_COLUMN and at not in used][:1]
-    wanted, rows = [names[at] for at in used + kind], max(options.chunk_bytes // 128, 1)
-    for batch in table.iter_batches(rows, columns=wanted, use_threads=False):
-        sources, targets, *rest = (batch.column(batch.schema.names.index(each)) for each in wanted)
+    for sources, targets, *rest in table.batches(used + kind, max(options.chunk_bytes // 128, 1)):
         arcs: Arcs | NamedArcs
         if named:
             arcs = NamedArcs(columns.names(sources), columns.names(targets))
@@ -126,13 +170,13 @@ def _read_table(name: str, table: Any, options: ReadOptions) -> Iterator[Event]:
         yield arcs
         if rest and (chosen := matching(columns.texts(rest[0]), TWO_WAY)).any():
             yield mirrored(arcs, chosen)
-        columns.row += batch.num_rows
-    if columns.row != table.metadata.num_rows:
-        raise InputError(
-            f"{name} declares {table.metadata.num_rows:,} rows, but has {columns.row:,}"
-        )
+        columns.row += len(sources)
+    if columns.row != table.rows:
+        raise InputError(f"{name} declares {table.rows:,} rows, but has {columns.row:,}")
+    if choice.doubt and columns.row:
+        yield Note(f"{name}: {choice.remark(names)}")
     if len(names) > 2 and columns.row:
-        left_out = unused_columns(names, used)
+        left_out = choice.not_stored(names)
         yield Note(f"{name}: not stored, from {counted(columns.row, 'row')}: {left_out}")
 
 
@@ -144,7 +188,7 @@ def read_parquet(source: Source, options: ReadOptions, _pool: Pool) -> Iterator[
         table = parquet.ParquetFile(
             stream, buffer_size=1 << 20, pre_buffer=False, page_checksum_verification=True
         )
-        yield from _read_table(source.name, table, options)
+        yield from _read_table(source.name, ParquetTable(table), options)
     except (arrow.ArrowException, OSError, UnicodeError) as error:
         cause = str(error).partition("\n")[0][:200]
         raise InputError(f"{source.name} is truncated, or not sound Parquet: {cause}") from error

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 
 from graphzip.container.layout import MAGIC
 from graphzip.errors import InputError, OptionError
@@ -13,6 +13,7 @@ from graphzip.formats.events import Event, GrzInput, Progress, ReadOptions
 from graphzip.formats.naming import as_names
 from graphzip.formats.npz import read_npz
 from graphzip.formats.parquet import read_parquet
+from graphzip.formats.parts import expand_folders, is_folder
 from graphzip.formats.source import Source
 from graphzip.formats.text.adjacency import read_adjacency
 from graphzip.formats.text.declared import read_dimacs, read_konect, read_matrix_market
@@ -97,7 +98,7 @@ def _read(path: str, options: ReadOptions, pool: Pool) -> Iterator[Event]:
             yield from _with_progress(_read_source(source, options, pool), source)
 
 
-def read_graph(path: str, options: ReadOptions, pool: Pool) -> Iterator[Event]:
+def read_graph(path: str, options: ReadOptions, pool: Pool) -> Generator[Event, None, None]:
     """Yield the events of the file at `path`, or of standard input for `-`."""
     _check(options)
     events = _read(path, options, pool)
@@ -112,5 +113,7 @@ def read_names(path: str, options: ReadOptions, pool: Pool) -> Iterator[Event]:
 
 def files_of(path: str) -> list[str]:
     """Return the files that reading `path` opens."""
+    if is_folder(path):
+        return [file for part in expand_folders([path]) for file in files_of(part)]
     base = base_name(path)
     return [base + ".graph", base + ".properties"] if base else [] if path == "-" else [path]

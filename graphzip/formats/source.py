@@ -79,6 +79,17 @@ _COMPRESSIONS = (
     _Compression("zstd", rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18", _Zstd),
 )
 
+#: Compressions and archives that are not read, and the command that unpacks each.
+_UNSUPPORTED = (
+    ("lz4", rb"\x04\x22\x4d\x18|\x02\x21\x4c\x18", "lz4 -dc"),
+    ("Unix compress", rb"\x1f\x9d", "gzip -dc"),
+    ("lzip", rb"LZIP\x01", "lzip -dc"),
+    ("lzop", rb"\x89LZO\0", "lzop -dc"),
+    ("Snappy", rb"\xff\x06\0\0sNaPpY|\x82SNAPPY\0", "snzip -dc"),
+    ("7-Zip", rb"7z\xbc\xaf\x27\x1c", "7z x -so"),
+    ("RAR", rb"Rar!\x1a\x07", "unrar p -inul"),
+)
+
 
 def _slices(blocks: Iterator[bytes], size: int) -> Iterator[bytes]:
     for block in blocks:
@@ -169,10 +180,19 @@ class Source:
         for _ in range(_MOST_LAYERS + 1):
             kind = next((each for each in _COMPRESSIONS if re.match(each.magic, self.head)), None)
             if kind is None:
+                self._refuse_unsupported()
                 return
             self._is_plain_file = False
             self._start(_decompress(self.blocks, kind, self.name, self.block_bytes))
         raise InputError(f"{self.name} is compressed more than {_MOST_LAYERS} times over")
+
+    def _refuse_unsupported(self) -> None:
+        for name, magic, command in _UNSUPPORTED:
+            if re.match(magic, self.head):
+                raise InputError(
+                    f"{self.name} is compressed with {name}, which graphzip does not read; "
+                    f"unpack it into a pipe with {command}"
+                )
 
     def detach(self) -> IO[bytes]:
         """Return the content as a stream, which takes over the duty to close the file."""

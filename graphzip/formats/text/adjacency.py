@@ -25,7 +25,8 @@ from graphzip.formats.text.records import MARKED
 from graphzip.formats.text.rows import Rows, breaks_of, read_rows
 from graphzip.formats.text.scan import BLANKS, TAB
 from graphzip.formats.text.split import Shape
-from graphzip.formats.text.table import LONG_NAME, tally_notes
+from graphzip.formats.text.table import LONG_NAME
+from graphzip.formats.text.tally import ending_notes, tally_notes
 from graphzip.kernels import compiled
 from graphzip.kernels.arrays import IntArray, empty_ints, zero_ints
 from graphzip.nodes.names import MAX_NAME_BYTES
@@ -148,6 +149,7 @@ def read_adjacency(text: Text, options: ReadOptions, pool: Pool) -> Iterator[Eve
     if shape.named:
         notes.extend(encoding_notes(text))
         yield from _named_lists(batches, shape.delimiter == BLANKS and not options.delimiter, tally)
+        yield from ending_notes(text)
     else:
         yield from id_lists(batches, Bounds.of(options), shape.lenient)
     yield from notes

@@ -24,6 +24,9 @@ DIMACS_COMMENT = re.compile(rb"[ \t]*(c([ \t]|$)|c[^A-Za-z0-9]*$|[#%])")
 DIMACS_PROBLEM = re.compile(rb"[ \t]*p[ \t]+([a-z]+)[ \t]+([0-9]{1,19})[ \t]+([0-9]{1,19})[ \t]*$")
 
 _COUNT = re.compile(rb"[0-9]{1,19}")
+_COLOURING = (b"edge", b"edges", b"col")
+#: In a dynamic network of KONECT, a third field of -1 removes the edge.
+_REMOVAL = re.compile(rb"^[ \t]*[0-9]+[ \t,]+[0-9]+[ \t,]+-1\b", re.MULTILINE)
 _SYMMETRIES = (b"symmetric", b"skew-symmetric", b"hermitian")
 
 
@@ -97,14 +100,20 @@ def read_dimacs(text: Text, options: ReadOptions, pool: Pool) -> Iterator[Event]
     bounds = declared_ids(text, 1, int(problem[2]), options)
     text.skip_lines()
     text.skip_comments(DIMACS_COMMENT)
-    shape = Shape(most=ANY_WIDTH, lenient=True, markers=markers_of(b"cn#%"))
+    # The colouring format may describe how the graph was made, in lines d, v and x.
+    colouring = problem[1] in _COLOURING
+    shape = Shape(most=ANY_WIDTH, lenient=True, markers=markers_of(b"cn#%" + b"dvx" * colouring))
     if (text.peek_line() or b"").lstrip()[:1].isdigit():
         table = Table(text, shape, bounds, undirected=True)
     else:
         shape = shape._replace(kind=0, source=1, target=2, least=3 + (problem[1] == b"sp"))
         table = Table(text, shape, bounds, undirected_kinds=(b"e",), directed_kinds=(b"a",))
     yield Nodes(bounds.ids)
-    yield from _entries(table, line, int(problem[3]), pool)
+    yield from _entries(table, line, None, pool)
+    if colouring and int(problem[3]) == 2 * table.rows > 0:
+        yield text.note(f"took line {line} to count each edge twice; if not, half are missing")
+    else:
+        check_count(text, line, int(problem[3]), table.rows, "arc line")
     if skipped := int(table.tally[COMMENTS]):
         yield text.note(f"not stored: {counted(skipped, 'line')} of node values or comments")
 
@@ -125,11 +134,20 @@ def read_konect(text: Text, options: ReadOptions, pool: Pool) -> Iterator[Event]
     apart = banner[1] == b"bip" and options.node_type != "int"
     shape = Shape(delimiter, most=ANY_WIDTH, lenient=options.node_type == "int")
     table = Table(text, shape, bounds[0], bounds[1], undirected=banner[1] != b"asym" and not apart)
+    removals: list[int] = []
+
+    def count_removals(lines: bytes) -> bytes:
+        removals.append(len(_REMOVAL.findall(lines)))
+        return lines
+
+    text.edit = count_removals if b"dynamic" in first else None
     events = _entries(table, line + 1, counts[0] if len(counts) in (1, 3) else None, pool)
     for event in two_sided(events, "LR") if apart else events:
         yield event
         if isinstance(event, NamedArcs):
             yield mirrored(event)
+    if count := sum(removals):
+        yield text.note(f"kept the edges that are removed again, by {counted(count, 'row')} with -1")
     if apart:
         yield text.note(
             "each side of this bipartite graph counts from 1, so nodes are named like L1 and R1; "

@@ -10,9 +10,10 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from graphzip.errors import OptionError
+from graphzip.formats.columns import SAMPLE_ROWS
 from graphzip.formats.events import Note, ReadOptions
-from graphzip.formats.text.column_names import URL, find_pair
-from graphzip.formats.text.ids import GROUPED, NUMBER, parse_id
+from graphzip.formats.column_names import URL, find_pair
+from graphzip.formats.text.ids import BYTE_ORDER_MARK, GROUPED, NUMBER, parse_id
 from graphzip.formats.text.lines import Text, shown
 from graphzip.formats.text.records import MARKED, Records, filled
 from graphzip.formats.text.scan import BLANKS, TAB
@@ -23,7 +24,6 @@ COMMENT = re.compile(rb" *[#%]+( |$)")
 #: The most rows that may stand above a header.
 MOST_TITLES = 20
 
-_SAMPLE_ROWS = 250
 _SPELLINGS = {"tab": "\t", r"\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _COMMA, _SEMICOLON, _BAR = b",;|"
 #: As in `(1, 2)`, `1: 2 3` and `1 TAB 2,3`.
@@ -42,6 +42,11 @@ class Row(NamedTuple):
     #: It starts like a comment, but may be data.
     marked: bool
     after_gap: bool
+
+    def repeats(self, header: Row) -> bool:
+        """Tell whether this is the header again, as where files were joined."""
+        first = self.fields[0].removeprefix(BYTE_ORDER_MARK).strip('"')
+        return [first, *self.fields[1:]] == header.fields
 
 
 class Dialect(NamedTuple):
@@ -84,7 +89,7 @@ def split_sample(sample: bytes, shape: Shape) -> Dialect:
                 lines = records.last - records.line + 1
                 rows.append(Row(records.line, lines, fields, bool(MARKED.match(line)), gap))
             gap = fields is not None and not filled(fields)
-            if len(rows) >= _SAMPLE_ROWS:
+            if len(rows) >= SAMPLE_ROWS:
                 break
     return Dialect(shape, rows)
 

@@ -4,21 +4,15 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from typing import NamedTuple
 
-from graphzip.formats.events import Event, NamedArcs, Note, ReadOptions
-from graphzip.formats.text.column_names import (
-    KIND_COLUMN,
-    ONE_WAY,
-    TWO_WAY,
-    choose_columns,
-    decoded,
-    find_pair,
-    is_number,
-    plain,
-    unused_columns,
-)
+from graphzip.formats.column_names import decoded, find_pair, is_number, plain
+from graphzip.formats.columns import KIND_COLUMN, ONE_WAY, TWO_WAY, Choice, choose_columns
+from graphzip.formats.events import Event, Layout, Note, ReadOptions
+from graphzip.formats.text import drawn, lookalikes
 from graphzip.formats.text.dialect import (
     COMMENT,
+    Dialect,
     Row,
     detect_dialect,
     detect_nodes,
@@ -28,15 +22,14 @@ from graphzip.formats.text.dialect import (
 )
 from graphzip.formats.text.header import Start, commented_names, find_start
 from graphzip.formats.text.ids import NUMBER, Bounds
-from graphzip.formats.text.lines import Text, counted
-from graphzip.formats.text.lookalikes import check_edges
-from graphzip.formats.text.records import filled
-from graphzip.formats.text.scan import BLANKS
-from graphzip.formats.text.split import ANY_WIDTH, COMMENTS, Shape
-from graphzip.formats.text.table import Table, matching
+from graphzip.formats.text.lines import SAMPLE_BYTES, Text, counted
+from graphzip.formats.text.scan import BLANKS, TAB
+from graphzip.formats.text.split import COMMENTS, Shape
+from graphzip.formats.text.table import Table
+from graphzip.formats.text.tally import ending_notes
+from graphzip.formats.text.widths import with_widths
 from graphzip.parallel import Pool
 
-_RAGGED = "; for an adjacency list use --format adjacency, or see --delimiter and --columns"
 _EXCEL_DELIMITER = re.compile(rb'"?sep=([\t -!#-/:-~])"?[,;\t]*[\r\n]', re.IGNORECASE)
 #: What SNAP's comments declare.
 _UNDIRECTED = re.compile(rb"[#% ]*undirected (graph|network)\b", re.IGNORECASE)
@@ -61,32 +54,13 @@ def _kind_column(names: list[str], rows: list[Row], ends: tuple[int, int]) -> in
     return -1
 
 
-def _has_attributes(fields: list[str]) -> bool:
-    """Tell whether a row ends in a dictionary, as NetworkX writes it."""
-    return fields[-1].endswith("}") and any(field.startswith("{") for field in fields[2:])
-
-
-def _with_widths(shape: Shape, rows: list[Row], named_width: int, options: ReadOptions) -> Shape:
-    """Set how many fields a row may have. `named_width` is that of the header row, or 0."""
-    needed, usual = max(shape.source, shape.target, shape.kind) + 1, usual_width(rows)
-    if shape.delimiter == BLANKS and options.columns:
-        return shape._replace(least=needed, most=ANY_WIDTH)
-    if shape.delimiter == BLANKS and rows and _has_attributes(rows[0].fields):
-        return shape._replace(least=needed, most=ANY_WIDTH, attributes=shape.named and needed == 2)
-    if options.columns:
-        return shape._replace(least=needed, most=max(needed, named_width or ANY_WIDTH))
-    most = max(needed, named_width or usual)
-    used = max((filled(row.fields) for row in rows if len(row.fields) == usual), default=0)
-    return shape._replace(least=max(needed, min(used, most)), most=most)
-
-
 def _without_remarks(rows: list[Row]) -> list[Row]:
     """Drop what follows a `#` after the integers of each row."""
 
     def cut(fields: list[str]) -> list[str]:
         return fields[: next((at for at, each in enumerate(fields) if each[:1] == "#"), None)]
 
-    return [row._replace(fields=cut(row.fields)) for row in rows]
+    return [row._replace(fields=kept) for row in rows if (kept := cut(row.fields))]
 
 
 def _are_comments(rows: list[Row], shape: Shape) -> bool:
@@ -100,56 +74,124 @@ def _are_comments(rows: list[Row], shape: Shape) -> bool:
     return shape.delimiter == BLANKS and not tagged and not regular
 
 
-def _plan(
-    text: Text, comments: list[bytes], options: ReadOptions, notes: list[Note]
-) -> tuple[Shape, list[str]]:
-    """Move the cursor to the first row of data; return the table's shape and column names."""
+def _dialect(text: Text, options: ReadOptions, notes: list[Note]) -> Dialect:
     delimiter = given_delimiter(options)
     if found := _EXCEL_DELIMITER.match(text.peek(256)):
         delimiter = delimiter or found[1][0]
         text.skip_lines()
-    dialect = detect_dialect(text, delimiter, notes)
-    start = find_start(text, dialect, options, notes)
-    names = _column_names(start, dialect.shape)
-    named_width = len(names)
+    elif delimiter in (None, ord("|")) and drawn.DRAWN.match(text.peek(SAMPLE_BYTES)):
+        text.edit, delimiter = drawn.with_tabs, TAB
+    return detect_dialect(text, delimiter, notes)
+
+
+def _start(text: Text, dialect: Dialect, options: ReadOptions, notes: list[Note]) -> Start:
+    """Divide the sample, and move the cursor to its data. A rule marks the row above as a header."""
+    rows = dialect.rows
+    ruled = len(rows) > 1 and all(map(drawn.RULE_FIELD.fullmatch, rows[1].fields))
+    if options.header is not False and rows and (ruled or text.edit):
+        start = Start([], rows[0], rows[1:])
+    else:
+        start = find_start(text, dialect, options, notes)
+    if last := start.header:
+        if start.data and all(map(drawn.RULE_FIELD.fullmatch, start.data[0].fields)):
+            last, start = start.data[0], start._replace(data=start.data[1:])
+        data = [row for row in start.data if start.header and not row.repeats(start.header)]
+        return start._replace(data=data, lines=last.offset + last.lines)
+    return start._replace(lines=start.data[0].offset if start.titles else 0)
+
+
+def _inherited(options: ReadOptions, shape: Shape, start: Start, names: list[str]) -> Layout | None:
+    """Return the first part's layout, if this part has the same header or fits it without one."""
+    first = options.parts.layout if options.parts else None
+    if first is None or names:
+        return first if first and first.names == names else None
+    width = usual_width(start.data)
+    enough = width > max(first.ends or (1,)) if first.names else width == first.width
+    return first if enough and first.delimiter == shape.delimiter else None
+
+
+def _choose(
+    text: Text, names: list[str], rows: list[Row], first: Layout | None, options: ReadOptions
+) -> Choice:
+    if first and first.ends:
+        return Choice(*first.ends)
+    cells = [row.fields for row in rows]
+    if not options.columns and not find_pair(names):
+        lookalikes.check_edges(text, names, cells)
+    choice = choose_columns(text.name, names, cells, options.columns)
+    other = options.parts.layout if options.parts else None
+    if other and other.ends != choice[:2] and rows and not (names or options.columns):
+        return choice._replace(doubt="since this part is not laid out like the first")
+    return choice
+
+
+def _droppable(header: Row | None, rows: list[Row], choice: Choice) -> list[str]:
+    """Return the header's fields, unless a row that repeats them could be an arc."""
+    if header is None or len(header.fields) <= max(choice.source, choice.target):
+        return []
+    words = [header.fields[choice.source], header.fields[choice.target]]
+    nodes = {node for ends in _ends(rows, choice) for node in ends}
+    return header.fields if nodes.isdisjoint(words) and not any(map(NUMBER.fullmatch, words)) else []
+
+
+def _ends(rows: list[Row], choice: Choice) -> list[list[str]]:
+    columns = choice.source, choice.target
+    return [[row.fields[at] for at in columns if at < len(row.fields)] for row in rows]
+
+
+class _Plan(NamedTuple):
+    table: Table
+    names: list[str]
+    choice: Choice
+    #: The first rows, if nothing stands above them.
+    bare_rows: list[list[str]]
+
+
+def _plan(text: Text, comments: list[bytes], options: ReadOptions, notes: list[Note]) -> _Plan:
+    """Work out how to read the table, and move the cursor to its first row of data."""
+    dialect, guesses = _dialect(text, options, notes), list[Note]()
+    start = _start(text, dialect, options, guesses)
+    names, shape = _column_names(start, dialect.shape), dialect.shape
+    header_width = len(names)
     if start.header is None:
         names = commented_names(comments, dialect, start)
         by_name = not all(map(is_number, options.columns or ()))
         names = names if by_name or find_pair(names) else []
-    source, target = ends = choose_columns(text.name, names, options.columns)
+    if first := _inherited(options, shape, start, names):
+        header_width, names = header_width or len(first.names), first.names
+    notes += guesses if start.header or start.titles or not (first and names) else []
     rows = [row for row in start.data if not row.marked] or start.data
-    shape = dialect.shape._replace(
-        source=source, target=target, kind=_kind_column(names, rows, ends)
-    )
     if not options.node_type and _are_comments(rows, shape):
         rows = []
-    if not options.columns and not find_pair(names):
-        check_edges(text, names, [row.fields for row in rows])
-    nodes = [[row.fields[at] for at in ends if at < len(row.fields)] for row in rows]
+    choice = _choose(text, names, rows, first, options)
+    ends = choice.source, choice.target
+    if options.parts and (names or rows):
+        options.parts.settle(Layout(shape.delimiter, names, usual_width(rows), ends if rows else None))
+    header = _droppable(start.header, rows, choice)
+    nodes = [pair for pair in _ends(rows, choice) if any(pair)]
+    if options.parts and options.parts.with_names:
+        lookalikes.check_not_names(text, nodes)
+    shape = shape._replace(source=ends[0], target=ends[1], kind=_kind_column(names, rows, ends))
     shape = detect_nodes(text, shape, nodes, options, notes)
+    notes += lookalikes.list_notes(text, nodes)
     if shape.named and shape.quoting and shape.delimiter not in b",;" and text.suffix != ".csv":
         notes.append(text.note("took quotes to enclose fields, so they are not part of any name"))
     if shape.delimiter == BLANKS and not shape.named:
         rows = _without_remarks(rows)
-    if start.header:
-        text.skip_lines(start.header.offset + start.header.lines)
-    elif start.titles:
-        text.skip_lines(start.data[0].offset)
-    return _with_widths(shape, rows, named_width, options), names
-
-
-def _repeats(arcs: NamedArcs, names: list[str], shape: Shape) -> int:
-    """Count the arcs that are spelled like the header."""
-    words = [names[at].encode(errors="surrogateescape") for at in (shape.source, shape.target)]
-    return int((matching(arcs.sources, (words[0],)) & matching(arcs.targets, (words[1],))).sum())
+    text.skip_lines(start.lines)
+    shape, ragged = with_widths(shape, rows, header_width, bool(options.columns))
+    table = Table(text, shape, Bounds.of(options), ragged=ragged, header=header)
+    table.skips_empty = header_width > 2
+    bare = not (names or start.header or shape.named) and options.header is None
+    return _Plan(table, names, choice, [row.fields for row in rows] if bare else [])
 
 
 def read_edges(text: Text, options: ReadOptions, pool: Pool) -> Iterator[Event]:
     """Yield the events of an edge list."""
     notes: list[Note] = []
     comments = text.skip_comments(COMMENT)
-    shape, names = _plan(text, comments, options, notes)
-    table = Table(text, shape, Bounds.of(options), ragged_advice=_RAGGED)
+    table, names, choice, bare_rows = _plan(text, comments, options, notes)
+    shape, first_line = table.shape, text.line
     table.undirected_kinds, table.directed_kinds = TWO_WAY, ONE_WAY
     table.tally[COMMENTS] = sum(not _is_prose(comment, shape) for comment in comments)
     if any(map(_UNDIRECTED.match, comments)):
@@ -159,16 +201,17 @@ def read_edges(text: Text, options: ReadOptions, pool: Pool) -> Iterator[Event]:
         )
     if shape.named:
         notes.extend(encoding_notes(text))
-    repeats, has_names = 0, max(shape.source, shape.target) < len(names)
-    for arcs in table.read(pool):
-        repeats += _repeats(arcs, names, shape) if has_names and isinstance(arcs, NamedArcs) else 0
-        yield arcs
+    yield from table.read(pool)
     yield from notes
-    yield from table.notes(unused_columns(names, (shape.source, shape.target, shape.kind)))
+    if choice.doubt and table.rows:
+        yield text.note(choice.remark(names))
+    yield from table.notes(choice.not_stored(names, [shape.kind]))
     if not table.rows:
         yield text.note("there are no arcs in it")
-    if repeats:
-        yield text.note(f"took {counted(repeats, 'row')} that repeat the header for arcs")
+    elif shape.named:
+        yield from ending_notes(text)
+    elif bare_rows:
+        yield from lookalikes.count_notes(text, first_line, bare_rows, table.rows)
     for found in filter(None, map(_EDGE_COUNT.match, comments)):
         if table.rows < int(found[1]) != 2 * table.rows:
             rows = counted(table.rows, "row")

@@ -6,11 +6,12 @@ import re
 from typing import NamedTuple
 
 from graphzip.formats.events import Note, ReadOptions
-from graphzip.formats.text.column_names import (
+from graphzip.formats.column_names import (
     URL,
     decoded,
     find_column,
     find_pair,
+    has_column_word,
     is_number,
     plain,
     sounds_like_a_column,
@@ -23,6 +24,7 @@ from graphzip.formats.text.row_labels import doubts, numbers_the_columns, omits_
 from graphzip.formats.text.scan import BLANKS
 
 _DIGITS = re.compile("[0-9]+")
+_WORDS = re.compile("[A-Za-z][A-Za-z _]+")
 _MISSING = re.compile(r" *(#?n/?a|nan|null|none|-?inf(inity)?|#[a-z/0]{2,}[!?]) *", re.IGNORECASE)
 #: With fewer rows, a column of nodes may be all numbers by chance.
 _ENOUGH_ROWS = 8
@@ -36,6 +38,8 @@ class Start(NamedTuple):
     data: list[Row]
     #: The rows start with a label, for which the header has no field.
     labelled: bool = False
+    #: The number of lines above the data.
+    lines: int = 0
 
 
 def _cut(rows: list[Row], at: int, has_header: bool) -> Start:
@@ -57,7 +61,7 @@ def _stands_out(row: Row, below: list[Row]) -> bool:
         return False
     if any(kind.fullmatch(field) for field in row.fields[:2] for kind in (_DIGITS, GROUPED)):
         return False
-    ends = row.fields[:2]
+    ends, below = row.fields[:2], [each for each in below if not each.repeats(row)]
     if any(set(ends) & set(each.fields[:2]) for each in below if each.fields[:2] != ends):
         return False
     shares = [
@@ -81,6 +85,7 @@ def _could_be_titles(rows: list[Row], at: int, pair: tuple[int, int]) -> bool:
 
 def _looks_like_data(header: Row, below: list[Row], pair: tuple[int, int]) -> bool:
     """Tell whether the would-be names recur as nodes, as `node1` does among `node7`."""
+    below = [row for row in below if not row.repeats(header)] or below
     nodes = {row.fields[at] for row in below for at in pair if at < len(row.fields)}
     shapes = {_DIGITS.sub("0", node) for node in nodes}
     return any(_DIGITS.sub("0", header.fields[at]) in shapes for at in pair)
@@ -135,7 +140,7 @@ def _count_titles(dialect: Dialect) -> int:
 def _heads_an_index(row: Row, below: list[Row]) -> bool:
     """Tell whether the row is a header as pandas writes it, with no name for the row labels."""
     labelled = bool(below) and all(each.fields[0] for each in below)
-    return labelled and len(row.fields) > 2 and not row.fields[0] and all(row.fields[1:])
+    return labelled and len(row.fields) > 2 and not row.fields[0].strip(" ") and all(row.fields[1:])
 
 
 def _names_one_end(dialect: Dialect, row: Row, below: list[Row]) -> bool:
@@ -143,8 +148,22 @@ def _names_one_end(dialect: Dialect, row: Row, below: list[Row]) -> bool:
     return ends and dialect.shape.delimiter in b",;" and _might_be_header(dialect, row, below)
 
 
+def _is_marked_header(dialect: Dialect, row: Row, below: list[Row]) -> bool:
+    """Tell whether the only row that starts with `#` names the columns of a table of names."""
+    if dialect.shape.delimiter == BLANKS or not row.marked or any(each.marked for each in below):
+        return False
+    wordy = 2 * sum(map(has_column_word, row.fields)) >= len(row.fields) > 1
+    return wordy and len(row.fields) == usual_width(below) and _differs(row, below)
+
+
 def _differs(row: Row, below: list[Row]) -> bool:
     return bool(below) and not _looks_like_data(row, below, (0, 1))
+
+
+def _is_data(row: Row, below: list[Row]) -> bool:
+    """Tell whether the first row of a later part is an arc, though `--header` is given."""
+    valued = any(kind.fullmatch(field) for field in row.fields for kind in (NUMBER, URL))
+    return valued or (len(row.fields) > 1 and _looks_like_data(row, below, (0, 1)))
 
 
 def find_start(text: Text, dialect: Dialect, options: ReadOptions, notes: list[Note]) -> Start:
@@ -152,6 +171,11 @@ def find_start(text: Text, dialect: Dialect, options: ReadOptions, notes: list[N
     rows = dialect.rows
     if options.header is False or not rows:
         return Start([], None, rows)
+    if (first := options.parts and options.parts.layout) and first.names:
+        if decoded(rows[0].fields) == first.names:
+            return _cut(rows, 0, True)
+        if options.header and _is_data(rows[0], rows[1:]):
+            return Start([], None, rows)
     if omits_row_labels(text, rows, options):
         notes.extend([_header_note(text, rows[0])] if options.columns else [])
         return Start([], rows[0], rows[1:], labelled=True)
@@ -162,7 +186,7 @@ def find_start(text: Text, dialect: Dialect, options: ReadOptions, notes: list[N
         sure = bool(options.header) or _heads_an_index(row, below)
         likely = _stands_out(row, below) or _names_one_end(dialect, row, below)
         likely |= numbers_the_columns(dialect, row) and _differs(row, below)
-        start = _cut(rows, at, sure or (likely and not row.marked))
+        start = _cut(rows, at, sure or (likely and not row.marked) or _is_marked_header(dialect, row, below))
         if start.header and not sure:
             notes.append(_header_note(text, row))
         elif not sure and _might_be_header(dialect, row, below):
@@ -180,6 +204,8 @@ def _might_be_header(dialect: Dialect, row: Row, below: list[Row]) -> bool:
     if len(row.fields) < 2 or any(kind.fullmatch(row.fields[0]) for kind in (NUMBER, URL)):
         return False
     usual = dialect.shape.delimiter in b",;" or any(map(sounds_like_a_column, row.fields[:2]))
+    # As above host names, which all have a point.
+    usual |= all(_share([row], at, _WORDS) > _share(below, at, _WORDS) == 0 for at in (0, 1))
     return bool(usual or find_pair(row.fields)) and _differs(row, below)
 
 

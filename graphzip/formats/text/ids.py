@@ -22,14 +22,14 @@ _PLAIN = re.compile(r"0|[1-9][0-9]{0,18}")
 #: `1.000` is left out: in much of the world it is a thousand.
 _LOOSE = re.compile(r"(?![0-9]{1,3}\.[0-9]{3}$)\+?[0-9]{1,40}(\.[0-9]{0,40})?([eE]\+?[0-9]{1,2})?")
 #: It starts each part of a file that was joined from several.
-_BYTE_ORDER_MARK = "\xef\xbb\xbf"
+BYTE_ORDER_MARK = "\xef\xbb\xbf"
 #: From here on, different integers round to one float.
 _EXACT_FLOATS = 1 << 53
 
 
 def parse_id(field: str, lenient: bool) -> int:
     """Return the integer that a field holds, or -1."""
-    field = field.removeprefix(_BYTE_ORDER_MARK).strip(" ")
+    field = field.removeprefix(BYTE_ORDER_MARK).strip(" ")
     if _PLAIN.fullmatch(field):
         return int(field)
     if not (lenient and (found := _LOOSE.fullmatch(field))):

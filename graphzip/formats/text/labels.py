@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 
 from graphzip.formats.events import Event, ReadOptions
-from graphzip.formats.text.column_names import plain
+from graphzip.formats.column_names import plain
 from graphzip.formats.text.declared import ANY_COMMENT
 from graphzip.formats.text.dialect import encoding_notes, split_sample
 from graphzip.formats.text.ids import Bounds
@@ -14,6 +14,8 @@ from graphzip.formats.text.lines import Text, shown
 from graphzip.formats.text.scan import BLANKS, TAB
 from graphzip.formats.text.split import ANY_WIDTH, Shape
 from graphzip.formats.text.table import Table
+from graphzip.formats.text.tally import ending_notes
+from graphzip.formats.text.widths import Ragged
 from graphzip.parallel import Pool
 
 _HEADER = re.compile(rb'"?([a-z]+[_ ]?)?(id|index|node|vertex)"?[\t,; ]', re.IGNORECASE)
@@ -62,11 +64,15 @@ def read_labels(text: Text, options: ReadOptions, pool: Pool) -> Iterator[Event]
         text.skip_lines()
         text.skip_comments(ANY_COMMENT)
         header, first = first, text.peek_line() or b""
+    if options.parts and (header or first):
+        if options.parts.names_header is None:
+            options.parts.names_header = header
+        header = header or options.parts.names_header
     shape = _with_header(_layout(first), header)._replace(lenient=options.node_type == "int")
     bounds = Bounds.of(options)._replace(could_be_names=False)
-    table = Table(
-        text, shape, bounds, labels=True, ragged_advice="; expected an id, a tab and a name"
-    )
+    advice = "; expected an id, a tab and a name"
+    table = Table(text, shape, bounds, labels=True, ragged=Ragged(advice, advice))
     yield from encoding_notes(text)
     yield from table.read(pool)
+    yield from ending_notes(text)
     yield from table.notes(f"the columns other than the id and column {shape.target + 1}")

@@ -23,6 +23,8 @@ MAX_LINE_BYTES = 8 << 20
 #: How much text detection looks at.
 SAMPLE_BYTES = 1 << 16
 
+#: Enough bytes to tell what kind of line starts at the cursor.
+_FIRST_LOOK = 256
 _LINE_END = re.compile(rb"\r\n?|\n")
 _TOO_LONG = f"no line end within {MAX_LINE_BYTES >> 20} MiB, which is beyond the limit"
 
@@ -74,6 +76,10 @@ class Text:
         self.name, self.suffix = source.name, source.suffix
         #: The number of the line at the cursor.
         self.line = 1
+        #: Applied to the sample and to each chunk. It must keep the number of lines.
+        self.edit: Callable[[bytes], bytes] | None = None
+        #: Whether the input has ended in the middle of a line.
+        self.ends_abruptly = False
         self._blocks = utf8_blocks(source, options.encoding)
         self._size, self._buffer, self._at, self._ended = source.block_bytes, b"", 0, False
         #: Where chunks are smaller than they may be, more of them are under way.
@@ -99,7 +105,7 @@ class Text:
             held += len(block)
         self._buffer, self._at, self._ended = b"".join(parts), 0, held < size
         if self._ended and held and self._buffer[-1] not in b"\r\n":
-            self._buffer += b"\n"
+            self._buffer, self.ends_abruptly = self._buffer + b"\n", True
 
     def _cut(self, size: int, breaks: bytes = b"") -> int:
         """Return where about `size` bytes of whole lines end; a longer line may end at a break."""
@@ -124,7 +130,8 @@ class Text:
             stop = self._cut(SAMPLE_BYTES, breaks)
         except _LongLineError:
             raise self.error(_TOO_LONG) from None
-        return self._buffer[self._at : stop]
+        lines = self._buffer[self._at : stop]
+        return self.edit(lines) if self.edit else lines
 
     def peek(self, size: int) -> bytes:
         """Return the next bytes without moving the cursor."""
@@ -152,7 +159,10 @@ class Text:
     def skip_comments(self, comment: re.Pattern[bytes]) -> list[bytes]:
         """Move past comments and blank lines; return the first hundred comments and the last."""
         kept: list[bytes] = []
-        while not self._starts_data(comment) and (line := self.peek_line()) is not None:
+        while True:
+            self._skip_blank_lines()
+            if self._starts_data(comment) or (line := self.peek_line()) is None:
+                break
             if comment.match(line):
                 kept[100:] = [line[:1000]]
             elif line.strip(b" \t"):
@@ -160,9 +170,21 @@ class Text:
             self.skip_lines()
         return kept
 
+    def _skip_blank_lines(self) -> None:
+        """Move past blank lines many at a time. A CR at the end of a piece may be half a CRLF."""
+        size = _FIRST_LOOK
+        while True:
+            piece = self.peek(size)
+            blank = piece[: len(piece) - len(piece.lstrip(b" \t\r\n"))]
+            stop = max(blank.rfind(b"\n"), blank.rfind(b"\r", 0, len(piece) - 1)) + 1
+            if not stop:
+                return
+            self._at, self.line = self._at + stop, self.line + count_lines(blank[:stop])
+            size = min(2 * size, SAMPLE_BYTES)
+
     def _starts_data(self, comment: re.Pattern[bytes]) -> bool:
         """Spare `skip_comments` from loading a first line of data, which may have any length."""
-        start = self.peek(256)
+        start = self.peek(_FIRST_LOOK)
         return (
             bool(start.strip(b" \t")) and not _LINE_END.search(start) and not comment.match(start)
         )
@@ -215,8 +237,12 @@ class Text:
         `task` also returns the chunk's number of lines. While a chunk is out, `line` is its first.
         A line that is longer than a chunk is cut after one of the `breaks`, if there are any.
         """
+        edit = self.edit
 
         def run(chunk: Chunk | None) -> tuple[Chunk, R, int] | None:
+            if chunk and edit:
+                data = edit(chunk.lines()) + bytes(PADDING)
+                chunk = chunk._replace(data=np.frombuffer(data, np.uint8))
             return chunk and (chunk, *task(chunk))
 
         for done in pool.map(run, self._chunks(breaks, until), self._depth):

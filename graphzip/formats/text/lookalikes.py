@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 
-from graphzip.formats.text.ids import NUMBER
+from graphzip.formats.events import Note
+from graphzip.formats.text.ids import NUMBER, parse_id
 from graphzip.formats.text.lines import Text, shown
 
 Fields = Sequence[Sequence[str]]
 
 _ARROWS = ("->", "-->", "=>", "--")
 #: Cytoscape's SIF and N-Triples have the relation between the two nodes.
-_TRIPLES = (".sif", ".nt")
+_TRIPLES = (".sif", ".nt", ".nq", ".ttl", ".n3")
+_BRACKETS = ("()", "[]", "{}")
+_URL_LIST = re.compile(r"""[\["' ]*https?://[^ ?]*[,;| ]["' ]*https?://""")
 #: No edge list has this many columns of nothing but numbers.
 _WIDE = 100
 _DENSE = "this looks like an adjacency matrix; save it as Matrix Market or as an edge list"
@@ -50,17 +54,58 @@ def _is_transposed(rows: Fields) -> bool:
     return wide and all(NUMBER.fullmatch(cell) for row in rows for cell in row)
 
 
+def _is_tuple(row: Sequence[str]) -> bool:
+    """Tell whether a bracket opens in a row's first field, and closes only in its last."""
+    first, last = row[0].strip(" "), row[-1].strip(" ,")
+    return any(
+        first.startswith(left) and first.count(left) > first.count(right) and last.endswith(right)
+        for left, right in ((pair[0], pair[1]) for pair in _BRACKETS)
+    )
+
+
 def check_edges(text: Text, names: Sequence[str], rows: Fields) -> None:
     """Raise if the first two columns of these rows are surely not the ends of arcs."""
     if any(_seconds(rows) == {arrow} for arrow in _ARROWS) and len(rows[0]) > 2:
         raise text.error("the second field is an arrow, not a node; use --columns 1,3")
-    if text.suffix in _TRIPLES and any(len(row) > 2 for row in rows):
+    if rows and all(map(_is_tuple, rows)) and not NUMBER.match(rows[0][0].lstrip("([{ ")):
+        raise text.error(f"the brackets round each row would be parts of names; remove them{_OVERRULE}")
+    statements = bool(rows) and all(len(row) > 3 and row[-1] == "." for row in rows)
+    if (statements and not names) or (text.suffix in _TRIPLES and any(len(row) > 2 for row in rows)):
         raise text.error("the second field is a relation, not a node; use --columns 1,3")
     if _is_labelled_matrix(names, rows) or (not names and _is_dense(rows)):
         raise text.error(_DENSE + _OVERRULE)
     if not names and _is_transposed(rows):
         raise text.error(
             f"this looks like a row of sources over a row of targets; transpose it{_OVERRULE}"
+        )
+
+
+def check_not_names(text: Text, ends: Fields) -> None:
+    """Raise if an input that comes with `--names` is itself a file of ids and their names."""
+    labels = sum(row[0].isdigit() and not NUMBER.fullmatch(row[-1]) for row in ends)
+    if 2 * labels > len(ends):
+        raise text.error(
+            "this looks like a file of names, but is given as an input; --names takes one file "
+            "or folder, so repeat it before each"
+        )
+
+
+def list_notes(text: Text, ends: Fields) -> Iterator[Note]:
+    """Say so if a target seems to be several."""
+    if found := next((row[-1] for row in ends if _URL_LIST.match(row[-1])), None):
+        yield text.note(
+            f"took {shown(found)} for one name; if it is a list, put tabs between its URLs "
+            "and use --format adjacency"
+        )
+
+
+def count_notes(text: Text, line: int, sample: Fields, rows: int) -> Iterator[Note]:
+    """Say so if the first of all `rows` could give the number of nodes and of the other rows."""
+    first, *ids = [[parse_id(field, False) for field in row] for row in sample]
+    nodes, arcs = max(first[:-1], default=-1), first[-1]
+    if len(first) < 4 and arcs == rows - 1 > 1 and all(max(row[:2]) <= nodes for row in ids):
+        yield text.note(
+            f"took line {line} for an arc; if it counts the nodes and arcs, use --header"
         )
 
 

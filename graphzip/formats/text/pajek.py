@@ -6,6 +6,7 @@ import hashlib
 import re
 import tempfile
 from collections.abc import Iterator
+from functools import partial
 from typing import IO
 
 import numpy as np
@@ -25,7 +26,8 @@ from graphzip.nodes.texts import Texts
 from graphzip.parallel import Pool
 
 #: The line that marks the format.
-PAJEK_START = re.compile(rb"[ \t]*\*(network\b|vertices[ \t]+[0-9])", re.IGNORECASE)
+PAJEK_START = re.compile(rb"[ \t]*\*(network\b|vertices[ \t]+[0-9]"
+ rb"|(description|date|partition|vector|permutation|cluster|hierarchy)\b(?!\t))", re.IGNORECASE)
 
 _SECTION = re.compile(rb"[ \t]*\*([A-Za-z]*)")
 _VERTICES = re.compile(
@@ -45,6 +47,13 @@ _ZERO = re.compile(rb"[-+]?(0+\.?0*|\.0+)([eE][-+]?[0-9]+)?")
 _NUMBER = re.compile(rb"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
 #: Sections of a project file that hold values for the vertices, and no arcs.
 _VALUES = (b"partition", b"vector", b"permutation", b"cluster", b"hierarchy")
+#: Sections that say something about the network as a whole.
+_REMARKS = (b"description", b"date")
+#: The number of a relation, in a heading or at the start of a line.
+_HEADING_RELATION = re.compile(rb"[ \t]*\*[A-Za-z]+[ \t]*:[ \t]*([0-9]{1,19})")
+_LINE_RELATION = re.compile(rb"(?<![^\r\n])[ \t]*([0-9]{1,19}):")
+#: In a list, a minus sign only asks for a dotted line.
+_MINUS = re.compile(rb"-(?<![^ \t\r\n]-)(?=[0-9])")
 _LENIENT = Shape(most=ANY_WIDTH, lenient=True)
 
 
@@ -134,7 +143,9 @@ def _matrix(text: Text, rows: range, columns: range, pool: Pool) -> Iterator[Eve
         found = np.flatnonzero(batch.ids) + cells
         cells, weights = cells + batch.fields.size, weights + int(np.count_nonzero(batch.ids & ~1))
         if 0 < cells <= len(rows) * len(columns):
-            yield Arcs(found // len(columns) + rows.start, found % len(columns) + columns.start)
+            arcs = Arcs(found // len(columns) + rows.start, found % len(columns) + columns.start)
+            # Between the two modes of a network there are edges.
+            yield from [arcs] if rows == columns else [arcs, mirrored(arcs)]
     check_count(text, line, len(rows) * len(columns), cells, "matrix value")
     if weights:
         yield text.note(f"not stored: {counted(weights, 'weight')}")
@@ -154,28 +165,53 @@ def _lists(text: Text, bounds: Bounds, undirected: bool, pool: Pool) -> Iterator
             yield from [event, mirrored(event)] if undirected else [event]
 
 
-def _skip_values(text: Text, pool: Pool) -> None:
-    if _VERTICES.match(text.peek_line() or b""):
+def _plain_lines(relations: set[int], lists: bool, lines: bytes) -> bytes:
+    """Return lines of arcs without the numbers of relations, which are added to `relations`."""
+    if b":" in lines:
+        relations.update(map(int, _LINE_RELATION.findall(lines)))
+        lines = _LINE_RELATION.sub(b" ", lines)
+    return _MINUS.sub(b" ", lines) if lists and b"-" in lines else lines
+
+
+def _section(text: Text) -> bytes:
+    """Return the name of the section that starts at the cursor."""
+    found = _SECTION.match(text.peek_line() or b"")
+    return found[1].lower() if found else b""
+
+
+def _skip_other_sections(text: Text, pool: Pool) -> int:
+    """Move past remarks and values for the vertices; return how many sections of values."""
+    skipped = 0
+    text.skip_comments(ANY_COMMENT)
+    while (section := _section(text)) in _VALUES + _REMARKS:
         text.skip_lines()
-    for _ in _section_lines(text, pool):
-        pass
+        text.skip_comments(ANY_COMMENT)
+        if section in _VALUES:
+            skipped += 1
+            text.skip_lines(_section(text) == b"vertices")
+        for _ in _section_lines(text, pool):
+            pass
+    return skipped
 
 
 def read_pajek(text: Text, options: ReadOptions, pool: Pool) -> Iterator[Event]:
     """Yield the events of the one network in a `.net` or `.paj` file."""
-    text.skip_comments(ANY_COMMENT)
-    if (text.peek_line() or b"").lstrip().lower().startswith(b"*network"):
+    skipped = _skip_other_sections(text, pool)
+    if _section(text) == b"network":
         text.skip_lines()
-        text.skip_comments(ANY_COMMENT)
+        skipped += _skip_other_sections(text, pool)
     if not (counts := _VERTICES.match(text.peek_line() or b"")):
         raise text.error("expected Pajek's line '*Vertices COUNT'; see --format")
     bounds, left = declared_ids(text, 1, int(counts[1]), options), int(counts[2] or 0)
     text.skip_lines()
     yield from _vertices(text, bounds, options, pool)
-    table, skipped = Table(text, _LENIENT, bounds), 0
+    table, relations = Table(text, _LENIENT, bounds), set[int]()
+    skipped += _skip_other_sections(text, pool)
     while (line := text.peek_line()) is not None:
-        section = found[1].lower() if (found := _SECTION.match(line)) else b""
+        section = _section(text)
+        relations.update(map(int, _HEADING_RELATION.findall(line)))
         text.skip_lines()
+        text.edit = partial(_plain_lines, relations, section.endswith(b"list"))
         table.undirected = section.startswith(b"edges")
         if section in (b"arcs", b"edges"):
             yield from _pairs(table, line, pool)
@@ -183,13 +219,13 @@ def read_pajek(text: Text, options: ReadOptions, pool: Pool) -> Iterator[Event]:
             yield from _lists(text, bounds, table.undirected, pool)
         elif section == b"matrix":
             yield from _matrix(text, bounds.ids[: left or None], bounds.ids[left:], pool)
-        elif section in _VALUES:
-            skipped += 1
-            text.skip_comments(ANY_COMMENT)
-            _skip_values(text, pool)
         else:
             problem = f"{shown(line)} is not a section of the one network that a file may hold"
             raise text.error(problem, text.line - 1)
+        text.edit = None
+        skipped += _skip_other_sections(text, pool)
+    if len(relations) > 1:
+        yield text.note(f"merged {len(relations):,} relations into one graph")
     yield from table.notes("weights and any further columns")
     if skipped:
         yield text.note(f"not stored: {counted(skipped, 'section')} of values for the vertices")

@@ -8,7 +8,9 @@ from __future__ import annotations
 import csv
 import io
 import re
+from collections import deque
 from collections.abc import Iterator
+from typing import Any
 
 from graphzip.formats.text.lines import MAX_LINE_BYTES
 from graphzip.formats.text.scan import BLANKS
@@ -16,6 +18,7 @@ from graphzip.formats.text.split import Shape
 
 _WORD = re.compile(r"[^ \t\r\n]+")
 _REMARK = re.compile(r"(?<=[^ \t])[ \t]+#")
+_ESCAPE = re.compile(r'\\(["\\])')
 _ERROR_CELL = r"#N/A(?![A-Z/0])|#[A-Z/0]{2,}[!?]"
 #: How a line starts that may be a comment or a name.
 MARKED = re.compile(rf"[ \t]*(?!{_ERROR_CELL}|%[0-9A-F]{{2}})[#%]")
@@ -23,6 +26,10 @@ MARKED = re.compile(rf"[ \t]*(?!{_ERROR_CELL}|%[0-9A-F]{{2}})[#%]")
 
 def _lines(data: bytes) -> Iterator[str]:
     return io.TextIOWrapper(io.BytesIO(data), "latin-1", newline="")
+
+
+def _unescaped(escape: re.Match[str]) -> str:
+    return '""' if escape[1] == '"' else escape[1]
 
 
 def filled(fields: list[str]) -> int:
@@ -44,7 +51,9 @@ class Records:
         self, data: bytes, shape: Shape, line: int, more: Iterator[bytes] | None = None
     ) -> None:
         self._lines, self._more, self._shape = _lines(data), more or iter(()), shape
-        self._held: str | None = None
+        #: The lines of the quoted record in hand, and lines that are to be read again.
+        self._taken: list[str] = []
+        self._again: deque[str] = deque()
         #: The number of the line on which the latest record starts, and of the last line read.
         self.line = self.last = line - 1
         markers = re.escape("".join(chr(byte) for byte in range(256) if shape.markers[byte]))
@@ -54,35 +63,45 @@ class Records:
         # The limit is one for the whole process, so it is only ever raised.
         csv.field_size_limit(max(csv.field_size_limit(), 2 * MAX_LINE_BYTES))
 
-    def _feed(self) -> Iterator[str]:
-        size = 0
+    def _next_line(self) -> str:
+        return self._again.popleft() if self._again else next(self._lines, "")
+
+    def _feed(self, line: str, backslashes: bool) -> Iterator[str]:
+        """Yield the lines of a quoted record, for as long as the `csv` module asks for more."""
+        self._taken, size = [line], 0
         while True:
-            if self._held is not None:
-                line, self._held, size = self._held, None, 0
-            else:
-                while not (line := next(self._lines, "")):
-                    if (data := next(self._more, None)) is None:
-                        raise csv.Error("a quote is never closed")
-                    self._lines = _lines(data)
-                self.last, size = self.last + 1, size + len(line)
-                if size > MAX_LINE_BYTES:
-                    raise csv.Error(f"a quote is not closed within {MAX_LINE_BYTES >> 20} MiB")
-            yield line
+            yield _ESCAPE.sub(_unescaped, line) if backslashes else line
+            while not (line := self._next_line()):
+                if (data := next(self._more, None)) is None:
+                    raise csv.Error("a quote is never closed")
+                self._lines = _lines(data)
+            self._taken.append(line)
+            self.last, size = self.last + 1, size + len(line)
+            if size > MAX_LINE_BYTES:
+                raise csv.Error(f"a quote is not closed within {MAX_LINE_BYTES >> 20} MiB")
+
+    def _quoted(self, line: str, dialect: Any) -> list[str]:
+        """Read a record as CSV, or if it is none, with the backslashes that Spark and MySQL use."""
+        try:
+            return next(csv.reader(self._feed(line, backslashes=False), dialect))
+        except csv.Error:
+            if not any('\\"' in each for each in self._taken):
+                raise
+        self._again.extendleft(reversed(self._taken[1:]))
+        self.last = self.line
+        return next(csv.reader(self._feed(line, backslashes=True), dialect))
 
     def __iter__(self) -> Iterator[tuple[str, list[str] | None]]:
         shape, is_comment = self._shape, self._comment.match
         delimiter, blanks = chr(shape.delimiter), shape.delimiter == BLANKS
         opening = re.compile(f'(?:^|{re.escape(delimiter)}){" *" * shape.padded}"').search
-        quoted = csv.reader(
-            self._feed(), delimiter=delimiter, skipinitialspace=shape.padded, strict=True
-        )
-        while line := next(self._lines, ""):
+        rules = csv.reader((), delimiter=delimiter, skipinitialspace=shape.padded, strict=True)
+        while line := self._next_line():
             self.line = self.last = self.last + 1
             if is_comment(line):
                 yield line, None
             elif shape.quoting and '"' in line and opening(line):
-                self._held = line
-                fields = next(quoted)
+                fields = self._quoted(line, rules.dialect)
                 yield line, fields[: filled(fields)] if blanks else fields
             elif blanks:
                 remark = None if shape.named else _REMARK.search(line)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
+from graphzip.formats.columns import Column
 from graphzip.formats.events import Note, ReadOptions
 from graphzip.formats.text.dialect import Dialect, Row
 from graphzip.formats.text.ids import NUMBER
@@ -19,7 +20,7 @@ _ENOUGH_ROWS = 8
 
 def _count_up(rows: list[Row]) -> bool:
     labels = [row.fields[0] for row in rows]
-    return any(labels == [str(first + at) for at in range(len(rows))] for first in (0, 1))
+    return labels in (["0"], ["1"]) or Column.of(labels).counts_rows
 
 
 def _alike(rows: list[Row], left: int, right: int) -> bool:
@@ -76,5 +77,5 @@ def doubts(text: Text, dialect: Dialect, rows: list[Row], options: ReadOptions) 
         if numbers_the_columns(dialect, first) and not linked:
             yield text.note("took line 1 for an arc; if it numbers the columns, use --header")
     wide = len(rows) >= _ENOUGH_ROWS and all(len(row.fields) > 2 for row in rows)
-    if wide and not options.columns and _count_up(rows) and _alike(rows, 1, 2):
+    if wide and not options.columns and _count_up(rows) and _alike(rows, 0, 1) and _alike(rows, 1, 2):
         yield text.note("column 1 counts the rows; if it is an index, use --columns 2,3")

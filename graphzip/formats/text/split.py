@@ -27,14 +27,22 @@ from graphzip.nodes.names import MAX_NAME_BYTES
 from graphzip.nodes.texts import Texts, same_text
 
 _BYTE_ORDER_MARK = 0xBFBBEF
-_BRACE = ord("{")
+_BRACE, _APOSTROPHE = b"{'"
+#: How databases, R and pandas write a missing value, each as a little-endian word.
+_NULLS = tuple(
+    int.from_bytes(word, "little")
+    for word in (b"\\N", b"NULL", b"null", b"NA", b"N/A", b"#N/A", b"<NA>", b"NaN", b"nan", b"None")
+)
+_LONGEST_NULL = 4
 
 DECLINED = -1
 ANY_WIDTH = 1 << 30
 
 #: The slots of a tally: lines, rows of data, rows with a value in a further column, comments,
-#: rows that start like a comment, and names with a space at an end or with quotes at both.
-LINES, ROWS, WIDE_ROWS, COMMENTS, MARKED_ROWS, SPACED_NAMES, QUOTED_NAMES, TALLIES = range(8)
+#: rows that start like a comment, that repeat the header, that have no nodes, or that outrun it.
+LINES, ROWS, WIDE_ROWS, COMMENTS, MARKED_ROWS, HEADER_ROWS, EMPTY_ROWS, LONG_ROWS = range(8)
+#: Names with a space at an end, in double or in single quotes, or that spell a missing value.
+SPACED_NAMES, QUOTED_NAMES, SINGLE_QUOTED_NAMES, NULL_NAMES, TALLIES = range(8, 13)
 
 
 def markers_of(characters: bytes) -> Bytes:
@@ -165,19 +173,29 @@ def split_rows(
     return rows
 
 
+@inline
+def _is_null(word: int) -> bool:
+    found = False
+    for null in _NULLS:
+        found |= word == null
+    return found
+
+
 @kernel
 def count_odd_names(names: Texts, tally: Ints) -> None:
     """Count the names that may hold more than was meant. None is empty."""
     for number in range(len(names.starts)):
-        start, last = (
-            load_word(names.data, names.starts[number]),
-            names.data[names.stops[number] - 1],
-        )
-        first = start & 0xFF
-        if first == SPACE or last == SPACE or start & 0xFFFFFF == _BYTE_ORDER_MARK:
+        start, stop = names.starts[number], names.stops[number]
+        word, last = load_word(names.data, start), names.data[stop - 1]
+        first = word & 0xFF
+        if first == SPACE or last == SPACE or word & 0xFFFFFF == _BYTE_ORDER_MARK:
             tally[SPACED_NAMES] += 1
         elif first == QUOTE and last == QUOTE:
             tally[QUOTED_NAMES] += 1
+        elif first == _APOSTROPHE and last == _APOSTROPHE:
+            tally[SINGLE_QUOTED_NAMES] += 1
+        elif stop - start <= _LONGEST_NULL and _is_null(word & ((1 << 8 * (stop - start)) - 1)):
+            tally[NULL_NAMES] += 1
 
 
 @kernel

@@ -13,11 +13,13 @@ from numpy.typing import NDArray
 
 from graphzip.formats.events import Arcs, Labels, NamedArcs, Note
 from graphzip.formats.text import split
-from graphzip.formats.text.ids import Bounds, ids_of, parse_id
+from graphzip.formats.text.ids import BYTE_ORDER_MARK, Bounds, ids_of, parse_id
 from graphzip.formats.text.lines import Chunk, Text, count_lines, counted, shown
 from graphzip.formats.text.records import MARKED, Records, filled
 from graphzip.formats.text.scan import BLANKS
 from graphzip.formats.text.split import DECLINED, Shape
+from graphzip.formats.text.tally import tally_notes
+from graphzip.formats.text.widths import Ragged
 from graphzip.kernels import PADDING, compiled
 from graphzip.kernels.arrays import IntArray, as_ints, empty_ints, offsets_of, zero_ints
 from graphzip.nodes.distinct import distinct
@@ -34,13 +36,14 @@ _BATCH_BYTES, _OBJECT_BYTES = 1 << 20, 80
 Batch = Arcs | NamedArcs | Labels
 
 
-def matching(texts: Texts, words: tuple[bytes, ...]) -> NDArray[np.bool_]:
-    """Tell which strings are one of these words of lower-case letters, in any case."""
+def matching(texts: Texts, words: tuple[bytes, ...], any_case: bool = True) -> NDArray[np.bool_]:
+    """Tell which strings are one of these words, which for `any_case` must be of letters."""
+    fold = 0x20 if any_case else 0
     found, lengths = np.zeros(texts.size, np.bool_), texts.stops - texts.starts
     for word in words:
         numbers = np.flatnonzero(lengths == len(word))
         for offset, letter in enumerate(word):
-            numbers = numbers[texts.data[texts.starts[numbers] + offset] | 0x20 == letter | 0x20]
+            numbers = numbers[texts.data[texts.starts[numbers] + offset] | fold == letter | fold]
         found[numbers] = True
     return found
 
@@ -63,27 +66,6 @@ def _condensed(batch: Batch) -> Batch:
     return batch._replace(condensed=(distinct(batch.sources), distinct(batch.targets)))
 
 
-def tally_notes(text: Text, shape: Shape, tally: IntArray) -> Iterator[Note]:
-    """Report what was skipped or kept among names, where the other reading is possible too."""
-    remarks = (
-        (split.COMMENTS, "line", "skipped {} starting with '# ' or '% ' as comments"),
-        (split.MARKED_ROWS, "line", "read {} starting with # or % as data, as no space follows"),
-        (
-            split.SPACED_NAMES,
-            "name",
-            "kept the spaces or byte-order marks at the start or end of {}",
-        ),
-        (
-            split.QUOTED_NAMES,
-            "name",
-            "kept the quotes around {}; if they are those of CSV, use --format csv",
-        ),
-    )
-    for slot, noun, remark in remarks:
-        if tally[slot] and (shape.named or slot != split.COMMENTS):
-            yield text.note(remark.format(counted(int(tally[slot]), noun)))
-
-
 @dataclass
 class Table:
     """A reader for rows of one shape."""
@@ -99,8 +81,11 @@ class Table:
     #: What the kind column holds for an undirected row, and for a directed one.
     undirected_kinds: tuple[bytes, ...] = ()
     directed_kinds: tuple[bytes, ...] = ()
-    #: What to try when a row has the wrong number of fields.
-    ragged_advice: str = ""
+    ragged: Ragged = field(default_factory=Ragged)
+    #: The header's fields, if rows that repeat its source and target are to be skipped.
+    header: list[str] = field(default_factory=list)
+    #: Whether a row with neither end is skipped, as one that describes a node.
+    skips_empty: bool = False
     tally: IntArray = field(default_factory=lambda: zero_ints(split.TALLIES))
 
     @property
@@ -151,7 +136,37 @@ class Table:
         if rows == DECLINED:
             return None
         sources, targets, kinds = (column.take(slice(rows)) for column in out)
+        if self.header and (repeats := self._header_rows(sources, targets)).any():
+            count, kept = int(repeats.sum()), np.flatnonzero(~repeats)
+            tally[split.HEADER_ROWS], tally[split.ROWS] = count, rows - count
+            tally[split.WIDE_ROWS] -= count * _count_wide([list(self.header)], shape)
+            sources, targets = sources.take(kept), targets.take(kept)
+            kinds = kinds.take(kept) if shape.kind >= 0 else kinds
         return self._batches(*self._nodes(sources, targets), kinds, tally)
+
+    def _spellings(self, column: int) -> tuple[str, ...]:
+        """Return how a column's name recurs where files were joined, each with its own mark."""
+        name = self.header[column]
+        return name, BYTE_ORDER_MARK + name, f'{BYTE_ORDER_MARK}"{name}"'
+
+    def _header_rows(self, sources: Texts, targets: Texts) -> NDArray[np.bool_]:
+        def spelled(texts: Texts, column: int) -> NDArray[np.bool_]:
+            words = tuple(word.encode("latin-1") for word in self._spellings(column))
+            return matching(texts, words, any_case=False)
+
+        found = spelled(sources, self.shape.source)
+        return found & spelled(targets, self.shape.target) if found.any() else found
+
+    def _reason_to_skip(self, fields: list[str]) -> int | None:
+        """Return the slot of the tally for a row that is no arc."""
+        source, target = fields[self.shape.source], fields[self.shape.target]
+        if self.skips_empty and not source and not target:
+            return split.EMPTY_ROWS
+        if self.header and self.header[self.shape.source] in source:
+            spellings = self._spellings(self.shape.source), self._spellings(self.shape.target)
+            if source in spellings[0] and target in spellings[1]:
+                return split.HEADER_ROWS
+        return None
 
     @property
     def _limits(self) -> tuple[Bounds | None, Bounds | None]:
@@ -200,7 +215,14 @@ class Table:
                 if self.shape.attributes and fields and width > 2 and fields[2][:1] != "{":
                     problem = f"{shown(line.rstrip())} {_SPLIT_NAME}"
                     break
-                if fields and least <= len(fields) and 0 < width <= most:
+                fits = fields and least <= len(fields) and 0 < width <= most
+                if fields and width > most and self.ragged.accepts(line, fields, self.shape):
+                    fits = True
+                    self.tally[split.LONG_ROWS] += 1
+                if fields and fits:
+                    if slot := self._reason_to_skip(fields):
+                        self.tally[slot] += 1
+                        continue
                     rows.append(fields)
                     lines.append(records.line)
                     size += sum(map(len, fields)) + _OBJECT_BYTES * len(fields)
@@ -221,9 +243,11 @@ class Table:
             raise self.text.error(problem, records.line)
 
     def _ragged(self, line: str, fields: list[str]) -> str:
-        expected = self.shape.least if len(fields) < self.shape.least else self.shape.most
+        expected, advice = self.shape.most, self.ragged.long_advice
+        if len(fields) < self.shape.least:
+            expected, advice = self.shape.least, self.ragged.short_advice
         row = shown(line.rstrip("\r\n"))
-        return f"{row} has {counted(len(fields), 'field')}, not {expected}{self.ragged_advice}"
+        return f"{row} has {counted(len(fields), 'field')}, not {expected}{advice}"
 
     def _convert(self, rows: list[list[str]], lines: list[int]) -> list[Batch]:
         """Return the events for records of the right width, or raise for the first bad value."""

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
+import dataclasses
 import os
 from collections.abc import Iterator
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -17,10 +20,12 @@ from graphzip.formats.events import (
     NamedArcs,
     NamedNodes,
     Nodes,
+    Parts,
     Progress,
     ReadOptions,
 )
 from graphzip.formats.readers import read_graph
+from graphzip.parallel import Pool
 from graphzip.pipeline.job import Job
 from graphzip.pipeline.resources.budget import ARROW
 from graphzip.pipeline.resources.spill import Store
@@ -86,6 +91,20 @@ def _stored_events(
                 else:
                     yield Arcs(*map(ids.ids, ends))
     yield Progress(len(file.container.data))
+
+
+def as_parts(options: ReadOptions, with_names: bool = False) -> ReadOptions:
+    """Return options for reading the parts of one graph, in their order."""
+    return dataclasses.replace(options, parts=Parts(with_names))
+
+
+def preview_first_part(paths: list[str], options: ReadOptions) -> None:
+    """Learn the first part's header ahead of time, for workers that read parts in any order."""
+    for path in takewhile(os.path.isfile, paths):
+        if options.parts is None or options.parts.settled:
+            return
+        with contextlib.suppress(GrzInput), contextlib.closing(read_graph(path, options, Pool())) as events:
+            next(events, None)
 
 
 def path_events(path: str, options: ReadOptions, job: Job, alone: bool) -> Iterator[Event]:

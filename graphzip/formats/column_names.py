@@ -3,22 +3,21 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
-from itertools import takewhile
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
-from graphzip.errors import InputError, OptionError
-
 URL = re.compile(r" *[A-Za-z]+://[^ \t]+ *")
-#: Gephi's column that says of each row whether it is directed, and the values it takes.
-KIND_COLUMN, ONE_WAY, TWO_WAY = "type", (b"directed", b""), (b"undirected", b"mutual")
+#: Columns beyond these are not looked at.
+MOST_COLUMNS = 200
 
 #: Words for a source and for a target, the surest first. The first row leaves no doubt.
 _ROLES = [
     (sources.split(), targets.split())
     for sources, targets in (
         ("source src", "target destination dst dest tgt trg"),
-        ("from source origin", "to target destination dest"),
+        ("from", "to"),
+        ("from source src origin", "to target destination dest dst"),
         ("citing", "cited"),
         ("sender", "receiver recipient"),
         ("follower", "followee followed following"),
@@ -27,6 +26,9 @@ _ROLES = [
         ("start", "end"),
         ("prev", "curr next"),
         ("row", "col column"),
+        ("referring referrer referer linking", "target destination linked"),
+        ("quelle von origen origem origine bron", "ziel nach destino destinazione doel"),
+        ("source", "cible"),
     )
 ]
 #: Words for the two ends that say nothing of direction, so that the columns' order does.
@@ -34,17 +36,29 @@ _ENDS = [(["head", "tail"], ["tail", "head"]), (["1"], ["2"]), (["a"], ["b"])]
 _NOUNS = frozenset(
     ("id", "ids", "idx", "index", "key", "name", "label", "node", "vertex", "url", "uri", "page",
      "link", "host", "domain", "site", "address", "ip", "user", "person", "account", "title",
-     "article", "paper", "protein", "gene", "station", "airport")
+     "article", "paper", "protein", "gene", "station", "airport", "interactor")
 )  # fmt: skip
+#: Words that tell the end by themselves, in a column of URLs.
+_SOURCES = frozenset(("source", "src", "from", "referring", "referrer", "referer", "linking"))
+_TARGETS = frozenset(("target", "destination", "dest", "dst", "to"))
+#: What sets apart two names that are otherwise the same, the source's first.
+_TWINS = {("a", "b"), ("u", "v"), ("i", "j"), ("1", "2"), ("from", "to"), ("start", "end")}
 #: Columns that should not be taken for nodes just because they come first.
 _ROW_LABELS = ("id", "edge", "edgeid", "row", "no", "n")
 _INDEX = re.compile(r"|index|level0|unnamed:0(\.[0-9]+)?|indexlevel0")
 _MEASURES = frozenset(("weight", "count", "score", "date", "time", "timestamp", "year"))
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[0-9]+")
-_LABEL = re.compile(r"[#%:~ ]*[A-Za-z][A-Za-z0-9_. -]{0,60}")
+_LABEL = re.compile(r"[#%:~_@$ ]*[A-Za-z][A-Za-z0-9_.:()\[\] -]{0,60}")
+#: Neo4j marks the ends, whatever else the field says.
+_NEO4J = re.compile(r"[^:]*:(?:(START)|END)_ID(\(.*\))?")
+#: A type after a name, as in `src:int`, and a plural as in `ID(s)`.
+_ANNOTATION = re.compile(r":(u?int[0-9]*|long|string|str)$|\(s\)", re.IGNORECASE)
+#: A name with a namespace, as in `gene:1`, which is a node far more often than a column.
+_NUMBERED = re.compile(r".*[:(\[][0-9].*")
 _KNOWN = _NOUNS.union(*(role for roles in _ROLES + _ENDS for role in roles)) - set("12ab")
 _KNOWN_WORD = re.compile("|".join([*sorted(_KNOWN, reverse=True), ".+"]))
-_MOST_COLUMNS = 200
+#: The most letters in a prefix that a database gives all columns, as in `pl_from`.
+_PREFIX_LETTERS = 3
 
 
 class Pair(NamedTuple):
@@ -58,8 +72,21 @@ class Pair(NamedTuple):
 
 def _words(field: str) -> list[str]:
     """Split a name such as `source_id`, `FromNodeId` or `fromnodeid`; other text has no words."""
-    words = [word.lower() for word in _WORD.findall(field)] if _LABEL.fullmatch(field) else []
+    if marked := _NEO4J.fullmatch(field):
+        return ["source" if marked[1] else "target"]
+    if not _LABEL.fullmatch(field) or _NUMBERED.fullmatch(field):
+        return []
+    words = [word.lower() for word in _WORD.findall(_ANNOTATION.sub("", field))]
     return _KNOWN_WORD.findall(words[0]) if len(words) == 1 else words
+
+
+def _labels(fields: Sequence[str]) -> list[list[str]]:
+    """Return the words of each field, without a short prefix that all of them have."""
+    fields = fields[:MOST_COLUMNS]
+    prefixes = {field.partition("_")[0] if "_" in field else "" for field in fields}
+    prefix = prefixes.pop() if len(prefixes) == 1 else ""
+    cut = len(prefix) if len(prefix) <= _PREFIX_LETTERS and prefix.isalpha() else 0
+    return [_words(field[cut:]) for field in fields]
 
 
 def _with_role(labels: list[list[str]], role: list[str]) -> list[tuple[int, tuple[str, ...]]]:
@@ -68,9 +95,9 @@ def _with_role(labels: list[list[str]], role: list[str]) -> list[tuple[int, tupl
     return [(at, rest) for at, rest in enumerate(rests) if len(rest) == len(labels[at]) - 1]
 
 
-def find_pair(fields: Sequence[str]) -> Pair | None:
-    """Return the columns whose names say that they are the two ends of an arc."""
-    labels = [_words(field) for field in fields[:_MOST_COLUMNS]]
+def find_pairs(fields: Sequence[str]) -> Iterator[Pair]:
+    """Yield the columns whose names say that they are the two ends of an arc, the best first."""
+    labels = _labels(fields)
     for rank, roles in enumerate([*_ROLES, *_ENDS] if sum(map(bool, labels)) > 1 else []):
         sources, targets = (_with_role(labels, role) for role in roles)
         pairs = [
@@ -79,10 +106,13 @@ def find_pair(fields: Sequence[str]) -> Pair | None:
             for target, right in targets
             if source != target and _is_pair(rank, left, right)
         ]
-        if pairs:
-            unusual, *_, source, target = min(pairs)
-            return Pair(source, target, rank == 0 and not unusual)
-    return None
+        for unusual, *_, source, target in sorted(pairs):
+            yield Pair(source, target, rank == 0 and not unusual)
+
+
+def find_pair(fields: Sequence[str]) -> Pair | None:
+    """Return the best of those pairs."""
+    return next(find_pairs(fields), None)
 
 
 def _is_pair(rank: int, left: tuple[str, ...], right: tuple[str, ...]) -> bool:
@@ -91,10 +121,47 @@ def _is_pair(rank: int, left: tuple[str, ...], right: tuple[str, ...]) -> bool:
     return _NOUNS.issuperset(left + right) or (rank == 0 and left == right)
 
 
+def twins(names: Sequence[str]) -> Iterator[tuple[int, int]]:
+    """Yield the source and target of neighbours whose names differ in one telling word."""
+    for at, (left, right) in enumerate(pairwise(_labels(names))):
+        if len(left) == len(right) and _MEASURES.isdisjoint(left):
+            changes = [pair for pair in zip(left, right, strict=True) if pair[0] != pair[1]]
+            if len(changes) == 1 and changes[0] in _TWINS:
+                yield at, at + 1
+            elif changes == [("to", "from")]:
+                yield at + 1, at
+
+
+def direction(name: str) -> int:
+    """Return -1 for a name that speaks of a source, 1 for a target, and else 0."""
+    words = set(_words(name))
+    return bool(words & _TARGETS) - bool(words & _SOURCES)
+
+
 def sounds_like_a_column(field: str) -> bool:
     """Tell whether a field has a word that headers often have."""
     words = _words(field)
     return (bool(words) and words[0] in _NOUNS) or field in ("u", "i")
+
+
+def has_column_word(field: str) -> bool:
+    """Tell whether any word of a field is one that headers often have."""
+    return not (_KNOWN | _MEASURES).isdisjoint(_words(field))
+
+
+def is_index(name: str) -> bool:
+    """Tell whether this is what pandas calls a column of row labels."""
+    return bool(_INDEX.fullmatch(plain(name)))
+
+
+def is_row_label(name: str) -> bool:
+    """Tell whether a column of this name is more likely to label the rows than to hold nodes."""
+    return plain(name) in _ROW_LABELS
+
+
+def is_measure(name: str) -> bool:
+    """Tell whether a column of this name holds an amount or a time."""
+    return plain(name) in _MEASURES
 
 
 def plain(name: str) -> str:
@@ -121,42 +188,6 @@ def find_column(column: str, names: Sequence[str]) -> int | None:
     return next((at for at, name in enumerate(names) if plain(name) == plain(column)), None)
 
 
-def choose_columns(
-    name: str, names: Sequence[str], given: tuple[str, str] | None
-) -> tuple[int, int]:
-    """Return the source and target columns of the input `name`, whose header may be empty."""
-    if given:
-        found = [find_column(column, names) for column in given]
-        if found[0] is None or found[1] is None:
-            known = f"its columns are {listed(names)}" if names else "it has no header"
-            raise InputError(f"{name} has no column {given[found.index(None)]!r}; {known}")
-        if min(found[0], found[1]) < 0 or found[0] == found[1]:
-            raise OptionError("--columns takes two different columns, numbered from 1")
-        return found[0], found[1]
-    if pair := find_pair(names):
-        return pair.source, pair.target
-    first = plain(names[0]) if len(names) > 2 and names[2] else None
-    # Each trip through pandas adds an index column.
-    indexes = len(list(takewhile(_INDEX.fullmatch, map(plain, names[:-2]))))
-    if indexes and names[indexes + 1]:
-        return indexes, indexes + 1
-    leading = {plain(each) for each in names[:2]}
-    if first in _ROW_LABELS or leading & _MEASURES or "target" in map(plain, names[:1]):
-        raise InputError(
-            f"{name}: it is not clear which of the columns {listed(names)} are the source and "
-            "the target; use --columns"
-        )
-    return 0, 1
-
-
 def listed(names: Sequence[str]) -> str:
     """Return some names for a message."""
     return ", ".join([*(repr(name[:40]) for name in names[:12]), *["..."] * (len(names) > 12)])
-
-
-def unused_columns(names: Sequence[str], used: Sequence[int]) -> str:
-    """Name the columns that are not stored, given the source's, the target's and any other."""
-    rest = [name for at, name in enumerate(names) if at not in used and name]
-    ends = " and ".join(repr(names[at][:40]) if at < len(names) else str(at + 1) for at in used[:2])
-    others = f"the column{'s' * (len(rest) > 1)} {listed(rest)}" if rest else "further columns"
-    return f"{others}; arcs come from columns {ends} (see --columns)"

@@ -1,0 +1,203 @@
+"""Decide which columns of a table hold the arcs, and in which direction, for text and Parquet.
+
+The evidence is the words of the header and the values in the first rows. Names that pair up
+decide, unless the values contradict them. Otherwise the first two columns are taken, unless the
+values clearly point to two others.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import combinations, takewhile
+from typing import NamedTuple
+
+from graphzip.errors import InputError, OptionError
+from graphzip.formats import column_names
+from graphzip.formats.column_names import MOST_COLUMNS, URL, find_column, listed, plain
+
+Ends = tuple[int, int]
+Rows = Sequence[Sequence[str]]
+
+#: How many rows the rule needs to see.
+SAMPLE_ROWS = 250
+#: Gephi's column that says of each row whether it is directed, and the values it takes.
+KIND_COLUMN, ONE_WAY, TWO_WAY = "type", (b"directed", b""), (b"undirected", b"mutual")
+
+#: The sorts of value, other than `text`. A `measure` is a fraction, a date or a time.
+_SORTS = {
+    "integer": re.compile(r"[0-9]+(\.0*)?"),
+    "measure": re.compile(
+        r"[-+]?[0-9]*[.,]?[0-9]+([eE][-+]?[0-9]+)?|[0-9]{1,4}([-/:][0-9]{1,4}){2}([T ].*)?"
+    ),
+    "url": URL,
+}
+
+
+class Column(NamedTuple):
+    """What the first rows show of a column."""
+
+    #: `empty`, `text`, or the key in `_SORTS` that fits most values.
+    sort: str
+    values: frozenset[str]
+    #: Whether it is 0, 1, 2, ... or 1, 2, 3, ...
+    counts_rows: bool
+
+    @classmethod
+    def of(cls, cells: Sequence[str]) -> Column:
+        """Describe a column by its cells."""
+        cells = [cell.strip(" ") for cell in cells if cell.strip(" ")]
+        fitting = (
+            sort
+            for sort, pattern in _SORTS.items()
+            if 2 * sum(map(bool, map(pattern.fullmatch, cells))) > len(cells)
+        )
+        counts = any(cells == [str(first + at) for at in range(len(cells))] for first in (0, 1))
+        sort = next(fitting, "text") if cells else "empty"
+        return cls(sort, frozenset(cells), counts and len(cells) > 1)
+
+    def shares_values(self, other: Column) -> bool:
+        """Tell whether the two could be drawn from one set of nodes."""
+        # One value in both, and no other, is a constant.
+        varied = len(self.values | other.values) > 1
+        return self.sort == other.sort != "measure" and varied and bool(self.values & other.values)
+
+
+def column_at(rows: Rows, at: int) -> Column:
+    """Describe one column of some rows, which may be too short for it."""
+    return Column.of([row[at] for row in rows if at < len(row)])
+
+
+class Choice(NamedTuple):
+    """The columns that hold the arcs, counted from 0."""
+
+    source: int
+    target: int
+    #: What the choice rests on, if that is not sure enough to pass without a note.
+    doubt: str = ""
+
+    def left_over(self, names: Sequence[str]) -> list[int]:
+        """Return the other columns that have a name."""
+        return [at for at, name in enumerate(names) if name and at not in self[:2]]
+
+    def _titles(self, names: Sequence[str]) -> Iterator[str]:
+        for at in (self.source, self.target):
+            yield repr(names[at][:40]) if at < len(names) else str(at + 1)
+
+    def remark(self, names: Sequence[str]) -> str:
+        """Say which columns were taken, which way, and why."""
+        source, target = self._titles(names)
+        return f"arcs go from column {source} to column {target}, {self.doubt}; see --columns"
+
+    def not_stored(self, names: Sequence[str], also_read: Sequence[int] = ()) -> str:
+        """Name the columns that are not stored."""
+        rest = [names[at] for at in self.left_over(names) if at not in also_read]
+        others = f"the column{'s' * (len(rest) > 1)} {listed(rest)}" if rest else "further columns"
+        ends = " and ".join(self._titles(names))
+        return f"{others}; arcs come from columns {ends} (see --columns)"
+
+
+def _given(name: str, names: Sequence[str], given: Sequence[str]) -> list[int]:
+    """Return the positions of the columns in `--columns`."""
+    found = []
+    for column in given:
+        if (at := find_column(column, names)) is None:
+            known = f"its columns are {listed(names)}" if names else "it has no header"
+            raise InputError(f"{name} has no column {column!r}; {known}")
+        found.append(at)
+    if min(found) < 0 or len(set(found)) < len(found):
+        raise OptionError("--columns takes two different columns, numbered from 1")
+    return found
+
+
+def _by_names(names: Sequence[str], pairs: list[Ends], urls: list[int]) -> Choice | None:
+    """Take the best pair. Beside two columns of URLs, a URL pairs with nothing else.
+
+    Pages can share a title, so their URLs come before their titles.
+    """
+    fitting = [pair for pair in pairs if len(urls) < 2 or (pair[0] in urls) == (pair[1] in urls)]
+    if any(source in urls for source, _ in fitting):
+        fitting.sort(key=lambda pair: "title" in plain(names[pair[0]]))
+    return Choice(*fitting[0]) if fitting else None
+
+
+def _by_urls(names: Sequence[str], urls: list[int], first: Ends) -> Choice | None:
+    """Take the two columns of URLs. One name that tells its end is enough for the direction."""
+    left, right = first if set(first) <= set(urls) else urls[:2]
+    if len(urls) > 2 and (left, right) != first:
+        return None
+    leans = [column_names.direction(names[at]) if at < len(names) else 0 for at in (left, right)]
+    ends = (right, left) if leans[0] > leans[1] else (left, right)
+    return Choice(*ends, "which hold URLs" if names or ends != first else "")
+
+
+def _by_twins(names: Sequence[str], columns: list[Column], first: Ends) -> Choice | None:
+    """Take columns such as `A,B` or `from_bus,to_bus`, if they displace just a leading label."""
+    left, right = (columns[at] for at in first)
+    for source, target in column_names.twins(names):
+        if (target, source) == first:
+            return Choice(source, target, "going by their names")
+        labelled = left.counts_rows or not left.shares_values(right)
+        displaces = {source, target} == {first[1], first[1] + 1}
+        if displaces and labelled and columns[source].shares_values(columns[target]):
+            return Choice(source, target, "which share their values")
+    return None
+
+
+def _by_shared_values(names: Sequence[str], columns: list[Column], first: Ends) -> Choice | None:
+    """Take the one pair that shares its values, if they are too many to be mere categories.
+
+    Integers often coincide by chance, so they count only under a header, after a running number.
+    """
+    leading = [columns[at] for at in first]
+    nodes = [len(each.values) for each in leading if each.sort != "measure" and not each.counts_rows]
+    numbered = bool(names) and leading[0].counts_rows
+    found = [
+        (left, right)
+        for left, right in combinations(range(first[0], len(columns)), 2)
+        if columns[left].shares_values(columns[right])
+        and (columns[left].sort != "integer" or (numbered and right == left + 1 == first[1] + 1))
+        and len(columns[left].values | columns[right].values) > max(nodes, default=0)
+        and not any(map(column_names.is_measure, [*names[left:][:1], *names[right:][:1]]))
+        and left in first
+    ]
+    return Choice(*found[0], "which share their values") if len(found) == 1 else None
+
+
+def _without_a_pair(names: Sequence[str], columns: list[Column], urls: list[int]) -> Choice | None:
+    # Each trip through pandas adds an index column.
+    skipped = len(list(takewhile(column_names.is_index, names[:-2])))
+    first = (skipped, skipped + 1) if skipped and names[skipped + 1] else (0, 1)
+    linked = columns[first[0]].shares_values(columns[first[1]])
+    if len(urls) > 1 and (set(first) <= set(urls) or not linked):
+        if choice := _by_urls(names, urls, first):
+            return choice
+        if names and set(first) & set(urls):
+            return None
+    choice = _by_twins(names, columns, first)
+    if choice := choice or (None if linked else _by_shared_values(names, columns, first)):
+        return choice
+    labelled = len(names) > 2 and names[2] and column_names.is_row_label(names[0])
+    measured = any(map(column_names.is_measure, names[:2]))
+    if first == (0, 1) and (labelled or measured or "target" in map(plain, names[:1])):
+        return None
+    return Choice(*first, "since they come first" if names else "")
+
+
+def choose_columns(
+    name: str, names: Sequence[str], rows: Rows, given: tuple[str, str] | None
+) -> Choice:
+    """Choose by the header of the input `name`, which may be empty, and by its first rows."""
+    if given:
+        source, target = _given(name, names, given)
+        return Choice(source, target)
+    width = min(max(2, len(names), *map(len, rows)), MOST_COLUMNS)
+    columns = [column_at(rows, at) for at in range(width)]
+    urls = [at for at, column in enumerate(columns) if column.sort == "url"]
+    pairs = [(pair.source, pair.target) for pair in column_names.find_pairs(names)]
+    if choice := _by_names(names, pairs, urls) if pairs else _without_a_pair(names, columns, urls):
+        return choice
+    raise InputError(
+        f"{name}: it is not clear which of the columns {listed(names)} are the source and "
+        "the target; use --columns"
+    )

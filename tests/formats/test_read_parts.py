@@ -1,0 +1,97 @@
+"""Several files, or a folder of them, as one graph."""
+
+import gzip
+import json
+from pathlib import Path
+
+import pytest
+
+import graphzip
+from tests.support import decompressed, run
+
+pytestmark = pytest.mark.usefixtures("here")
+
+CHAIN = b"1\t2\n2\t3\n"
+
+
+def folder(name, files):
+    for path, content in files.items():
+        Path(name, path).parent.mkdir(parents=True, exist_ok=True)
+        Path(name, path).write_bytes(content if isinstance(content, bytes) else content.encode())
+    return name
+
+
+def compressed(*arguments, stdin=b""):
+    done = run("compress", *arguments, "-f", "-o", "g.grz", stdin=stdin)
+    assert done.status == 0, done.err
+    return decompressed("g.grz")
+
+
+@pytest.mark.parametrize(
+    ("parts", "flags"),
+    [
+        (["target,source\n2,1\n", "3,2\n"], []),
+        (["", "n,dst,src\n", "9,2,1\n", "9,3,2\n"], []),
+        (["target,source\n2,1\n", "source,target\n2,3\n"], []),
+        (["# dst src\n2 1\n", "3 2\n"], []),
+        (["p,q\n2,1\n", "3,2\n"], ["--columns", "q,p"]),
+        (["0,1\n1,2\n", "0,1\n", "2,3\n"], ["--header"]),
+        (["n,source,target\n9,1,2\n", "2,3\n"], []),
+    ],
+)
+def test_the_first_header_holds_for_parts_without_one(parts, flags):
+    names = {f"part-{9 + at}": text for at, text in enumerate(parts)}
+    assert compressed(folder("in", names), *flags) == CHAIN
+    later = [f"in/{name}" for name in names][1:]
+    assert compressed("-", *later, *flags, stdin=parts[0].encode()) == CHAIN
+
+
+def test_separate_graphs_share_no_header():
+    folder(".", {"a.csv": "target,source\n2,1\n", "b.csv": "3,2\n"})
+    assert run("compress", "a.csv", "b.csv").status == 0
+    assert decompressed("b.grz") == b"3\t2\n"
+
+
+def test_a_folder_is_its_parts_for_every_command():
+    extras = dict.fromkeys(["_SUCCESS", ".part-0.crc", "part-0.crc", ".git/x"], "8 9\n")
+    folder("links.csv", {"part-0": "1 2\n", "day=2/part-0.gz": gzip.compress(b"2 3\n"), **extras})
+    assert run("compress", "links.csv/").status == 0
+    graphzip.compress(Path("links.csv"), "api.grz")
+    assert decompressed("links.grz") == decompressed("api.grz") == CHAIN
+    assert json.loads(run("stat", "links.csv", "--json").out)["arcs"] == 2
+    assert run("bench", "links.csv", "--codec", "bv", "--json").status == 0
+
+
+def test_a_folder_that_is_empty_or_unfinished_is_refused():
+    assert "no parts" in run("compress", folder("a", {"_SUCCESS": ""})).err
+    assert "not finished" in run("compress", folder("b", {"p": "1 2\n", "_temporary/0": ""})).err
+
+
+def test_names_may_be_a_folder_but_not_a_list():
+    folder("names", {"a": "id\trank\tname\n1\t9\tant\n", "b": "2\t9\tbee\n", "_SUCCESS": ""})
+    folder(".", {"arcs": "1 2\n", "a": "1\tant\n", "b": "2\tbee\n"})
+    assert compressed("arcs", "--names", "names") == b"ant\tbee\n"
+    done = run("compress", "arcs", "--names", "a", "b", "-o", "h.grz")
+    assert done.status == 1
+    assert "b, line 1: this looks like a file of names" in done.err
+
+
+def test_update_sees_parts_come_and_go_but_not_its_own_output():
+    def update():
+        done = run("compress", "in", "-o", "in/g.grz", "--update", "--json")
+        return json.loads(done.out)["status"], decompressed("in/g.grz")
+
+    folder(".", {"older": "2 3\n", "in/a": "1 2\n"})
+    assert [update()[0], update()[0]] == ["compressed", "skipped"]
+    Path("older").rename("in/b")
+    assert update() == ("compressed", CHAIN)
+    Path("in/a").unlink()
+    assert update() == ("compressed", b"2\t3\n")
+
+
+def test_workers_read_later_parts_by_the_first_header(cluster):
+    folder("in", {"a": "", "b": "target,source\n2,1\n", "c": "3,2\n"})
+    assert compressed("in") == CHAIN
+    local = Path("g.grz").read_bytes()
+    compressed("in", "--scheduler", cluster.address)
+    assert Path("g.grz").read_bytes() == local
