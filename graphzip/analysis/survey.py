@@ -14,7 +14,7 @@ from graphzip.codecs import Codec, find_codec
 from graphzip.formats.events import ReadOptions
 from graphzip.formats.parts import expand_folders, is_folder
 from graphzip.formats.readers import files_of, read_graph
-from graphzip.pipeline.ingest.inputs import as_parts, path_events, library_bytes, title_of
+from graphzip.pipeline.ingest.inputs import as_parts, library_bytes, path_events, title_of
 from graphzip.pipeline.ingest.intake import Intake, Part
 from graphzip.pipeline.job import Job, start_job
 from graphzip.pipeline.resources.budget import Budget

@@ -150,7 +150,9 @@ def _by_shared_values(names: Sequence[str], columns: list[Column], first: Ends) 
     Integers often coincide by chance, so they count only under a header, after a running number.
     """
     leading = [columns[at] for at in first]
-    nodes = [len(each.values) for each in leading if each.sort != "measure" and not each.counts_rows]
+    nodes = [
+        len(each.values) for each in leading if each.sort != "measure" and not each.counts_rows
+    ]
     numbered = bool(names) and leading[0].counts_rows
     found = [
         (left, right)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
-import json
 from collections.abc import Iterator
 from itertools import islice, zip_longest
 from typing import Any
@@ -12,12 +10,19 @@ import numpy as np
 
 from graphzip.errors import InputError
 from graphzip.extras import require
+from graphzip.formats.column_names import MOST_COLUMNS, is_index, is_row_label, plain
+from graphzip.formats.columns import (
+    KIND_COLUMN,
+    SAMPLE_ROWS,
+    TWO_WAY,
+    Choice,
+    choose_columns,
+    column_at,
+)
 from graphzip.formats.events import Arcs, Event, Layout, NamedArcs, Note, ReadOptions
 from graphzip.formats.naming import names_of
 from graphzip.formats.parquet_table import ParquetTable
 from graphzip.formats.source import Source
-from graphzip.formats.column_names import MOST_COLUMNS, is_index, is_row_label, plain
-from graphzip.formats.columns import KIND_COLUMN, SAMPLE_ROWS, TWO_WAY, Choice, choose_columns, column_at
 from graphzip.formats.text.ids import Bounds, parse_id
 from graphzip.formats.text.lines import counted
 from graphzip.formats.text.table import EMPTY_NODE, LONG_NAME, matching, mirrored
@@ -119,7 +124,7 @@ def _sample(table: ParquetTable, columns: _Columns) -> list[list[str]]:
 
 
 def _frame_order(table: ParquetTable, rows: list[list[str]]) -> list[int]:
-    """Put the index first, as pandas shows it, unless it only labels the rows. It is stored last."""
+    """Put the index, which pandas stores last, in front, unless it only labels the rows."""
     rest = [at for at in range(len(table.names)) if at not in table.index]
     if len(table.index) == 1 and len(rest) > 1:
         name, index = table.names[table.index[0]], column_at(rows, table.index[0])

@@ -38,12 +38,13 @@ class ParquetTable:
         for level in levels:
             if isinstance(level, str):
                 self.index.append(self.names.index(level))
-            elif isinstance(name := level["name"], str) and name not in self.names:
-                if len(values := range(level["start"], level["stop"], level["step"])) == self.rows:
-                    self._ranges[name] = values
-                    self.index.append(len(self.names))
-                    self.names.append(name)
-                    self.kinds.append(self._arrow.int64())
+                continue
+            name, values = level["name"], range(level["start"], level["stop"], level["step"])
+            if isinstance(name, str) and name not in self.names and len(values) == self.rows:
+                self._ranges[name] = values
+                self.index.append(len(self.names))
+                self.names.append(name)
+                self.kinds.append(self._arrow.int64())
 
     def _uuid_texts(self, array: Any) -> Any:
         array = getattr(array, "storage", array)
@@ -67,5 +68,3 @@ class ParquetTable:
                 arrays[name] = self._uuid_texts(arrays[name])
             yield [arrays[name] for name in wanted]
             done += batch.num_rows
-
-

@@ -60,7 +60,12 @@ def test_adjacency_is_advised_only_where_it_fits(text, fits):
 
 @pytest.mark.parametrize("before", [0, 400])
 def test_a_backslash_may_escape_a_quote(before):
-    rows = [r'"6\" nail",b,x', r'b,c,"say \"a\", \"b\""', r'c,"C:\dir\",x', 'd,e,"two\n\\"lines\\""']
+    rows = [
+        r'"6\" nail",b,x',
+        r'b,c,"say \"a\", \"b\""',
+        r'c,"C:\dir\",x',
+        'd,e,"two\n\\"lines\\""',
+    ]
     found = read("src,dst,text\n" + "y,z,x\n" * before + "\n".join(rows) + "\n")
     assert found.arcs[:4] == [('6" nail', "b"), ("b", "c"), ("c", "C:\\dir\\"), ("d", "e")]
     assert len(found.arcs) == before + 4
@@ -133,7 +138,11 @@ def test_what_is_no_edge_list_is_refused_with_the_cause(content, cause):
     ("text", "arcs", "note"),
     [
         ("*Date 2031\n*Network n\n*Description d\nmore\n*Vertices 3\n*Arcs\n1 2\n", [(1, 2)], ""),
-        ("*Vector v\n*Vertices 3\n.1\n.2\n.3\n*Network\n*Vertices 3\n*Arcs\n1 2\n", [(1, 2)], "1 section"),
+        (
+            "*Vector v\n*Vertices 3\n.1\n.2\n.3\n*Network\n*Vertices 3\n*Arcs\n1 2\n",
+            [(1, 2)],
+            "1 section",
+        ),
         ("*Vertices 3 1\n*Matrix\n0 1\n", [(1, 3), (3, 1)], ""),
         ("*Vertices 3\n*Arcs\n2: 3 1 1\n1 2 1\n7: 2 3\n", [(1, 2), (2, 3), (3, 1)], "2 relations"),
         ("*Vertices 3\n*Arcs :1\n1 2\n*Arcslist :4\n-3 -1\n", [(1, 2), (3, 1)], "2 relations"),

@@ -147,7 +147,9 @@ def read_konect(text: Text, options: ReadOptions, pool: Pool) -> Iterator[Event]
         if isinstance(event, NamedArcs):
             yield mirrored(event)
     if count := sum(removals):
-        yield text.note(f"kept the edges that are removed again, by {counted(count, 'row')} with -1")
+        yield text.note(
+            f"kept the edges that are removed again, by {counted(count, 'row')} with -1"
+        )
     if apart:
         yield text.note(
             "each side of this bipartite graph counts from 1, so nodes are named like L1 and R1; "

@@ -10,9 +10,9 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from graphzip.errors import OptionError
+from graphzip.formats.column_names import URL, find_pair
 from graphzip.formats.columns import SAMPLE_ROWS
 from graphzip.formats.events import Note, ReadOptions
-from graphzip.formats.column_names import URL, find_pair
 from graphzip.formats.text.ids import BYTE_ORDER_MARK, GROUPED, NUMBER, parse_id
 from graphzip.formats.text.lines import Text, shown
 from graphzip.formats.text.records import MARKED, Records, filled

@@ -84,20 +84,25 @@ def _dialect(text: Text, options: ReadOptions, notes: list[Note]) -> Dialect:
     return detect_dialect(text, delimiter, notes)
 
 
+def _is_rule(row: Row) -> bool:
+    return all(map(drawn.RULE_FIELD.fullmatch, row.fields))
+
+
 def _start(text: Text, dialect: Dialect, options: ReadOptions, notes: list[Note]) -> Start:
-    """Divide the sample, and move the cursor to its data. A rule marks the row above as a header."""
+    """Divide the sample. A rule marks the row above it as a header."""
     rows = dialect.rows
-    ruled = len(rows) > 1 and all(map(drawn.RULE_FIELD.fullmatch, rows[1].fields))
+    ruled = len(rows) > 1 and _is_rule(rows[1])
     if options.header is not False and rows and (ruled or text.edit):
         start = Start([], rows[0], rows[1:])
     else:
         start = find_start(text, dialect, options, notes)
-    if last := start.header:
-        if start.data and all(map(drawn.RULE_FIELD.fullmatch, start.data[0].fields)):
-            last, start = start.data[0], start._replace(data=start.data[1:])
-        data = [row for row in start.data if start.header and not row.repeats(start.header)]
-        return start._replace(data=data, lines=last.offset + last.lines)
-    return start._replace(lines=start.data[0].offset if start.titles else 0)
+    if (header := start.header) is None:
+        return start._replace(lines=start.data[0].offset if start.titles else 0)
+    last, data = header, start.data
+    if data and _is_rule(data[0]):
+        last, data = data[0], data[1:]
+    data = [row for row in data if not row.repeats(header)]
+    return start._replace(data=data, lines=last.offset + last.lines)
 
 
 def _inherited(options: ReadOptions, shape: Shape, start: Start, names: list[str]) -> Layout | None:
@@ -131,7 +136,9 @@ def _droppable(header: Row | None, rows: list[Row], choice: Choice) -> list[str]
         return []
     words = [header.fields[choice.source], header.fields[choice.target]]
     nodes = {node for ends in _ends(rows, choice) for node in ends}
-    return header.fields if nodes.isdisjoint(words) and not any(map(NUMBER.fullmatch, words)) else []
+    return (
+        header.fields if nodes.isdisjoint(words) and not any(map(NUMBER.fullmatch, words)) else []
+    )
 
 
 def _ends(rows: list[Row], choice: Choice) -> list[list[str]]:
@@ -166,7 +173,9 @@ def _plan(text: Text, comments: list[bytes], options: ReadOptions, notes: list[N
     choice = _choose(text, names, rows, first, options)
     ends = choice.source, choice.target
     if options.parts and (names or rows):
-        options.parts.settle(Layout(shape.delimiter, names, usual_width(rows), ends if rows else None))
+        options.parts.settle(
+            Layout(shape.delimiter, names, usual_width(rows), ends if rows else None)
+        )
     header = _droppable(start.header, rows, choice)
     nodes = [pair for pair in _ends(rows, choice) if any(pair)]
     if options.parts and options.parts.with_names:

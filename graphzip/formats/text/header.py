@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from graphzip.formats.events import Note, ReadOptions
 from graphzip.formats.column_names import (
     URL,
     decoded,
@@ -16,6 +15,7 @@ from graphzip.formats.column_names import (
     plain,
     sounds_like_a_column,
 )
+from graphzip.formats.events import Note, ReadOptions
 from graphzip.formats.text.dialect import MOST_TITLES, Dialect, Row, split_sample, usual_width
 from graphzip.formats.text.ids import GROUPED, NUMBER
 from graphzip.formats.text.lines import Text, counted, shown
@@ -171,8 +171,8 @@ def find_start(text: Text, dialect: Dialect, options: ReadOptions, notes: list[N
     rows = dialect.rows
     if options.header is False or not rows:
         return Start([], None, rows)
-    if (first := options.parts and options.parts.layout) and first.names:
-        if decoded(rows[0].fields) == first.names:
+    if options.parts and (layout := options.parts.layout) and layout.names:
+        if decoded(rows[0].fields) == layout.names:
             return _cut(rows, 0, True)
         if options.header and _is_data(rows[0], rows[1:]):
             return Start([], None, rows)
@@ -186,7 +186,9 @@ def find_start(text: Text, dialect: Dialect, options: ReadOptions, notes: list[N
         sure = bool(options.header) or _heads_an_index(row, below)
         likely = _stands_out(row, below) or _names_one_end(dialect, row, below)
         likely |= numbers_the_columns(dialect, row) and _differs(row, below)
-        start = _cut(rows, at, sure or (likely and not row.marked) or _is_marked_header(dialect, row, below))
+        start = _cut(
+            rows, at, sure or (likely and not row.marked) or _is_marked_header(dialect, row, below)
+        )
         if start.header and not sure:
             notes.append(_header_note(text, row))
         elif not sure and _might_be_header(dialect, row, below):

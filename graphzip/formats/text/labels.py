@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from graphzip.formats.events import Event, ReadOptions
 from graphzip.formats.column_names import plain
+from graphzip.formats.events import Event, ReadOptions
 from graphzip.formats.text.declared import ANY_COMMENT
 from graphzip.formats.text.dialect import encoding_notes, split_sample
 from graphzip.formats.text.ids import Bounds

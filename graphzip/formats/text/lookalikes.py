@@ -68,9 +68,13 @@ def check_edges(text: Text, names: Sequence[str], rows: Fields) -> None:
     if any(_seconds(rows) == {arrow} for arrow in _ARROWS) and len(rows[0]) > 2:
         raise text.error("the second field is an arrow, not a node; use --columns 1,3")
     if rows and all(map(_is_tuple, rows)) and not NUMBER.match(rows[0][0].lstrip("([{ ")):
-        raise text.error(f"the brackets round each row would be parts of names; remove them{_OVERRULE}")
+        raise text.error(
+            f"the brackets round each row would be parts of names; remove them{_OVERRULE}"
+        )
     statements = bool(rows) and all(len(row) > 3 and row[-1] == "." for row in rows)
-    if (statements and not names) or (text.suffix in _TRIPLES and any(len(row) > 2 for row in rows)):
+    if (statements and not names) or (
+        text.suffix in _TRIPLES and any(len(row) > 2 for row in rows)
+    ):
         raise text.error("the second field is a relation, not a node; use --columns 1,3")
     if _is_labelled_matrix(names, rows) or (not names and _is_dense(rows)):
         raise text.error(_DENSE + _OVERRULE)

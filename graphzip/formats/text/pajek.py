@@ -26,8 +26,11 @@ from graphzip.nodes.texts import Texts
 from graphzip.parallel import Pool
 
 #: The line that marks the format.
-PAJEK_START = re.compile(rb"[ \t]*\*(network\b|vertices[ \t]+[0-9]"
- rb"|(description|date|partition|vector|permutation|cluster|hierarchy)\b(?!\t))", re.IGNORECASE)
+PAJEK_START = re.compile(
+    rb"[ \t]*\*(network\b|vertices[ \t]+[0-9]"
+    rb"|(description|date|partition|vector|permutation|cluster|hierarchy)\b(?!\t))",
+    re.IGNORECASE,
+)
 
 _SECTION = re.compile(rb"[ \t]*\*([A-Za-z]*)")
 _VERTICES = re.compile(

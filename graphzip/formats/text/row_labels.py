@@ -77,5 +77,11 @@ def doubts(text: Text, dialect: Dialect, rows: list[Row], options: ReadOptions) 
         if numbers_the_columns(dialect, first) and not linked:
             yield text.note("took line 1 for an arc; if it numbers the columns, use --header")
     wide = len(rows) >= _ENOUGH_ROWS and all(len(row.fields) > 2 for row in rows)
-    if wide and not options.columns and _count_up(rows) and _alike(rows, 0, 1) and _alike(rows, 1, 2):
+    if (
+        wide
+        and not options.columns
+        and _count_up(rows)
+        and _alike(rows, 0, 1)
+        and _alike(rows, 1, 2)
+    ):
         yield text.note("column 1 counts the rows; if it is an index, use --columns 2,3")

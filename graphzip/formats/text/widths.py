@@ -69,7 +69,9 @@ def _without_header(shape: Shape, rows: list[Row]) -> tuple[Shape, Ragged]:
         most = ANY_WIDTH if shape.delimiter == TAB or not shape.named else most
     pairs = _PAIRS.format(shape.source + 1, shape.target + 1)
     short = _LISTS * (lists or max(widths, default=0) <= 2) + pairs * (shape.least > 2)
-    advice = Ragged(short + "; see also --delimiter", f"{_LISTS * lists}{pairs}; see also --delimiter")
+    advice = Ragged(
+        short + "; see also --delimiter", f"{_LISTS * lists}{pairs}; see also --delimiter"
+    )
     return shape._replace(most=most), advice
 
 
@@ -93,6 +95,6 @@ def with_widths(
         return shape._replace(most=most), Ragged(long_advice="; the header names too few columns")
     if shape.delimiter == TAB or not shape.named:
         return shape, Ragged()
-    urls = all(column_at(cells, at).sort == "url" for at in (shape.source, shape.target))
+    urls = any(column_at(cells, at).sort == "url" for at in (shape.source, shape.target))
     advice = f"; a name with {chr(shape.delimiter)!r} in it needs quotes"
     return shape._replace(most=most), Ragged(long_advice=advice, tolerant=True, urls=urls)

@@ -103,7 +103,10 @@ def preview_first_part(paths: list[str], options: ReadOptions) -> None:
     for path in takewhile(os.path.isfile, paths):
         if options.parts is None or options.parts.settled:
             return
-        with contextlib.suppress(GrzInput), contextlib.closing(read_graph(path, options, Pool())) as events:
+        with (
+            contextlib.suppress(GrzInput),
+            contextlib.closing(read_graph(path, options, Pool())) as events,
+        ):
             next(events, None)
 
 
