@@ -45,6 +45,7 @@ _TARGETS = frozenset(("target", "destination", "dest", "dst", "to"))
 _TWINS = {("a", "b"), ("u", "v"), ("i", "j"), ("1", "2"), ("from", "to"), ("start", "end")}
 #: Columns that should not be taken for nodes just because they come first.
 _ROW_LABELS = ("id", "edge", "edgeid", "row", "no", "n")
+_ARC_NUMBER = re.compile(r"(edge|link|arc|row|line)?(id|no|nr|num|number)?|n|seq")
 _INDEX = re.compile(r"|index|level0|unnamed:0(\.[0-9]+)?|indexlevel0")
 _MEASURES = frozenset(("weight", "count", "score", "date", "time", "timestamp", "year"))
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[0-9]+")
@@ -157,6 +158,11 @@ def is_index(name: str) -> bool:
 def is_row_label(name: str) -> bool:
     """Tell whether a column of this name is more likely to label the rows than to hold nodes."""
     return plain(name) in _ROW_LABELS
+
+
+def numbers_arcs(name: str) -> bool:
+    """Tell whether a running number of this name surely counts arcs. An `id` may count nodes."""
+    return plain(name) != "id" and bool(_ARC_NUMBER.fullmatch(plain(name)))
 
 
 def is_measure(name: str) -> bool:

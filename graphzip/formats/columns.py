@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import combinations, takewhile
+from itertools import takewhile
 from typing import NamedTuple
 
 from graphzip.errors import InputError, OptionError
@@ -24,6 +24,8 @@ SAMPLE_ROWS = 250
 #: Gephi's column that says of each row whether it is directed, and the values it takes.
 KIND_COLUMN, ONE_WAY, TWO_WAY = "type", (b"directed", b""), (b"undirected", b"mutual")
 
+#: How many integers two columns must have in common for that to be no accident.
+_ENOUGH_VALUES = 8
 #: The sorts of value, other than `text`. A `measure` is a fraction, a date or a time.
 _SORTS = {
     "integer": re.compile(r"[0-9]+(\.0*)?"),
@@ -145,31 +147,42 @@ def _by_twins(names: Sequence[str], columns: list[Column], first: Ends) -> Choic
 
 
 def _by_shared_values(names: Sequence[str], columns: list[Column], first: Ends) -> Choice | None:
-    """Take the one pair that shares its values, if they are too many to be mere categories.
+    """Take the one pair that shares its values, if the leading column it displaces is no node."""
 
-    Integers often coincide by chance, so they count only under a header, after a running number.
-    """
-    leading = [columns[at] for at in first]
-    nodes = [
-        len(each.values) for each in leading if each.sort != "measure" and not each.counts_rows
-    ]
-    numbered = bool(names) and leading[0].counts_rows
+    def displaces(left: int, right: int) -> bool:
+        other = columns[first[0] if left == first[1] else first[1]]
+        ours, theirs = columns[left].values, columns[right].values
+        if any(column_names.is_measure(names[at]) for at in (left, right) if at < len(names)):
+            return False
+        if columns[left].sort == "integer":
+            # Integers often coincide by chance.
+            common = len(ours & theirs)
+            alike = common >= _ENOUGH_VALUES and 2 * common >= len(ours | theirs)
+            return bool(names) and other.counts_rows and alike
+        is_category = len(other.values) < min(len(ours), len(theirs))
+        return other.counts_rows or other.sort == "measure" or is_category
+
     found = [
         (left, right)
-        for left, right in combinations(range(first[0], len(columns)), 2)
-        if columns[left].shares_values(columns[right])
-        and (columns[left].sort != "integer" or (numbered and right == left + 1 == first[1] + 1))
-        and len(columns[left].values | columns[right].values) > max(nodes, default=0)
-        and not any(map(column_names.is_measure, [*names[left:][:1], *names[right:][:1]]))
-        and left in first
+        for left in first
+        for right in range(first[1] + 1, len(columns))
+        if columns[left].shares_values(columns[right]) and displaces(left, right)
     ]
     return Choice(*found[0], "which share their values") if len(found) == 1 else None
 
 
-def _without_a_pair(names: Sequence[str], columns: list[Column], urls: list[int]) -> Choice | None:
+def _first_two(names: Sequence[str], columns: list[Column]) -> Ends:
+    """Return the first two columns after any that number the rows."""
     # Each trip through pandas adds an index column.
     skipped = len(list(takewhile(column_names.is_index, names[:-2])))
-    first = (skipped, skipped + 1) if skipped and names[skipped + 1] else (0, 1)
+    if len(names) > 2 and columns[0].counts_rows and column_names.numbers_arcs(names[0]):
+        skipped = skipped or int(columns[1].sort == columns[2].sort)
+    usable = skipped and skipped + 1 < len(columns) and names[skipped + 1]
+    return (skipped, skipped + 1) if usable else (0, 1)
+
+
+def _without_a_pair(names: Sequence[str], columns: list[Column], urls: list[int]) -> Choice | None:
+    first = _first_two(names, columns)
     linked = columns[first[0]].shares_values(columns[first[1]])
     if len(urls) > 1 and (set(first) <= set(urls) or not linked):
         if choice := _by_urls(names, urls, first):
@@ -183,7 +196,8 @@ def _without_a_pair(names: Sequence[str], columns: list[Column], urls: list[int]
     measured = any(map(column_names.is_measure, names[:2]))
     if first == (0, 1) and (labelled or measured or "target" in map(plain, names[:1])):
         return None
-    return Choice(*first, "since they come first" if names else "")
+    reason = "the first after the row numbers" if first[0] else "since they come first"
+    return Choice(*first, reason if names else "")
 
 
 def choose_columns(

@@ -58,6 +58,7 @@ def as_parquet(text):
         ("to_stop,from_stop,minutes", "{t},{s},4", IDS),
         ("edge,u,v", "{n},{s},{t}", IDS),
         ("nr,left,right", "{n},{s},{t}", IDS),
+        ("k,left,right", "{n},{s},{t}", [(at, at + 1) for at in range(40, 60)]),
         ("eater,how,eaten,kilos", "{s},raw,{t},2", NAMES),
         ("date,eater,eaten,kilos", "2031-01-0{n},{s},{t},2", NAMES),
     ],
@@ -80,6 +81,8 @@ def test_values_alone_point_to_the_columns_with_a_note(row, arcs):
     ("text", "arcs"),
     [
         ("node,next,hops\n0,1,2\n1,2,1\n", [(0, 1), (1, 2)]),
+        ("user,item,stars\n1,4,5\n2,5,3\n", [(1, 4), (2, 5)]),
+        ("who,has,had,n\nann,tea,jam,1\nbob,jam,rye,1\n", [("ann", "tea"), ("bob", "jam")]),
         ("buyer,item,stars\n7,5,3\n9,3,5\n", [(7, 5), (9, 3)]),
         ("who,what,was,is,n\nann,tea,F,M,1\nbob,jam,M,F,1\n", [("ann", "tea"), ("bob", "jam")]),
         ("who,firm,valid_from,valid_to\n7,8,2001,2002\n9,6,2002,2003\n", [(7, 8), (9, 6)]),

@@ -7,14 +7,17 @@ import re
 _BAR = "(?:\\||│|┃|┆)"
 _STROKES = "|".join("─━═╌┌┬┐├┼┤└┴┘╞╪╡╭╮╰╯")
 _RULE = rf"(?=[^\r\n]*(?:--|==|-\||-:|─|═))(?:[-=+|: ]|{_STROKES})+"
-#: Perhaps a rule, then a header with a bar and no tab, and a rule.
-DRAWN = re.compile(rf"(?:{_RULE}\r?\n)?(?=[^\r\n]*{_BAR})[^\t\r\n]+\r?\n{_RULE}[\r\n]".encode())
+_PROSE = r"(?:[^|\t\r\n]*\r?\n){1,20}?\r?\n"
+#: Perhaps prose and an empty line, perhaps a rule, then a header with a bar and no tab, and a rule.
+DRAWN = re.compile(
+    rf"(?P<prose>{_PROSE})??(?:{_RULE}\r?\n)?(?=[^\r\n]*{_BAR})[^\t\r\n]+\r?\n{_RULE}[\r\n]".encode()
+)
+#: What a database shell prints below its result.
+FOOTER = re.compile(r"\([0-9]+ rows?(?: affected)?\)|[0-9]+ rows? in set[^\r\n]*")
 #: A rule under a header whose fields are set apart in the usual ways.
 RULE_FIELD = re.compile(r" *(:?-{2,}:?|={2,})? *")
 
-_NO_ROW = re.compile(
-    rf"^(?:{_RULE}|\([0-9]+ rows?\)|[0-9]+ rows? in set[^\r\n]*)(?=\r?$)".encode(), re.MULTILINE
-)
+_NO_ROW = re.compile(rf"^(?:{_RULE}|{FOOTER.pattern})(?=\r?$)".encode(), re.MULTILINE)
 _BARS = re.compile(rf"(?<!\\){_BAR}".encode())
 
 

@@ -20,9 +20,9 @@ from graphzip.formats.text.dialect import (
     given_delimiter,
     usual_width,
 )
-from graphzip.formats.text.header import Start, commented_names, find_start
+from graphzip.formats.text.header import Start, commented_names, find_start, header_note
 from graphzip.formats.text.ids import NUMBER, Bounds
-from graphzip.formats.text.lines import SAMPLE_BYTES, Text, counted
+from graphzip.formats.text.lines import SAMPLE_BYTES, Text, count_lines, counted
 from graphzip.formats.text.scan import BLANKS, TAB
 from graphzip.formats.text.split import COMMENTS, Shape
 from graphzip.formats.text.table import Table
@@ -42,7 +42,11 @@ def _column_names(start: Start, shape: Shape) -> list[str]:
     names, width = decoded(start.header.fields), usual_width(start.data)
     if start.labelled or (shape.quoting and shape.delimiter == BLANKS and len(names) == width - 1):
         return ["", *names]  # R gives its row labels no name.
-    return [] if shape.delimiter == BLANKS and start.data and len(names) != width else names
+    if shape.delimiter == BLANKS and start.data and len(names) != width:
+        # A blank may have split a column's name, so only a leading pair is sure.
+        pair = find_pair(names)
+        return names[:2] if pair and pair.source + pair.target == 1 else []
+    return names
 
 
 def _kind_column(names: list[str], rows: list[Row], ends: tuple[int, int]) -> int:
@@ -79,7 +83,10 @@ def _dialect(text: Text, options: ReadOptions, notes: list[Note]) -> Dialect:
     if found := _EXCEL_DELIMITER.match(text.peek(256)):
         delimiter = delimiter or found[1][0]
         text.skip_lines()
-    elif delimiter in (None, ord("|")) and drawn.DRAWN.match(text.peek(SAMPLE_BYTES)):
+    elif delimiter in (None, ord("|")) and (found := drawn.DRAWN.match(text.peek(SAMPLE_BYTES))):
+        if prose := count_lines(found["prose"] or b""):
+            notes.append(text.note(f"skipped {counted(prose, 'line')} above the table"))
+            text.skip_lines(prose)
         text.edit, delimiter = drawn.with_tabs, TAB
     return detect_dialect(text, delimiter, notes)
 
@@ -94,6 +101,8 @@ def _start(text: Text, dialect: Dialect, options: ReadOptions, notes: list[Note]
     ruled = len(rows) > 1 and _is_rule(rows[1])
     if options.header is not False and rows and (ruled or text.edit):
         start = Start([], rows[0], rows[1:])
+        if not options.header and any(map(NUMBER.fullmatch, rows[0].fields)):
+            notes.append(header_note(text, rows[0]))
     else:
         start = find_start(text, dialect, options, notes)
     if (header := start.header) is None:
@@ -159,7 +168,8 @@ def _plan(text: Text, comments: list[bytes], options: ReadOptions, notes: list[N
     dialect, guesses = _dialect(text, options, notes), list[Note]()
     start = _start(text, dialect, options, guesses)
     names, shape = _column_names(start, dialect.shape), dialect.shape
-    header_width = len(names)
+    is_partial = shape.delimiter == BLANKS and len(names) != usual_width(start.data)
+    header_width = 0 if is_partial else len(names)
     if start.header is None:
         names = commented_names(comments, dialect, start)
         by_name = not all(map(is_number, options.columns or ()))

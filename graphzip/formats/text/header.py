@@ -103,7 +103,7 @@ def _by_names(text: Text, rows: list[Row], options: ReadOptions, notes: list[Not
                 return _cut(rows, at, True)
             if _could_be_titles(rows, at, pair[:2]) and (pair.sure or not recurs):
                 if recurs or not (pair.sure or _stands_out(row, rows[at + 1 :])):
-                    notes.append(_header_note(text, row))
+                    notes.append(header_note(text, row))
                 return _cut(rows, at, True)
             if pair.sure and not _share(rows[:at], pair.source, NUMBER):
                 problem = "this looks like a header, but the rows above it look like data"
@@ -111,7 +111,8 @@ def _by_names(text: Text, rows: list[Row], options: ReadOptions, notes: list[Not
     return None
 
 
-def _header_note(text: Text, row: Row) -> Note:
+def header_note(text: Text, row: Row) -> Note:
+    """Say that a row was taken for a header, though it could be an arc."""
     line, start = text.line + row.offset, shown(" ".join(row.fields))
     return text.note(f"took line {line}, {start}, for a header; if it is an arc, use --no-header")
 
@@ -177,7 +178,7 @@ def find_start(text: Text, dialect: Dialect, options: ReadOptions, notes: list[N
         if options.header and _is_data(rows[0], rows[1:]):
             return Start([], None, rows)
     if omits_row_labels(text, rows, options):
-        notes.extend([_header_note(text, rows[0])] if options.columns else [])
+        notes.extend([header_note(text, rows[0])] if options.columns else [])
         return Start([], rows[0], rows[1:], labelled=True)
     start = _by_names(text, rows, options, notes)
     if start is None:
@@ -190,7 +191,7 @@ def find_start(text: Text, dialect: Dialect, options: ReadOptions, notes: list[N
             rows, at, sure or (likely and not row.marked) or _is_marked_header(dialect, row, below)
         )
         if start.header and not sure:
-            notes.append(_header_note(text, row))
+            notes.append(header_note(text, row))
         elif not sure and _might_be_header(dialect, row, below):
             line = text.line + row.offset
             notes.append(text.note(f"took line {line} for an arc; if it is a header, use --header"))

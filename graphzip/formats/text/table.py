@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from graphzip.formats.events import Arcs, Labels, NamedArcs, Note
 from graphzip.formats.text import split
+from graphzip.formats.text.drawn import FOOTER
 from graphzip.formats.text.ids import BYTE_ORDER_MARK, Bounds, ids_of, parse_id
 from graphzip.formats.text.lines import Chunk, Text, count_lines, counted, shown
 from graphzip.formats.text.records import MARKED, Records, filled
@@ -230,7 +231,7 @@ class Table:
                         self.tally[split.MARKED_ROWS] += 1
                 elif fields is None or marked:
                     self.tally[split.COMMENTS] += 1
-                elif width:
+                elif width and not (self.header and FOOTER.fullmatch(line.strip())):
                     problem = self._ragged(line, fields)
                     break
                 if size >= _BATCH_BYTES:

@@ -67,6 +67,9 @@ def _without_header(shape: Shape, rows: list[Row]) -> tuple[Shape, Ragged]:
         shape = shape._replace(least=max(shape.least, min(used, most)))
     elif further.sort not in ("empty", column_at(cells, shape.target).sort):
         most = ANY_WIDTH if shape.delimiter == TAB or not shape.named else most
+    # Successors turn up as nodes, and lists have many lengths. Weights and times do neither.
+    recur = not further.values.isdisjoint(field for row in cells for field in row[:2])
+    lists &= recur or len(set(widths)) != 2
     pairs = _PAIRS.format(shape.source + 1, shape.target + 1)
     short = _LISTS * (lists or max(widths, default=0) <= 2) + pairs * (shape.least > 2)
     advice = Ragged(
