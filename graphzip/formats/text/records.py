@@ -10,7 +10,6 @@ import io
 import re
 from collections import deque
 from collections.abc import Iterator
-from typing import Any
 
 from graphzip.formats.text.lines import MAX_LINE_BYTES
 from graphzip.formats.text.scan import BLANKS
@@ -51,7 +50,9 @@ class Records:
         self, data: bytes, shape: Shape, line: int, more: Iterator[bytes] | None = None
     ) -> None:
         self._lines, self._more, self._shape = _lines(data), more or iter(()), shape
-        #: The lines of the quoted record in hand, and lines that are to be read again.
+        #: The first line of a quoted record, until the `csv` module asks for it.
+        self._held: str | None = None
+        #: That record's further lines, and lines that are to be read again.
         self._taken: list[str] = []
         self._again: deque[str] = deque()
         #: The number of the line on which the latest record starts, and of the last line read.
@@ -66,42 +67,49 @@ class Records:
     def _next_line(self) -> str:
         return self._again.popleft() if self._again else next(self._lines, "")
 
-    def _feed(self, line: str, backslashes: bool) -> Iterator[str]:
-        """Yield the lines of a quoted record, for as long as the `csv` module asks for more."""
-        self._taken, size = [line], 0
+    def _feed(self) -> Iterator[str]:
+        size = 0
         while True:
-            yield _ESCAPE.sub(_unescaped, line) if backslashes else line
-            while not (line := self._next_line()):
-                if (data := next(self._more, None)) is None:
-                    raise csv.Error("a quote is never closed")
-                self._lines = _lines(data)
-            self._taken.append(line)
-            self.last, size = self.last + 1, size + len(line)
-            if size > MAX_LINE_BYTES:
-                raise csv.Error(f"a quote is not closed within {MAX_LINE_BYTES >> 20} MiB")
+            if self._held is not None:
+                line, self._held, self._taken, size = self._held, None, [], 0
+            else:
+                while not (line := self._next_line()):
+                    if (data := next(self._more, None)) is None:
+                        raise csv.Error("a quote is never closed")
+                    self._lines = _lines(data)
+                self._taken.append(line)
+                self.last, size = self.last + 1, size + len(line)
+                if size > MAX_LINE_BYTES:
+                    raise csv.Error(f"a quote is not closed within {MAX_LINE_BYTES >> 20} MiB")
+            yield line
 
-    def _quoted(self, line: str, dialect: Any) -> list[str]:
-        """Read a record as CSV, or if it is none, with the backslashes that Spark and MySQL use."""
-        try:
-            return next(csv.reader(self._feed(line, backslashes=False), dialect))
-        except csv.Error:
-            if not any('\\"' in each for each in self._taken):
-                raise
-        self._again.extendleft(reversed(self._taken[1:]))
-        self.last = self.line
-        return next(csv.reader(self._feed(line, backslashes=True), dialect))
+    def _reader(self, lines: Iterator[str]) -> Iterator[list[str]]:
+        delimiter, padded = chr(self._shape.delimiter), self._shape.padded
+        return csv.reader(lines, delimiter=delimiter, skipinitialspace=padded, strict=True)
+
+    def _with_backslashes(self, line: str, error: csv.Error) -> list[str]:
+        """Read a record that is not CSV again, with quotes escaped as Spark and MySQL do it."""
+        if not any('\\"' in each for each in (line, *self._taken)):
+            raise error
+        self._again.extendleft(reversed(self._taken))
+        self._held, self.last = line, self.line
+        return next(self._reader(_ESCAPE.sub(_unescaped, each) for each in self._feed()))
 
     def __iter__(self) -> Iterator[tuple[str, list[str] | None]]:
         shape, is_comment = self._shape, self._comment.match
         delimiter, blanks = chr(shape.delimiter), shape.delimiter == BLANKS
         opening = re.compile(f'(?:^|{re.escape(delimiter)}){" *" * shape.padded}"').search
-        rules = csv.reader((), delimiter=delimiter, skipinitialspace=shape.padded, strict=True)
+        quoted = self._reader(self._feed())
         while line := self._next_line():
             self.line = self.last = self.last + 1
             if is_comment(line):
                 yield line, None
             elif shape.quoting and '"' in line and opening(line):
-                fields = self._quoted(line, rules.dialect)
+                self._held = line
+                try:
+                    fields = next(quoted)
+                except csv.Error as error:
+                    fields, quoted = self._with_backslashes(line, error), self._reader(self._feed())
                 yield line, fields[: filled(fields)] if blanks else fields
             elif blanks:
                 remark = None if shape.named else _REMARK.search(line)

@@ -163,7 +163,7 @@ class Table:
         source, target = fields[self.shape.source], fields[self.shape.target]
         if self.skips_empty and not source and not target:
             return split.EMPTY_ROWS
-        if self.header and self.header[self.shape.source] in source:
+        if self.header:
             spellings = self._spellings(self.shape.source), self._spellings(self.shape.target)
             if source in spellings[0] and target in spellings[1]:
                 return split.HEADER_ROWS
@@ -207,6 +207,8 @@ class Table:
     def _read_records(self, records: Records) -> Iterator[Batch]:
         least, most, size, problem = self.shape.least, self.shape.most, 0, None
         starts = " \t#%" if self.shape.delimiter == BLANKS else " #%"
+        source = self.shape.source
+        suspects = {"", *(self._spellings(source) if self.header else ())}
         rows: list[list[str]] = []
         lines: list[int] = []
         try:
@@ -221,7 +223,7 @@ class Table:
                     fits = True
                     self.tally[split.LONG_ROWS] += 1
                 if fields and fits:
-                    if slot := self._reason_to_skip(fields):
+                    if fields[source] in suspects and (slot := self._reason_to_skip(fields)):
                         self.tally[slot] += 1
                         continue
                     rows.append(fields)
