@@ -46,6 +46,11 @@ def test_the_first_header_holds_for_parts_without_one(parts, flags):
     assert compressed("-", *later, *flags, stdin=parts[0].encode()) == CHAIN
 
 
+def test_the_header_flag_takes_no_arc_from_a_later_part():
+    folder("in", {"a": "dst,src\nbee,ant\n", "b": "cat,bee\n"})
+    assert compressed("in", "--header") == b"ant\tbee\nbee\tcat\n"
+
+
 def test_separate_graphs_share_no_header():
     folder(".", {"a.csv": "target,source\n2,1\n", "b.csv": "3,2\n"})
     assert run("compress", "a.csv", "b.csv").status == 0

@@ -165,8 +165,8 @@ class _Plan(NamedTuple):
 
 def _plan(text: Text, comments: list[bytes], options: ReadOptions, notes: list[Note]) -> _Plan:
     """Work out how to read the table, and move the cursor to its first row of data."""
-    dialect, guesses = _dialect(text, options, notes), list[Note]()
-    start = _start(text, dialect, options, guesses)
+    dialect = _dialect(text, options, notes)
+    start = _start(text, dialect, options, notes)
     names, shape = _column_names(start, dialect.shape), dialect.shape
     is_partial = shape.delimiter == BLANKS and len(names) != usual_width(start.data)
     header_width = 0 if is_partial else len(names)
@@ -176,7 +176,6 @@ def _plan(text: Text, comments: list[bytes], options: ReadOptions, notes: list[N
         names = names if by_name or find_pair(names) else []
     if first := _inherited(options, shape, start, names):
         header_width, names = header_width or len(first.names), first.names
-    notes += guesses if start.header or start.titles or not (first and names) else []
     rows = [row for row in start.data if not row.marked] or start.data
     if not options.node_type and _are_comments(rows, shape):
         rows = []

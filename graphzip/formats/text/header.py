@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import re
 from typing import NamedTuple
 
@@ -175,8 +176,10 @@ def find_start(text: Text, dialect: Dialect, options: ReadOptions, notes: list[N
     if options.parts and (layout := options.parts.layout) and layout.names:
         if decoded(rows[0].fields) == layout.names:
             return _cut(rows, 0, True)
-        if options.header and _is_data(rows[0], rows[1:]):
-            return Start([], None, rows)
+        if options.header and (find_pair(layout.names) or _is_data(rows[0], rows[1:])):
+            options = dataclasses.replace(options, header=None)
+        elif options.header:
+            notes.append(header_note(text, rows[0]))
     if omits_row_labels(text, rows, options):
         notes.extend([header_note(text, rows[0])] if options.columns else [])
         return Start([], rows[0], rows[1:], labelled=True)
