@@ -24,7 +24,10 @@ class _Job(NamedTuple):
 
 
 def output_name(path: str, folder: str | None) -> str:
-    """Return the file that an input gets: `crawl.tsv.gz` becomes `crawl.grz`."""
+    """Return the file that an input gets: `crawl.tsv.gz` or `crawl/` becomes `crawl.grz`."""
+    if os.path.isdir(path):
+        path = os.path.normpath(path)
+        path = os.path.abspath(path) if os.path.basename(path) in (".", "..") else path
     for suffixes in (COMPRESSION_SUFFIXES, (*FORMAT_SUFFIXES, ".grz")):
         stem, suffix = os.path.splitext(path)
         path = stem if suffix.lower() in suffixes else path
@@ -126,7 +129,7 @@ def command(
 ) -> None:
     """Compress each INPUT to a file of its own, or all of them as parts of one graph.
 
-    No INPUT, or -, is standard input. Inputs are never changed.
+    No INPUT, or -, is standard input. A folder is the parts in it. Inputs are never changed.
 
     \b
     Example:

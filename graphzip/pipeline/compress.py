@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import dataclasses
 import io
 import os
 from collections.abc import Iterator
@@ -12,8 +13,16 @@ from typing import IO, Any
 from graphzip.container.atomic import Outputs
 from graphzip.container.reader import drop_pages, map_stream, scratch_file, starts_with_magic
 from graphzip.errors import OptionError
+from graphzip.formats.parts import expand_folders
 from graphzip.formats.readers import files_of, read_names
-from graphzip.pipeline.ingest.inputs import library_bytes, path_events, paths_of, title_of
+from graphzip.pipeline.ingest.inputs import (
+    as_parts,
+    library_bytes,
+    path_events,
+    paths_of,
+    preview_first_part,
+    title_of,
+)
 from graphzip.pipeline.ingest.intake import Intake, Part
 from graphzip.pipeline.ingest.objects import object_events
 from graphzip.pipeline.job import Job, start_job
@@ -43,7 +52,7 @@ class _Compression:
 
     def __init__(self, options: BuildOptions, job: Job, early: SpillFile) -> None:
         self.options, self.job, self.early = options, job, early
-        self.reading = job.read_options(options.read)
+        self.reading = as_parts(job.read_options(options.read), with_names=bool(options.names))
         #: The arcs that were read, and how many of them are distinct if that is known yet.
         self.given = 0
         self.distinct: int | None = None
@@ -64,6 +73,8 @@ class _Compression:
         streamer = Streamer(intake.sorter, self.options.codec, self.early)
         remote = [path for path in paths if self.options.scheduler and _are_files(path)]
         local = [path for path in paths if path not in remote]
+        if remote:
+            preview_first_part(paths, self.reading)
         with job.reading(files) as advance:
             for batch in intake.sort(self._parts(source, local, alone), advance):
                 (intake.sorter if intake.named or self.options.scheduler else streamer).keep(batch)
@@ -72,6 +83,7 @@ class _Compression:
             if remote:
                 from graphzip.pipeline.cluster import read_part
 
+                preview_first_part(remote, self.reading, final=True)
                 task = partial(read_part, self.reading, job.store.budget, job.store.share, alone)
                 results = job.workers.map(task, map(os.path.abspath, remote))
                 for path, result in zip(remote, results, strict=True):
@@ -180,7 +192,9 @@ def compress(
     source: Any, output: str | IO[bytes], options: BuildOptions, reporter: Reporter
 ) -> dict[str, Any]:
     """Compress a graph to a path or a stream, and return the main facts about the result."""
-    paths = paths_of(source)
+    if paths := paths_of(source):
+        source = paths = expand_folders(paths, output)
+    options = dataclasses.replace(options, names=tuple(expand_folders(options.names, output)))
     inputs = [file for path in paths or [] for file in files_of(path)]
     names = [file for path in options.names for file in files_of(path)]
     files, record = inputs + names, None

@@ -98,16 +98,20 @@ def as_parts(options: ReadOptions, with_names: bool = False) -> ReadOptions:
     return dataclasses.replace(options, parts=Parts(with_names))
 
 
-def preview_first_part(paths: list[str], options: ReadOptions) -> None:
-    """Learn the first part's header ahead of time, for workers that read parts in any order."""
+def preview_first_part(paths: list[str], options: ReadOptions, final: bool = False) -> None:
+    """Learn the first part's header ahead of time, for workers that read parts in any order.
+
+    This stops at a pipe, which can be read only once. If `final`, no later part counts as first.
+    """
+    assert options.parts is not None
     for path in takewhile(os.path.isfile, paths):
-        if options.parts is None or options.parts.settled:
-            return
-        with (
-            contextlib.suppress(GrzInput),
-            contextlib.closing(read_graph(path, options, Pool())) as events,
-        ):
+        if options.parts.settled:
+            break
+        events = read_graph(path, options, Pool())
+        with contextlib.suppress(GrzInput), contextlib.closing(events):
             next(events, None)
+    if final:
+        options.parts.settle()
 
 
 def path_events(path: str, options: ReadOptions, job: Job, alone: bool) -> Iterator[Event]:
