@@ -77,6 +77,8 @@ def compress(
     renumber: StrPath | None = None,
     predecessors: bool = False,
     symmetrize: bool = False,
+    weights: bool | None = None,
+    repeats: str | None = None,
     nodes: int | None = None,
     names: StrPath | Sequence[StrPath] = (),
     format: str | None = None,
@@ -96,10 +98,10 @@ def compress(
     """Compress a graph, and return what `graphzip compress --json` prints about it.
 
     `source` is a path, a list of paths that are parts of one graph, a tuple `(sources, targets)`
-    of ids or names, a SciPy sparse matrix or a NetworkX graph. Whatever is not stored is logged as
-    a warning to `graphzip`.
+    of ids or names, with the weights as a third item if there are any, a SciPy sparse matrix or a
+    NetworkX graph. Whatever is not stored is logged as a warning to `graphzip`.
     """
-    _check_types(bool, header=header)
+    _check_types(bool, header=header, weights=weights)
     _check_types(str, delimiter=delimiter, encoding=encoding)
     _check_types(Integral, nodes=nodes, threads=threads)
     _check_types(Mapping, params=params)
@@ -121,6 +123,7 @@ def compress(
         header=header,
         node_type=node_type,
         nodes=nodes,
+        weights=weights,
         tmp_dir=_path(tmp_dir),
     )
     options = BuildOptions(
@@ -130,6 +133,7 @@ def compress(
         renumber=_path(renumber),
         predecessors=predecessors,
         symmetrize=symmetrize,
+        repeats=repeats,
         names=tuple(paths_of(names) or ()),
         threads=threads,
         memory=memory,
@@ -148,6 +152,7 @@ def decompress(
     format: str = "edges",
     ids: bool = False,
     exact_names: bool = False,
+    weights: bool = True,
     salvage: bool = False,
     threads: int | None = None,
     memory: int | str | None = None,
@@ -158,7 +163,9 @@ def decompress(
 
     With `salvage`, what a damaged file still holds is written before DamagedError is raised.
     """
-    options = ExportOptions(format, ids, threads, memory, _path(tmp_dir), force, exact_names)
+    options = ExportOptions(
+        format, ids, threads, memory, _path(tmp_dir), force, exact_names, weights
+    )
     export(os.fspath(path), _target(output), options, _LoggingReporter(), salvage)
 
 

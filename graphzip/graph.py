@@ -13,7 +13,6 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from graphzip.algorithms.visits import visit_from
-from graphzip.bits.lists import Lists
 from graphzip.errors import GraphzipError, OptionError, UnknownNodeError
 from graphzip.kernels import Runner, compiled
 from graphzip.kernels.arrays import IntArray, join_ints
@@ -23,6 +22,7 @@ from graphzip.storage import convert
 from graphzip.storage.backlinks import SCAN_NOTE, ScannedPredecessors, backward
 from graphzip.storage.file import GraphFile
 from graphzip.storage.ranked import Ranked, RunnerChoice
+from graphzip.values.lists import ValuedLists
 
 #: An id, or a name as text or as bytes.
 Node = int | np.integer[Any] | str | bytes
@@ -58,11 +58,8 @@ class Graph:
             backward(forward),
         )
         self._ids, self._runner, self._warned = file.ids, RunnerChoice(_INTERPRETER_SECONDS), False
-        self.num_nodes, self.num_arcs, self.has_names = (
-            file.nodes,
-            file.about.arcs,
-            file.about.named,
-        )
+        self.num_nodes, self.num_arcs = file.nodes, file.about.arcs
+        self.has_names, self.has_weights = file.about.named, file.has_weights
 
     def _direction(self, reverse: bool) -> Any:
         if self._directions is None:
@@ -182,6 +179,23 @@ class Graph:
         with self._runner as run:
             return self._forward.has_edge(self._rank(source, run), self._rank(target, run), run)
 
+    def weights(self, node: Node) -> NDArray[Any]:
+        """Return the weights of the arcs from `node`, in the order of `successors(node)`."""
+        with self._runner as run:
+            _, weights = self._forward.weighted_list(self._rank(node, run), run)
+        return np.array(weights, self._forward.file.weight_type)
+
+    def weight(self, source: Node, target: Node) -> int | float | None:
+        """Return the weight of the arc from `source` to `target`, or None if there is no arc."""
+        with self._runner as run:
+            return self._forward.weight(self._rank(source, run), self._rank(target, run), run)
+
+    def weights_many(self, nodes: ArrayLike) -> tuple[IntArray, NDArray[Any]]:
+        """Return `indptr, weights`, which match the `indptr, indices` of `successors_many`."""
+        lists = self._forward.weighted_lists(self._ranks(nodes))
+        assert lists.values is not None
+        return lists.indptr, lists.values
+
     def successors_many(self, nodes: ArrayLike) -> tuple[IntArray, IntArray]:
         """Return `indptr, indices`: `nodes[i]` points to `indices[indptr[i]:indptr[i + 1]]`."""
         indptr, ranks = self._forward.lists(self._ranks(nodes))
@@ -245,15 +259,15 @@ class Graph:
         """Yield every list once, in batches, in the order stored: by id unless reordered."""
         forward = self._forward
 
-        def batch(lists: Lists) -> Batch:
+        def batch(lists: ValuedLists) -> Batch:
             ranks = forward.outer(np.arange(lists.first, lists.first + lists.rows))
-            indptr, targets = forward.outer_rows(lists.indptr, lists.indices)
-            return Batch(self._ids.ids(ranks), indptr, self._ids.ids(targets))
+            targets = forward.outer_lists(lists).indices
+            return Batch(self._ids.ids(ranks), lists.indptr, self._ids.ids(targets))
 
-        return forward.scan(batch)
+        return forward.scan_values(batch, with_weights=False)
 
     def to_scipy(self) -> Any:
-        """Return a boolean `scipy.sparse.csr_array`, whose row and column i are `nodes()[i]`."""
+        """Return a `csr_array` of weights or Booleans, whose row and column i are `nodes()[i]`."""
         return convert.to_scipy(self._forward)
 
     def to_networkx(self, ids: bool = False) -> Any:

@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 
 from graphzip.analysis.histogram import Histogram, bin_of
 from graphzip.analysis.power_law import PowerLaw, fit_power_law
-from graphzip.bits.lists import Lists
+from graphzip.analysis.weights import WeightTotals
 from graphzip.kernels import Ints, compiled, kernel
 from graphzip.kernels.arrays import zero_ints
+from graphzip.values.lists import ValuedLists
 
 #: Stripes are counted for each k up to this one.
 WIDEST_STRIPE = 32
@@ -66,7 +67,8 @@ def _median(tally: Counter[int]) -> float | None:
 class Census:
     """The counts of a graph, from the lists of all its nodes."""
 
-    def __init__(self, nodes: int, pieces: Iterable[Lists]) -> None:
+    def __init__(self, nodes: int, pieces: Iterable[ValuedLists], weighted: bool = False) -> None:
+        self.weights = WeightTotals() if weighted else None
         self.nodes, self.arcs, self.isolated = nodes, 0, 0
         #: How many nodes have each degree.
         self.outdegrees: Counter[int] = Counter()
@@ -91,7 +93,7 @@ class Census:
         """Return the memory that grows with the graph."""
         return nodes * _table_type(nodes).itemsize
 
-    def _scan(self, pieces: Iterable[Lists], counters: _Counters) -> None:
+    def _scan(self, pieces: Iterable[ValuedLists], counters: _Counters) -> None:
         # A node's item is twice its indegree, plus 1 if it has successors.
         table = np.zeros(self.nodes, _table_type(self.nodes))
         for lists in pieces:
@@ -101,6 +103,8 @@ class Census:
             np.add.at(table, lists.indices, table.dtype.type(2))
             compiled(_count_arcs)(lists.first, lists.indptr, lists.indices, counters)
             self.arcs += len(lists.indices)
+            if self.weights and lists.values is not None:
+                self.weights.add(lists.values)
         for start in range(0, self.nodes, _CHUNK):
             items = table[start : start + _CHUNK]
             _tally(self.indegrees, items >> 1)
@@ -130,6 +134,7 @@ class Census:
             "histograms": {name: each.doublings() for name, each in self.histograms.items()},
             "power_laws": {name: law._asdict() if law else None for name, law in laws.items()},
             "stripe_shares": [arcs / self.arcs for arcs in self.stripes] if self.arcs else None,
+            **(self.weights.facts() if self.weights else {}),
         }
 
 

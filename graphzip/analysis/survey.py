@@ -9,7 +9,6 @@ from typing import Any
 
 from graphzip.analysis.census import Census
 from graphzip.analysis.stored import stored_summary
-from graphzip.bits.lists import Lists
 from graphzip.codecs import Codec, find_codec
 from graphzip.formats.events import ReadOptions
 from graphzip.formats.parts import expand_folders, is_folder
@@ -22,6 +21,7 @@ from graphzip.pipeline.resources.report import Reporter
 from graphzip.pipeline.segments import task_bytes
 from graphzip.storage.file import GraphFile
 from graphzip.storage.ranked import Ranked
+from graphzip.values.lists import ValuedLists
 
 #: The keys of a summary that describe storage, which an uncompressed input does not have.
 _STORAGE = (
@@ -46,16 +46,18 @@ class Surveyor:
     memory: int | str | None
     reporter: Reporter
 
-    def _job(self, codec: Codec, extra: int = 0) -> contextlib.AbstractContextManager[Job]:
-        budget = Budget(self.memory, self.threads, task_bytes(codec), extra)
+    def _job(
+        self, codec: Codec, extra: int = 0, weighted: bool = False
+    ) -> contextlib.AbstractContextManager[Job]:
+        budget = Budget(self.memory, self.threads, task_bytes(codec, weighted), extra)
         return start_job(budget, self.read.tmp_dir, self.reporter)
 
     def stored(self, file: GraphFile) -> tuple[dict[str, Any], Census]:
         """Return the summary and the census of a `.grz`, whose lists count as they are stored."""
         summary, segments = stored_summary(file), file.successors
-        with self._job(file.codec) as job:
-            pieces = Ranked(file, segments).scan(lambda lists: lists, job.pool)
-            census = _count(file.nodes, pieces, file.about.arcs, job)
+        with self._job(file.codec, weighted=file.has_weights) as job:
+            pieces = Ranked(file, segments).scan_values(lambda lists: lists, job.pool)
+            census = _count(file.nodes, pieces, file.about.arcs, job, file.has_weights)
         if census.arcs != file.about.arcs:
             raise segments.section.damage("it does not have the declared number of arcs")
         return summary, census
@@ -67,7 +69,7 @@ class Surveyor:
         """
         files = files_of(path)
         with self._job(find_codec("bv")(), library_bytes(files, self.read)) as job:
-            intake = Intake(job, self.read.nodes)
+            intake = Intake(job, self.read)
             options = as_parts(job.read_options(self.read))
             parts: list[Part] = [(title_of(path), read_graph(path, options, job.pool))]
             if is_folder(path):
@@ -77,7 +79,9 @@ class Surveyor:
                 for batch in intake.sort(parts, advance):
                     intake.sorter.keep(batch)
             graph, given = intake.finish(), intake.given
-            census = _count(graph.ranking.size, graph.lists(), graph.most_arcs, job)
+            census = _count(
+                graph.ranking.size, graph.lists(), graph.most_arcs, job, graph.weights != "none"
+            )
         if duplicates := given - census.arcs:
             self.reporter.note(f"{duplicates:,} duplicate arc{'s' * (duplicates > 1)} not counted")
         counts = {"nodes": census.nodes, "arcs": census.arcs}
@@ -85,6 +89,8 @@ class Surveyor:
         return counts | dict.fromkeys(_STORAGE) | numbering, census
 
 
-def _count(nodes: int, pieces: Iterator[Lists], arcs: int, job: Job) -> Census:
+def _count(
+    nodes: int, pieces: Iterator[ValuedLists], arcs: int, job: Job, weighted: bool
+) -> Census:
     job.store.claim("the table of indegrees", Census.table_bytes(nodes))
-    return Census(nodes, job.tracked("scanning", pieces, arcs))
+    return Census(nodes, job.tracked("scanning", pieces, arcs), weighted)

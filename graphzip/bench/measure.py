@@ -31,6 +31,7 @@ from graphzip.pipeline.write.assemble import assemble
 from graphzip.pipeline.write.reorder import reordered
 from graphzip.storage.file import GraphFile
 from graphzip.storage.ranked import Ranked
+from graphzip.values.lists import ValuedLists
 
 #: Visits cannot be cut short. They are left out if one list takes longer than the first, and a
 #: list for every node would take longer than the second times `--seconds`.
@@ -55,9 +56,10 @@ def _encode(graph: Lists, options: BuildOptions) -> None:
     budget = Budget(options.memory, 1, task_bytes(options.codec))
     with start_job(budget, options.read.tmp_dir, Reporter()) as job:
         ranking, arcs = Ranking.dense(graph.rows), len(graph.indices)
-        lists = SortedGraph(ranking, None, lambda: iter([graph]), arcs, lambda: None)
+        whole = ValuedLists(*graph)
+        lists = SortedGraph(ranking, None, lambda: iter([whole]), arcs, lambda: None)
         if options.codec.order:
-            lists = reordered(lists, graph, options.codec.order, job)
+            lists = reordered(lists, whole, options.codec.order, job)
         assemble(io.BytesIO(), lists, options, job)
 
 
@@ -74,11 +76,11 @@ class _Trial:
         return self.graph if self.indexed else Ranked(self.file, self.file.successors)
 
     def scan(self) -> Iterator[tuple[IntArray, tuple[IntArray, IntArray]]]:
-        def in_ranks(lists: Lists) -> tuple[IntArray, tuple[IntArray, IntArray]]:
+        def in_ranks(lists: ValuedLists) -> tuple[IntArray, tuple[IntArray, IntArray]]:
             nodes = self.graph.outer(np.arange(lists.first, lists.first + lists.rows))
-            return nodes, self.graph.outer_rows(lists.indptr, lists.indices)
+            return nodes, (lists.indptr, self.graph.outer_lists(lists).indices)
 
-        return self.graph.scan(in_ranks)
+        return self.graph.scan_values(in_ranks, with_weights=False)
 
     def check_round_trip(self) -> None:
         met = np.zeros(self.workload.nodes, np.bool_)

@@ -10,10 +10,12 @@ from graphzip.cli.spelling import IdSpelling, NameSpelling, Spelling
 from graphzip.kernels import Runner
 from graphzip.nodes.ids import ABSENT
 from graphzip.storage.ranked import Ranked
+from graphzip.values.spelling import spell
 
 if TYPE_CHECKING:
     from graphzip.kernels.arrays import IntArray
     from graphzip.storage.backlinks import ScannedPredecessors
+    from graphzip.values.lists import ValuedLists
 
 Text = bytes | memoryview
 
@@ -22,7 +24,8 @@ _BATCH_ARCS = 1 << 19
 _UNKNOWN = "no such node"
 
 
-def _record(**fields: object) -> bytes:
+def record(**fields: object) -> bytes:
+    """Return one line of JSON."""
     return json.dumps(fields).encode() + b"\n"
 
 
@@ -60,7 +63,7 @@ class Answers:
         """Answer for a node that does not exist. In JSON, a program may be waiting for a line."""
         if not self.as_json:
             return b""
-        return _record(**self.empty_fields(self.spelling.unknown_value(word)), error=_UNKNOWN)
+        return record(**self.empty_fields(self.spelling.unknown_value(word)), error=_UNKNOWN)
 
     def empty_fields(self, node: int | str) -> dict[str, object]:
         """Return the usual keys of a JSON record, for a node that does not exist."""
@@ -76,41 +79,68 @@ class Answers:
 
 
 class Neighbours(Answers):
-    """`successors` and `predecessors`."""
+    """`successors` and `predecessors`, with the arcs' weights if `weighted`."""
 
     def __init__(
-        self, spelling: Spelling, as_json: bool, graph: Ranked | ScannedPredecessors, key: str
+        self,
+        spelling: Spelling,
+        as_json: bool,
+        graph: Ranked | ScannedPredecessors,
+        key: str,
+        weighted: bool,
     ) -> None:
         super().__init__(spelling, as_json)
         self._graph, self._key, self.singly = graph, key, isinstance(graph, Ranked)
+        self._weighted = weighted
+
+    def _fields(self, node: object, found: list[Any], weights: list[Any]) -> dict[str, object]:
+        return {"node": node, self._key: found} | ({"weights": weights} if self._weighted else {})
 
     def empty_fields(self, node: int | str) -> dict[str, object]:
-        return {"node": node, self._key: []}
+        return self._fields(node, [], [])
 
     def one_node(self, rank: int, run: Runner) -> bytes:
-        ranks = [rank, *self._graph.successors(rank, run)]
+        assert isinstance(self._graph, Ranked)
+        if self._weighted:
+            ranks, weights = self._graph.weighted_list(rank, run)
+        else:
+            ranks, weights = self._graph.successors(rank, run), []
         if self.as_json:
-            node, *found = self.spelling.few_values(ranks, run)
-            return _record(node=node, **{self._key: found})
-        node, *found = self.spelling.few_words(ranks, run)
+            node, *found = self.spelling.few_values([rank, *ranks], run)
+            return record(**self._fields(node, found, weights))
+        node, *found = self.spelling.few_words([rank, *ranks], run)
+        if self._weighted:
+            pairs = zip(found, weights, strict=True)
+            found = [b"%s\t%s" % (each, spell(weight).encode()) for each, weight in pairs]
         return b"".join([b"%s\t%s\n" % (node, each) for each in found])
 
     def many_nodes(self, ranks: IntArray) -> Iterator[Text]:
-        from graphzip.bits.lists import Lists
+        from graphzip.values.lists import ValuedLists
 
-        lists, start = Lists(0, *self._graph.lists(ranks)), 0
+        if self._weighted:
+            lists = self._graph.weighted_lists(ranks)
+        else:
+            lists = ValuedLists(0, *self._graph.lists(ranks))
+        start = 0
         while start < lists.rows:
             stop = min(
                 int(lists.indptr.searchsorted(lists.indptr[start] + _BATCH_ARCS)), lists.rows
             )
-            _, indptr, indices = lists.part(start, stop)
-            if self.as_json:
-                found, bounds = self.spelling.values(indices), indptr.tolist()
-                for i, node in enumerate(self.spelling.values(ranks[start:stop])):
-                    yield _record(node=node, **{self._key: found[bounds[i] : bounds[i + 1]]})
-            else:
-                yield self.spelling.arc_lines(ranks[start:stop], indptr, indices).data
+            yield from self._batch(ranks[start:stop], lists.part(start, stop))
             start = stop
+
+    def _batch(self, ranks: IntArray, lists: ValuedLists) -> Iterator[Text]:
+        from graphzip.formats.writers.lines import with_weights
+
+        if not self.as_json:
+            lines = self.spelling.arc_lines(ranks, lists.indptr, lists.indices)
+            yield (lines if lists.values is None else with_weights(lines, lists.values)).data
+            return
+        found, bounds = self.spelling.values(lists.indices), lists.indptr.tolist()
+        weights = [] if lists.values is None else lists.values.tolist()
+        for i, node in enumerate(self.spelling.values(ranks)):
+            arcs = slice(bounds[i], bounds[i + 1])
+            yield record(**self._fields(node, found[arcs], weights[arcs]))
 
 
 class Degrees(Answers):
@@ -126,7 +156,7 @@ class Degrees(Answers):
     def one_node(self, rank: int, run: Runner) -> bytes:
         degree = self._graph.degree(rank, run)
         if self.as_json:
-            return _record(node=self.spelling.few_values([rank], run)[0], degree=degree)
+            return record(node=self.spelling.few_values([rank], run)[0], degree=degree)
         return b"%s\t%d\n" % (self.spelling.few_words([rank], run)[0], degree)
 
     def many_nodes(self, ranks: IntArray) -> Iterator[Text]:
@@ -136,46 +166,9 @@ class Degrees(Answers):
 def _numbered(answers: Answers, ranks: IntArray, key: str, numbers: IntArray) -> Iterator[Text]:
     if answers.as_json:
         for node, number in zip(answers.spelling.values(ranks), numbers.tolist(), strict=True):
-            yield _record(node=node, **{key: number})
+            yield record(node=node, **{key: number})
     else:
         yield _pair_lines(answers.spelling.column(ranks), numbers)
-
-
-class EdgeTests(Answers):
-    """`has-edge`. A pair with an unknown node still gets its line, to keep lines in step."""
-
-    width = 2
-
-    def __init__(self, spelling: Spelling, as_json: bool, graph: Ranked) -> None:
-        super().__init__(spelling, as_json)
-        self._graph = graph
-
-    def one(self, words: list[bytes], ranks: list[int], run: Runner) -> bytes:
-        found = ABSENT not in ranks and self._graph.has_edge(ranks[0], ranks[1], run)
-        if not self.as_json:
-            return b"true\n" if found else b"false\n"
-        source, target = (
-            self.spelling.unknown_value(word)
-            if rank == ABSENT
-            else self.spelling.few_values([rank], run)[0]
-            for word, rank in zip(words, ranks, strict=True)
-        )
-        return _record(source=source, target=target, has_edge=found)
-
-    def many(self, words: list[bytes], ranks: IntArray) -> Iterator[Text]:
-        pairs = ranks.reshape(-1, 2)
-        found = (pairs != ABSENT).all(axis=1)
-        found[found] = self._graph.has_edges(pairs[found, 0], pairs[found, 1])
-        if not self.as_json:
-            yield found.tobytes().replace(b"\1", b"true\n").replace(b"\0", b"false\n")
-            return
-        known = iter(self.spelling.values(ranks[ranks != ABSENT]))
-        nodes = [
-            self.spelling.unknown_value(word) if rank == ABSENT else next(known)
-            for word, rank in zip(words, ranks.tolist(), strict=True)
-        ]
-        for source, target, each in zip(nodes[::2], nodes[1::2], found.tolist(), strict=True):
-            yield _record(source=source, target=target, has_edge=each)
 
 
 class Visits(Answers):
@@ -221,7 +214,7 @@ class Entries(Answers):
         """Answer for some nodes without numpy."""
         if self.as_json:
             pairs = self._ids.few_values(ranks, run), self._names.few_values(ranks, run)
-            return b"".join(_record(id=node, name=name) for node, name in zip(*pairs, strict=True))
+            return b"".join(record(id=node, name=name) for node, name in zip(*pairs, strict=True))
         words = self._ids.few_words(ranks, run), self._names.few_words(ranks, run)
         return b"".join(b"%s\t%s\n" % pair for pair in zip(*words, strict=True))
 
@@ -231,6 +224,6 @@ class Entries(Answers):
     def many_nodes(self, ranks: IntArray) -> Iterator[Text]:
         if self.as_json:
             for node, name in zip(self._ids.values(ranks), self._names.values(ranks), strict=True):
-                yield _record(id=node, name=name)
+                yield record(id=node, name=name)
         else:
             yield _pair_lines(self._ids.column(ranks), self._names.column(ranks))

@@ -10,7 +10,7 @@ import click
 
 from graphzip.cli import completion, messages, options
 from graphzip.errors import OptionError
-from graphzip.formats.catalog import COMPRESSION_SUFFIXES, FORMAT_SUFFIXES
+from graphzip.formats.catalog import COMPRESSION_SUFFIXES, FORMAT_SUFFIXES, REPEAT_RULES
 from graphzip.orders import ORDERS
 
 if TYPE_CHECKING:
@@ -108,6 +108,16 @@ def _run(job: _Job, settings: BuildOptions, many: bool) -> dict[str, Any]:
 )
 @click.option("--predecessors", is_flag=True, help="Store the transpose too, for backlinks.")
 @click.option("--symmetrize", is_flag=True, help="Add the reverse of every arc.")
+@click.option(
+    "--weights/--no-weights",
+    default=None,
+    help="Keep a number for each arc; count repeats where there is none.  [default: a .grz's]",
+)
+@click.option(
+    "--repeats",
+    type=click.Choice(REPEAT_RULES),
+    help="How the weights of a repeated arc combine.  [default: sum]",
+)
 @click.option("--names", multiple=True, metavar="FILE", help="Lines id TAB name; repeatable.")
 @options.reading
 @options.resources
@@ -144,7 +154,7 @@ def command(
     from graphzip.formats.events import ReadOptions
     from graphzip.pipeline.options import BuildOptions
 
-    read = ReadOptions(**{key: rest.pop(key) for key in (*options.READING, "tmp_dir")})
+    read = ReadOptions(**{key: rest.pop(key) for key in (*options.READING, "weights", "tmp_dir")})
     chosen = find_codec(codec or DEFAULT_CODEC)(options.parse_params(param))
     settings = BuildOptions(codec=chosen, read=read, **rest)
     jobs = _plan(list(inputs or ["-"]), output, to_stdout, output_dir)

@@ -32,6 +32,7 @@ from graphzip.formats.writers import OUTPUT_FORMATS
 @click.option(
     "--exact-names", is_flag=True, help="In CSV, put no apostrophe before a name like =a or @a."
 )
+@click.option("--weights/--no-weights", default=True, help="Write any weights.  [default: yes]")
 @click.option("--salvage", is_flag=True, help="Write what a damaged file still holds; exit with 1.")
 @options.resources
 @options.force

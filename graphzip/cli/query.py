@@ -15,15 +15,28 @@ if TYPE_CHECKING:
     from graphzip.cli.answers import Answers, Entries
     from graphzip.storage.file import GraphFile
 
-KINDS = ("successors", "predecessors", "degree", "has-edge", "bfs", "dfs", "id", "name", "prefix")
+KINDS = (
+    "successors",
+    "predecessors",
+    "degree",
+    "has-edge",
+    "weight",
+    "bfs",
+    "dfs",
+    "id",
+    "name",
+    "prefix",
+)
 
 #: The most names that the interpreter lists, and the names in a batch beyond that.
 _FEW_NAMES, _NAME_BATCH = 2000, 1 << 16
 
 
-def _check_usage(file: str, kind: str, count: int, depth: int | None) -> None:
-    if kind == "has-edge" and count not in (0, 2):
-        raise OptionError("has-edge takes a source and a target, or pairs on standard input")
+def _check_usage(file: str, kind: str, count: int, depth: int | None, weights: bool) -> None:
+    if kind in ("has-edge", "weight") and count not in (0, 2):
+        raise OptionError(f"{kind} takes a source and a target, or pairs on standard input")
+    if weights and kind not in ("successors", "predecessors", "weight"):
+        raise OptionError("--weights is for successors and predecessors")
     if kind == "prefix" and count != 1:
         raise OptionError("prefix takes one TEXT")
     if depth is not None and kind not in ("bfs", "dfs"):
@@ -42,26 +55,32 @@ def _entries(file: GraphFile, kind: str, as_json: bool) -> Entries:
     return Entries(ids if kind == "name" else names, as_json, ids, names)
 
 
-def _answers(file: GraphFile, kind: str, ids: bool, as_json: bool, depth: int | None) -> Answers:
-    from graphzip.cli import answers
+def _answers(
+    file: GraphFile, kind: str, ids: bool, as_json: bool, depth: int | None, weights: bool
+) -> Answers:
+    from graphzip.cli import answers, pair_answers
     from graphzip.cli.spelling import IdSpelling, NameSpelling
     from graphzip.storage.backlinks import SCAN_NOTE, backward
     from graphzip.storage.ranked import Ranked
 
     if kind in ("id", "name"):
         return _entries(file, kind, as_json)
+    if weights or kind == "weight":
+        file.require_weights()
     spelling = IdSpelling(file.ids) if ids or file.names is None else NameSpelling(file.names)
     graph = Ranked(file, file.successors)
     if kind == "successors":
-        return answers.Neighbours(spelling, as_json, graph, kind)
+        return answers.Neighbours(spelling, as_json, graph, kind, weights)
     if kind == "predecessors":
         if not file.predecessors:
             messages.note(f"{file.name} {SCAN_NOTE}")
-        return answers.Neighbours(spelling, as_json, backward(graph), kind)
+        return answers.Neighbours(spelling, as_json, backward(graph), kind, weights)
     if kind == "degree":
         return answers.Degrees(spelling, as_json, graph)
     if kind == "has-edge":
-        return answers.EdgeTests(spelling, as_json, graph)
+        return pair_answers.EdgeTests(spelling, as_json, graph)
+    if kind == "weight":
+        return pair_answers.ArcWeights(spelling, as_json, graph)
     return answers.Visits(spelling, as_json, graph, kind == "dfs", depth)
 
 
@@ -85,11 +104,18 @@ def _list_prefix(file: GraphFile, text: bytes, as_json: bool, out: IO[bytes]) ->
 @click.argument("kind", type=click.Choice(KINDS), metavar="KIND")
 @click.argument("nodes", nargs=-1, metavar="[NODE]...")
 @click.option("--depth", type=click.IntRange(0), metavar="N", help="Stop a visit at this depth.")
+@click.option("--weights", is_flag=True, help="Add the weight of each arc.")
 @options.ids
 @options.as_json
 @options.quiet
 def command(
-    file: str, kind: str, nodes: tuple[str, ...], depth: int | None, ids: bool, as_json: bool
+    file: str,
+    kind: str,
+    nodes: tuple[str, ...],
+    depth: int | None,
+    weights: bool,
+    ids: bool,
+    as_json: bool,
 ) -> None:
     """Answer one KIND of query on FILE, a tab-separated record a line.
 
@@ -98,6 +124,7 @@ def command(
       predecessors [NODE]...    node, predecessor
       degree [NODE]...          node, outdegree
       has-edge [SRC DST]        true or false
+      weight [SRC DST]          the weight, or an empty line for no arc
       bfs NODE, dfs NODE        node, depth
       id [NAME]...              id, name
       name [ID]...              id, name
@@ -114,12 +141,12 @@ def command(
     from graphzip.cli.dialogue import Dialogue
     from graphzip.storage.file import GraphFile
 
-    _check_usage(file, kind, len(nodes), depth)
+    _check_usage(file, kind, len(nodes), depth, weights)
     graph, words, out = GraphFile.open(file), list(map(os.fsencode, nodes)), messages.text_output()
     if kind == "prefix":
         _list_prefix(graph, words[0], as_json, out)
         return
-    dialogue = Dialogue(_answers(graph, kind, ids, as_json, depth), graph.name, out)
+    dialogue = Dialogue(_answers(graph, kind, ids, as_json, depth, weights), graph.name, out)
     if words:
         dialogue.ask(words)
     else:

@@ -138,6 +138,10 @@ class _Page:
             rows.append(_Row([name, mean, median, f"{facts[f'max_{name}']:,}"]))
         return self._table(["degree", "mean", "median", "max"], rows)
 
+    def weights(self) -> Iterator[str]:
+        cells = [_number(self._facts[f"{key}_weight"]) for key in ("min", "max", "total")]
+        return self._table(["", "min", "max", "total"], [_Row(["weights", *cells])])
+
     def oddities(self) -> Iterator[str]:
         kinds = {
             "self-loops": ("self_loops", "arcs"),
@@ -204,6 +208,8 @@ def _lines(name: str, facts: Facts) -> Iterator[str]:
     if "self_loops" in facts:
         yield from page.degrees()
         yield from page.oddities()
+    if "total_weight" in facts:
+        yield from page.weights()
     if facts.get("stripe_shares"):
         yield from page.histograms()
         yield from page.power_laws()

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from graphzip.codecs.contract import MISS
 from graphzip.errors import DamagedError
-from graphzip.kernels import Bytes, Ints, inline, kernel, unchecked
+from graphzip.kernels import Bytes, Ints, copy_span, inline, kernel, unchecked
 from graphzip.kernels.primitives import invoke, invoke_pair, pinned_bytes, pinned_ints
 from graphzip.kernels.sorting import contains, count_below
 
@@ -29,6 +29,7 @@ class View(NamedTuple):
     #: The node after each segment.
     ends: Ints
     #: For segment i, its data in slot 2i and its state in slot 2i + 1; empty until it is opened.
+    #: The slot after those has the numbers of the last list, for a reader that gives any.
     pins: Ints
     work: Ints
     cursor: Ints
@@ -37,6 +38,8 @@ class View(NamedTuple):
     read_list: int
     read_degree: int
     has_edge: int
+    #: If not 0, the handle of a kernel that `find_list` calls in place of `find_stored_list`.
+    read_through: int
 
 
 @unchecked
@@ -58,8 +61,8 @@ def segment_of(view: View, node: int) -> tuple[Bytes, Ints]:
 
 
 @inline
-def find_list(view: View, node: int) -> tuple[int, int]:
-    """Return where in `view.work` the checked list of `node` starts, and its length or MISS."""
+def find_stored_list(view: View, node: int) -> tuple[int, int]:
+    """Do `find_list` with the codec alone."""
     data, state = segment_of(view, node)
     if len(data) <= BARE_BYTES:
         return 0, 0 if len(data) else MISS
@@ -72,6 +75,20 @@ def find_list(view: View, node: int) -> tuple[int, int]:
     return start, count
 
 
+@inline
+def find_list(view: View, node: int) -> tuple[int, int]:
+    """Return where in `view.work` the checked list of `node` starts, and its length or MISS."""
+    if view.read_through:
+        return invoke_pair(view.read_through, (view, node))
+    return find_stored_list(view, node)
+
+
+@inline
+def last_values(view: View) -> Ints:
+    """Return the span that starts with the numbers of the list that was found last."""
+    return pinned_ints(view.pins, 2 * len(view.ends))
+
+
 @kernel
 def locate_list(view: View, node: int) -> int:
     """Return the length of the list of `node`, or MISS. Its start goes in the cursor."""
@@ -82,18 +99,20 @@ def locate_list(view: View, node: int) -> int:
 @inline
 def find_degree(view: View, node: int) -> int:
     """Return the outdegree, or MISS."""
-    data, state = segment_of(view, node)
-    if view.read_degree and len(data) > BARE_BYTES:
-        return invoke(view.read_degree, (data, state, view.work, node))
+    if view.read_degree:
+        data, state = segment_of(view, node)
+        if len(data) > BARE_BYTES:
+            return invoke(view.read_degree, (data, state, view.work, node))
     return find_list(view, node)[1]
 
 
 @inline
 def find_arc(view: View, node: int, target: int) -> int:
     """Return 1 if the arc exists, 0 if not, or MISS."""
-    data, state = segment_of(view, node)
-    if view.has_edge and len(data) > BARE_BYTES:
-        return invoke(view.has_edge, (data, state, view.work, node, target))
+    if view.has_edge:
+        data, state = segment_of(view, node)
+        if len(data) > BARE_BYTES:
+            return invoke(view.has_edge, (data, state, view.work, node, target))
     start, count = find_list(view, node)
     if count == MISS:
         return MISS
@@ -101,8 +120,11 @@ def find_arc(view: View, node: int, target: int) -> int:
 
 
 @unchecked
-def gather_lists(view: View, nodes: Ints, indptr: Ints, out: Ints) -> int:
-    """Append the lists of `nodes` to `out`. Return 0, MISS, or the length that did not fit."""
+def gather_lists(view: View, nodes: Ints, indptr: Ints, out: Ints, values: Ints) -> int:
+    """Append the lists of `nodes` to `out`, and their numbers to `values` unless that is empty.
+
+    Return 0, MISS, or the length of a list that did not fit.
+    """
     at = indptr[view.cursor[DONE]]
     for i in range(view.cursor[DONE], len(nodes)):
         start, count = find_list(view, nodes[i])
@@ -111,6 +133,8 @@ def gather_lists(view: View, nodes: Ints, indptr: Ints, out: Ints) -> int:
             return count
         for j in range(count):
             out[at + j] = view.work[start + j]
+        if len(values):
+            copy_span(values[at:], last_values(view)[:count])
         at += count
         indptr[i + 1] = at
     return 0

@@ -64,15 +64,21 @@ class Reader:
     `kernels` replaces those of the codec, so that a caller need not load ones that it will not use.
     """
 
+    #: A subclass pins this many more buffers for each segment, and this many for itself.
+    pins_per_segment = own_pins = 0
+
     def __init__(
         self, codec: Codec, segments: Segments, run: Runner, kernels: Kernels | None = None
     ) -> None:
         self.run = run
         self._codec, self._segments = codec, segments
         self._open: dict[int, tuple[Stored, Ints]] = {}
+        #: The bytes of state of each open segment, and their sum.
+        self._sizes: dict[int, int] = {}
         self._held = 0
         ends = segments.ends
-        self._pins, self._cursor = Pins(2 * len(ends), run), new_ints(len(queries.CURSOR))
+        self._pins = Pins((2 + self.pins_per_segment) * len(ends) + self.own_pins, run)
+        self._cursor = new_ints(len(queries.CURSOR))
         read_list, read_degree, has_edge = (
             routine(each, run) if each else 0 for each in kernels or codec.kernels()
         )
@@ -85,6 +91,7 @@ class Reader:
             read_list=read_list,
             read_degree=read_degree,
             has_edge=has_edge,
+            read_through=0,
         )
 
     def _segment_asked_for(self) -> int:
@@ -106,15 +113,23 @@ class Reader:
         state, work = (
             (new_ints(0), 0) if stored.data is BARE else self._codec.open(stored, self.run)
         )
-        if work > len(self.view.work):
-            self.view = self.view._replace(work=new_ints(work))
-        self._held += 8 * len(state)
+        self._sizes[number] = 8 * (len(state) + self._open_more(number, stored, work))
+        self._held += self._sizes[number]
         while self._open and self._held > STATE_BUDGET:
-            oldest = next(iter(self._open))
-            self._held -= 8 * len(self._open.pop(oldest)[1])
-            self._pins[2 * oldest] = self._pins[2 * oldest + 1] = b""
+            self._close_segment(next(iter(self._open)))
         self._open[number] = stored, state
         self._pins[2 * number], self._pins[2 * number + 1] = stored.data, state
+
+    def _open_more(self, number: int, stored: Stored, work: int) -> int:
+        """Make room for the codec's `work`. Return the integers of state that a subclass adds."""
+        if work > len(self.view.work):
+            self.view = self.view._replace(work=new_ints(work))
+        return 0
+
+    def _close_segment(self, number: int) -> None:
+        del self._open[number]
+        self._held -= self._sizes.pop(number)
+        self._pins[2 * number] = self._pins[2 * number + 1] = b""
 
     def complete(self, kernel: Callable[..., int], *arguments: Any) -> int:
         """Call `kernel(view, *arguments)` until it answers something other than MISS."""
@@ -163,30 +178,35 @@ class Reader:
         """Return 1 for each arc that exists and 0 for the others."""
         return self._gather(queries.gather_arcs, nodes, targets)
 
-    def lists(self, nodes: IntArray) -> tuple[IntArray, IntArray]:
-        """Return the lists of the nodes as `indptr, indices`."""
+    def lists(self, nodes: IntArray, with_values: bool = False) -> list[IntArray]:
+        """Return the lists of the nodes as `indptr, indices`, and then their numbers if asked."""
         if not self._codec.sorts_batches:
-            return self._lists_in_turn(nodes)
+            return self._lists_in_turn(nodes, with_values)
         import numpy as np
 
         from graphzip.bits.lists import take_rows
 
         distinct, rows = np.unique(nodes, return_inverse=True)
-        return take_rows(*self._lists_in_turn(distinct), rows)
+        indptr, *columns = self._lists_in_turn(distinct, with_values)
+        taken = [take_rows(indptr, column, rows) for column in columns]
+        return [taken[0][0], *(column for _, column in taken)]
 
-    def _lists_in_turn(self, nodes: IntArray) -> tuple[IntArray, IntArray]:
+    def _lists_in_turn(self, nodes: IntArray, with_values: bool) -> list[IntArray]:
         """Read the lists in the order given."""
         from graphzip.kernels.arrays import empty_ints, zero_ints
 
-        gather = self.run(queries.gather_lists)
-        indptr, out = zero_ints(len(nodes) + 1), empty_ints(_EXPECTED_DEGREE * len(nodes))
+        gather, indptr = self.run(queries.gather_lists), zero_ints(len(nodes) + 1)
+        columns = [empty_ints(_EXPECTED_DEGREE * len(nodes)) for _ in range(1 + with_values)]
+        no_values = [] if with_values else [empty_ints(0)]
         self._cursor[DONE] = 0
-        while needed := self.complete(gather, nodes, indptr, out):
-            filled = out[: indptr[self._cursor[DONE]]]
-            out = empty_ints(2 * len(out) + needed)
-            out[: len(filled)] = filled
-        out.resize(indptr[-1], refcheck=False)
-        return indptr, out
+        while needed := self.complete(gather, nodes, indptr, *columns, *no_values):
+            filled = [column[: indptr[self._cursor[DONE]]] for column in columns]
+            columns = [empty_ints(2 * len(column) + needed) for column in columns]
+            for column, part in zip(columns, filled, strict=True):
+                column[: len(part)] = part
+        for column in columns:
+            column.resize(indptr[-1], refcheck=False)
+        return [indptr, *columns]
 
 
 def decode_segment(codec: Codec, segments: Segments, number: int, nodes: int) -> Lists:

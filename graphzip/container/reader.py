@@ -77,6 +77,10 @@ def unseal(data: memoryview, at: int, record: struct.Struct) -> tuple[Any, ...] 
     return record.unpack(data[at:end])
 
 
+class SectionDamage(DamagedError):
+    """Damage whose message already names the file and the part."""
+
+
 class Block:
     """One payload, whose head has been checked."""
 
@@ -162,7 +166,7 @@ class Container:
 
     def damage(self, part: str, cause: object) -> DamagedError:
         """Return the error that names a damaged part of this file."""
-        return DamagedError(f"{self.name} is damaged in its {part}: {cause}")
+        return SectionDamage(f"{self.name} is damaged in its {part}: {cause}")
 
     def section(self, kind: bytes) -> Section:
         """Return a section, with no blocks if the file lacks it."""

@@ -23,3 +23,6 @@ FORMAT_SUFFIXES = (
     *(".txt", ".tsv", ".csv", ".edges", ".edgelist", ".el", ".net", ".col", ".clq", ".properties"),
     *SUFFIX_FORMATS,
 )
+
+#: How the weights of repeated arcs can be combined. The first is the default.
+REPEAT_RULES = ("sum", "min", "max")

@@ -13,6 +13,7 @@ from graphzip.errors import InputError
 from graphzip.kernels.arrays import IntArray
 from graphzip.nodes.distinct import Distinct
 from graphzip.nodes.texts import Texts
+from graphzip.values.lists import ValueArray
 
 #: The most nodes that a graph may have.
 MAX_NODES = 1 << 40
@@ -67,6 +68,8 @@ class ReadOptions:
     node_type: str | None = None
     #: Ids from this one up are errors, which a reader reports with their line.
     nodes: int | None = None
+    #: Whether to keep weights. None keeps those of a `.grz`, and drops those of other inputs.
+    weights: bool | None = None
     #: About how many bytes of text to parse at a time.
     chunk_bytes: int = 4 << 20
     tmp_dir: str | None = None
@@ -79,6 +82,18 @@ class Arcs(NamedTuple):
 
     sources: IntArray
     targets: IntArray
+    #: The weights, if they are wanted and the input has any.
+    values: ValueArray | None = None
+
+    def take(self, part: slice | IntArray) -> Arcs:
+        """Return some of the arcs."""
+        values = None if self.values is None else self.values[part]
+        return Arcs(self.sources[part], self.targets[part], values)
+
+    def reverses(self) -> Arcs:
+        """Return the reverse of each arc that is not a loop, with the same weight."""
+        sources, targets, values = self.take((self.sources != self.targets).nonzero()[0])
+        return Arcs(targets, sources, values)
 
 
 class NamedArcs(NamedTuple):
@@ -88,6 +103,7 @@ class NamedArcs(NamedTuple):
     targets: Texts
     #: Both ends without repeats, if a thread has found them while it had the text in its cache.
     condensed: tuple[Distinct, ...] = ()
+    values: ValueArray | None = None
 
 
 class Nodes(NamedTuple):

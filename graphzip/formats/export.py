@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import IO, Protocol, TypeVar
 
-from graphzip.bits.lists import Lists
 from graphzip.container.atomic import Outputs
 from graphzip.errors import OptionError
 from graphzip.nodes.ids import Ids
 from graphzip.nodes.texts import Texts
+from graphzip.values.lists import ValuedLists
 
 R = TypeVar("R")
 
@@ -18,7 +18,7 @@ R = TypeVar("R")
 class Scan(Protocol):
     """A pass over a graph."""
 
-    def __call__(self, task: Callable[[Lists], R], /) -> Iterator[R]:
+    def __call__(self, task: Callable[[ValuedLists], R], /) -> Iterator[R]:
         """Run `task` on threads over batches that cover every rank; yield its results in order."""
 
 
@@ -32,6 +32,8 @@ class Export:
     #: The name of each rank, or None when ids are to be written.
     names: Texts | None
     scan: Scan
+    #: The type of the weights that `scan` gives, as numpy spells it, or None.
+    weight_type: str | None
     #: The parameters of `bv`, if that is the graph's codec, for the WebGraph writer to keep.
     bv_params: dict[str, object]
     #: Whether CSV leaves alone the names that a spreadsheet would take for formulas.

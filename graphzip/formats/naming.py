@@ -49,7 +49,7 @@ def as_names(events: Iterable[Event]) -> Iterator[Event]:
     for event in events:
         labelled = labelled or isinstance(event, Labels)
         if isinstance(event, Arcs) and not labelled:
-            yield NamedArcs(names_of(event.sources), names_of(event.targets))
+            yield NamedArcs(names_of(event.sources), names_of(event.targets), values=event.values)
         elif isinstance(event, Nodes) and not labelled:
             yield from _named_nodes(event.ids)
         else:
@@ -60,9 +60,8 @@ def two_sided(events: Iterable[Event], letters: str) -> Iterator[Event]:
     """Yield the events with sources named after the first letter, and targets after the second."""
     for event in events:
         if isinstance(event, Arcs):
-            yield NamedArcs(
-                names_of(event.sources, letters[0]), names_of(event.targets, letters[1])
-            )
+            ends = names_of(event.sources, letters[0]), names_of(event.targets, letters[1])
+            yield NamedArcs(*ends, values=event.values)
         else:
             yield event
 

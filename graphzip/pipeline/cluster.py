@@ -22,7 +22,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphzip._version import __version__
-from graphzip.bits.lists import Lists
 from graphzip.container.atomic import is_abandoned, lock, remove_tree, unfinished
 from graphzip.errors import GraphzipError, OptionError
 from graphzip.extras import require
@@ -34,6 +33,7 @@ from graphzip.pipeline.ingest.intake import Intake, WorkerResult
 from graphzip.pipeline.job import Job, start_job
 from graphzip.pipeline.resources.budget import Budget
 from graphzip.pipeline.resources.report import Reporter
+from graphzip.values.lists import ValuedLists
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -124,11 +124,11 @@ def _run_task(version: str, function_path: str, item: bytes) -> bytes:
 
 
 def read_part(
-    options: ReadOptions, budget: Budget, share: Share, alone: bool, path: str
+    options: ReadOptions, repeats: str, budget: Budget, share: Share, alone: bool, path: str
 ) -> WorkerResult:
     """Read one input on a worker, leaving its runs in the shared folder."""
     with start_job(budget.for_one_thread(), None, Reporter()) as job:
-        job.store.share, intake = share, Intake(job, local=False)
+        job.store.share, intake = share, Intake(job, options, repeats, local=False)
         parts = [(path, path_events(path, options, job, alone))]
         for batch in intake.sort(parts, lambda size: None):
             intake.sorter.keep(batch)
@@ -145,8 +145,9 @@ class _Task:
 
     def result(self) -> Any:
         result = pickle.loads(self._cluster.wait_for(self._future))
-        if isinstance(result, Lists) and isinstance(shared := result.indices, SharedArray):
-            weakref.finalize(shared, _remove, shared.path)
+        for field in result if isinstance(result, ValuedLists) else ():
+            if isinstance(field, SharedArray):
+                weakref.finalize(field, _remove, field.path)
         return result
 
 

@@ -12,9 +12,10 @@ from typing import IO, Any
 
 from graphzip.container.atomic import Outputs
 from graphzip.container.reader import drop_pages, map_stream, scratch_file, starts_with_magic
-from graphzip.errors import OptionError
+from graphzip.errors import InputError, OptionError
 from graphzip.formats.parts import expand_folders
 from graphzip.formats.readers import files_of, read_names
+from graphzip.pipeline.arcsort.repeats import SumOverflowError
 from graphzip.pipeline.ingest.inputs import (
     as_parts,
     library_bytes,
@@ -54,7 +55,7 @@ class _Compression:
         self.options, self.job, self.early = options, job, early
         self.reading = as_parts(job.read_options(options.read), with_names=bool(options.names))
         #: The arcs that were read, and how many of them are distinct if that is known yet.
-        self.given = 0
+        self.given = self.duplicates = 0
         self.distinct: int | None = None
         #: The record for `--update`, if it must go inside the file.
         self.record: bytes | None = None
@@ -69,7 +70,7 @@ class _Compression:
 
     def read(self, source: Any, files: list[str]) -> SortedGraph:
         job, paths = self.job, paths_of(source) or []
-        intake, alone = Intake(job, self.reading.nodes), len(paths) == 1
+        intake, alone = Intake(job, self.reading, self.options.rule), len(paths) == 1
         streamer = Streamer(intake.sorter, self.options.codec, self.early)
         remote = [path for path in paths if self.options.scheduler and _are_files(path)]
         local = [path for path in paths if path not in remote]
@@ -84,20 +85,54 @@ class _Compression:
                 from graphzip.pipeline.cluster import read_part
 
                 preview_first_part(remote, self.reading, final=True)
-                task = partial(read_part, self.reading, job.store.budget, job.store.share, alone)
+                task = partial(
+                    read_part,
+                    self.reading,
+                    self.options.rule,
+                    job.store.budget,
+                    job.store.share,
+                    alone,
+                )
                 results = job.workers.map(task, map(os.path.abspath, remote))
                 for path, result in zip(remote, results, strict=True):
                     intake.absorb(result)
                     advance(sum(map(os.path.getsize, files_of(path))))
-        for path in filter(starts_with_magic, files):
-            for kind in GraphFile.open(path).skipped_sections:
-                job.reporter.note(f"{path}: not stored: the unknown section {kind}")
         self.given, graph = intake.given, streamer.finish(intake.finish())
-        if self.options.symmetrize:
-            graph, self.distinct = symmetrized(graph, job)
+        if self.options.repeats and graph.weights == "none":
+            raise OptionError("--repeats combines weights, so it needs --weights")
         return graph
 
     def write(
+        self, graph: SortedGraph, stream: IO[bytes], map_stream: IO[bytes] | None
+    ) -> tuple[Description, int]:
+        """Write the file; return its description and its size."""
+        try:
+            if self.options.symmetrize:
+                graph, self.distinct = symmetrized(graph, self.job, self.options.rule)
+            about, size = self._write(graph, stream, map_stream)
+        except SumOverflowError as error:
+            source, target = map(graph.spell, (error.source, error.target))
+            raise InputError(
+                f"the weights of the arcs from {source} to {target} overflow when they are added; "
+                "use --repeats min or --repeats max"
+            ) from None
+        self._note_repeats(about, graph.most_arcs)
+        return about, size
+
+    def _note_repeats(self, about: Description, most_arcs: int) -> None:
+        self.duplicates = self.given - (about.arcs if self.distinct is None else self.distinct)
+        rule, note = self.options.rule, self.job.reporter.note
+        if about.weights == "none":
+            if self.duplicates:
+                note(f"{counted(self.duplicates, 'duplicate arc')} dropped")
+            return
+        if self.duplicates:
+            note(f"{counted(self.duplicates, 'repeated arc')} combined by --repeats {rule}")
+        if self.options.symmetrize and (pairs := (most_arcs - about.arcs) // 2):
+            both = f"{counted(pairs, 'pair')} of nodes had both directions already"
+            note(f"{both}; their weights are combined by --repeats {rule}")
+
+    def _write(
         self, graph: SortedGraph, stream: IO[bytes], map_stream: IO[bytes] | None
     ) -> tuple[Description, int]:
         options, job, plain = self.options, self.job, graph
@@ -152,6 +187,12 @@ def _result(status: str, about: Description, size: int, **more: object) -> dict[
     return {"status": status, **facts, "bits_per_link": rate, **nothing, **more}
 
 
+def _has_weights(files: list[str], options: BuildOptions) -> bool:
+    if options.read.weights is not None:
+        return options.read.weights
+    return any(GraphFile.open(path).has_weights for path in filter(starts_with_magic, files))
+
+
 def _compress(
     source: Any,
     files: list[str],
@@ -161,7 +202,12 @@ def _compress(
     reporter: Reporter,
 ) -> dict[str, Any]:
     library, tmp_dir = library_bytes(files, options.read), options.read.tmp_dir
-    budget = Budget(options.memory, options.threads, task_bytes(options.codec), library)
+    budget = Budget(
+        options.memory,
+        options.threads,
+        task_bytes(options.codec, _has_weights(files, options)),
+        library,
+    )
     with contextlib.ExitStack() as stack:
         piped = {"-"}.intersection([*(paths_of(source) or ()), *options.names])
         outputs = stack.enter_context(Outputs(options.force or options.update, (*files, *piped)))
@@ -181,10 +227,7 @@ def _compress(
         about, size = steps.write(steps.read(source, files), stream, map_stream)
         if not about.arcs and folder and isinstance(output, str):
             freshness.check_empty_replacement(output, options.force, reporter)
-    duplicates = steps.given - (about.arcs if steps.distinct is None else steps.distinct)
-    if duplicates:
-        reporter.note(f"{counted(duplicates, 'duplicate arc')} dropped")
-    more = {"duplicates": duplicates, "spilled_bytes": job.store.file.size}
+    more = {"duplicates": steps.duplicates, "spilled_bytes": job.store.file.size}
     return _result("compressed", about, size, **more, notes=reporter.notes)
 
 

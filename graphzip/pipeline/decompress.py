@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from functools import partial
 from typing import IO, TypeVar
 
-from graphzip.bits.lists import Lists
 from graphzip.container.atomic import Outputs
 from graphzip.formats.export import Destination, Export
+from graphzip.formats.writers import UNWEIGHTED_FORMATS
 from graphzip.formats.writers.dispatch import write_graph
 from graphzip.pipeline.arcsort.external import Sorter
 from graphzip.pipeline.arcsort.node_set import Ranking
@@ -22,6 +22,7 @@ from graphzip.pipeline.segments import cut, task_bytes
 from graphzip.pipeline.sorted_graph import mapped_arcs
 from graphzip.storage.file import STANDARD_INPUT, GraphFile
 from graphzip.storage.ranked import Ranked
+from graphzip.values.lists import ValuedLists
 
 R = TypeVar("R")
 
@@ -40,6 +41,15 @@ class ExportOptions:
     tmp_dir: str | None = None
     force: bool = False
     exact_names: bool = False
+    weights: bool = True
+
+    def keeps_weights(self, file: GraphFile, reporter: Reporter) -> bool:
+        """Tell whether to write a file's weights, with a note if the format cannot hold them."""
+        if file.has_weights and self.weights and self.format in UNWEIGHTED_FORMATS:
+            reporter.note(
+                f"the format {self.format} has no place for weights, so they are left out"
+            )
+        return file.has_weights and self.weights and self.format not in UNWEIGHTED_FORMATS
 
     @property
     def name_copies(self) -> int:
@@ -48,11 +58,11 @@ class ExportOptions:
 
 
 def scan_in_batches(
-    pieces: Callable[[], Iterable[Lists]],
+    pieces: Callable[[], Iterable[ValuedLists]],
     arcs: int,
     named: bool,
     job: Job,
-    task: Callable[[Lists], R],
+    task: Callable[[ValuedLists], R],
     /,
 ) -> Iterator[R]:
     """Run `task` on batches of the lists, which have that many arcs."""
@@ -67,7 +77,9 @@ def exporting(
 ) -> Iterator[tuple[Job, Destination]]:
     """Give a job and a destination. The output files appear only if the block succeeds."""
     library = ARROW if options.format == "parquet" else 0
-    budget = Budget(options.memory, options.threads, task_bytes(file.codec), library)
+    budget = Budget(
+        options.memory, options.threads, task_bytes(file.codec, file.has_weights), library
+    )
     with (
         Outputs(options.force, ("-" if file.name == STANDARD_INPUT else file.name,)) as outputs,
         start_job(budget, options.tmp_dir, reporter) as job,
@@ -92,14 +104,16 @@ def decompress(
         names = None if options.ids else tables.all_names(options.name_copies)
         sorter = Sorter(job.store, job.pool)
         file.ids.check()
+        weighted = options.keeps_weights(file, reporter)
 
-        def pieces() -> Iterator[Lists]:
-            stored = forward.scan(lambda lists: lists, job.pool)
+        def pieces() -> Iterator[ValuedLists]:
+            stored = forward.scan_values(lambda lists: lists, job.pool, weighted)
             if not file.order:
                 return stored
             batches = (each for group in cut(stored, job.store.budget.merge_arcs) for each in group)
             convert = partial(mapped_arcs, file.order.values)
-            sorter.add_lists(job.tracked("sorting", batches, arcs), convert)
+            if not sorter.given:
+                sorter.add_lists(job.tracked("sorting", batches, arcs), convert)
             return sorter.lists(Ranking.dense(file.nodes))
 
         scan = partial(scan_in_batches, pieces, arcs, names is not None, job)
@@ -110,6 +124,7 @@ def decompress(
             ids=file.ids,
             names=names,
             scan=scan,
+            weight_type=file.weight_type if weighted else None,
             bv_params=bv_params,
             exact_names=options.exact_names,
         )

@@ -8,7 +8,6 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
-from graphzip.bits.lists import Lists
 from graphzip.errors import GraphzipError
 from graphzip.formats.events import ReadOptions
 from graphzip.parallel import Pool
@@ -16,6 +15,7 @@ from graphzip.pipeline.arcsort.external import Convert, Sorter
 from graphzip.pipeline.resources.budget import Budget
 from graphzip.pipeline.resources.report import Reporter
 from graphzip.pipeline.resources.spill import Store
+from graphzip.values.lists import ValuedLists
 
 
 class Job(NamedTuple):
@@ -36,16 +36,25 @@ class Job(NamedTuple):
         """Start the phase in which the bytes of these files are read."""
         return self.reporter.phase("reading", sum(map(os.path.getsize, files)) or None, "B")
 
-    def tracked(self, label: str, pieces: Iterable[Lists], arcs: int) -> Iterator[Lists]:
+    def tracked(
+        self, label: str, pieces: Iterable[ValuedLists], arcs: int
+    ) -> Iterator[ValuedLists]:
         """Pass lists on, showing progress."""
         with self.reporter.phase(label, arcs, "arc") as advance:
             for piece in pieces:
                 advance(len(piece.indices))
                 yield piece
 
-    def resorted(self, label: str, pieces: Iterable[Lists], arcs: int, convert: Convert) -> Sorter:
+    def resorted(
+        self,
+        label: str,
+        pieces: Iterable[ValuedLists],
+        arcs: int,
+        convert: Convert,
+        repeats: str = "sum",
+    ) -> Sorter:
         """Sort the arcs that `convert` makes of lists."""
-        sorter = Sorter(self.store, self.workers)
+        sorter = Sorter(self.store, self.workers, repeats=repeats)
         sorter.add_lists(self.tracked(label, pieces, arcs), convert)
         return sorter
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from graphzip.codecs import Codec
 from graphzip.errors import OptionError
+from graphzip.formats.catalog import REPEAT_RULES
 from graphzip.formats.events import MAX_NODES, ReadOptions
 from graphzip.orders import ORDERS
 from graphzip.pipeline.resources.budget import parse_size
@@ -27,6 +28,7 @@ class BuildOptions:
     renumber: str | None = None
     predecessors: bool = False
     symmetrize: bool = False
+    repeats: str | None = None
     names: tuple[str, ...] = ()
     threads: int | None = None
     memory: int | str | None = None
@@ -43,11 +45,18 @@ class BuildOptions:
                 f"codec {self.codec.name} fixes its own order; "
                 f"leave out --order, or use --order {self.codec.order}"
             )
+        if self.repeats not in (None, *REPEAT_RULES):
+            raise OptionError(f"--repeats takes {', '.join(REPEAT_RULES)}, not {self.repeats!r}")
         if self.renumber == "-":
             raise OptionError("--renumber takes the name of a file, not -")
         if self.memory is not None:
             parse_size(self.memory)
         check_node_count(self.read.nodes)
+
+    @property
+    def rule(self) -> str:
+        """How the weights of repeated arcs are combined."""
+        return self.repeats or REPEAT_RULES[0]
 
     @property
     def ordering(self) -> str:

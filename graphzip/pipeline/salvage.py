@@ -7,7 +7,6 @@ from functools import partial
 from itertools import starmap
 from typing import IO, NoReturn
 
-from graphzip.bits.lists import Lists
 from graphzip.errors import DamagedError, GraphzipError
 from graphzip.formats.events import Arcs
 from graphzip.formats.export import Export
@@ -19,6 +18,7 @@ from graphzip.pipeline.decompress import ExportOptions, exporting, scan_in_batch
 from graphzip.pipeline.resources.report import Reporter, counted
 from graphzip.pipeline.resources.tables import Tables
 from graphzip.storage.salvage import LOST, Remains, open_damaged
+from graphzip.values.lists import ValuedLists
 
 #: The formats that say nothing about a node whose arcs they lack.
 FORMATS = ("edges", "csv", "parquet")
@@ -39,7 +39,7 @@ def _describe(remains: Remains, ranks: range) -> str:
     return text
 
 
-def _report(remains: Remains, reporter: Reporter) -> str:
+def _report(remains: Remains, weighted: bool, reporter: Reporter) -> str:
     ranges = remains.lost_ranges()
     for start in range(0, len(ranges), _RANGES_A_LINE):
         listed = (_describe(remains, each) for each in ranges[start : start + _RANGES_A_LINE])
@@ -51,6 +51,8 @@ def _report(remains: Remains, reporter: Reporter) -> str:
         lost += f", and {counted(remains.stray_arcs, 'arc')} leading to them"
     if remains.names and not remains.known.all():
         lost += "; --ids may recover more"
+    if weighted:
+        lost += "; --no-weights may recover more"
     return lost if ranges else "no arc is lost"
 
 
@@ -69,9 +71,10 @@ def salvage(
             job.store.claim("the table of sound nodes", _BYTES_PER_NODE * file.nodes)
             claim = partial(Tables(file, job.store).claim_names, options.name_copies)
             remains, sorter = Remains(file, not options.ids, claim), Sorter(job.store, job.pool)
-            sorter.add(starmap(Arcs, remains.arcs()))
+            weighted = options.keeps_weights(file, reporter)
+            sorter.add(starmap(Arcs, remains.arcs(weighted)))
 
-            def pieces() -> Iterator[Lists]:
+            def pieces() -> Iterator[ValuedLists]:
                 return sorter.lists(Ranking.dense(file.nodes))
 
             scan = partial(scan_in_batches, pieces, sorter.given, bool(remains.names), job)
@@ -81,6 +84,7 @@ def salvage(
                 ids=remains.ids,
                 names=remains.names,
                 scan=scan,
+                weight_type=file.weight_type if weighted else None,
                 bv_params={},
                 exact_names=options.exact_names,
             )
@@ -88,5 +92,5 @@ def salvage(
     except DamagedError:
         raise DamagedError(f"{fault}; nothing can be salvaged") from None
     raise DamagedError(
-        f"{fault}; salvaged {counted(sorter.given, 'arc')}: {_report(remains, reporter)}"
+        f"{fault}; salvaged {counted(sorter.given, 'arc')}: {_report(remains, weighted, reporter)}"
     )

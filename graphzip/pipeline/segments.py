@@ -10,12 +10,14 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from graphzip.bits.lists import Lists, blank_lists, join_lists
 from graphzip.codecs import Codec, Encoded
 from graphzip.container.writer import KeyedPayload
-from graphzip.kernels.arrays import as_ints
+from graphzip.kernels.arrays import empty_ints, zero_ints
 from graphzip.parallel import Pool
+from graphzip.pipeline.resources.spill import Blob, Store
 from graphzip.storage import schema
+from graphzip.values.lists import ValuedLists, join_valued
+from graphzip.values.segment import MEMORY_PER_ARC, encode_values
 
 #: The lists of a segment as they are merged, joined and coded: three copies of 8 bytes an item.
 _INPUT_BYTES_PER_WEIGHT = 24
@@ -37,6 +39,8 @@ class Segment(NamedTuple):
     chosen: Mapping[str, int]
     counts: Mapping[str, int]
     bare: bool = False
+    #: The block of the arcs' numbers, if they have any.
+    values: bytes | None = None
 
 
 def segment_weight(codec: Codec) -> int:
@@ -44,31 +48,32 @@ def segment_weight(codec: Codec) -> int:
     return min(codec.segment_weight, schema.MAX_SEGMENT_WEIGHT)
 
 
-def task_bytes(codec: Codec) -> int:
+def task_bytes(codec: Codec, with_values: bool = False) -> int:
     """Return the memory that one thread needs for one segment."""
-    return segment_weight(codec) * (_INPUT_BYTES_PER_WEIGHT + codec.memory_per_weight)
+    coding = max(codec.memory_per_weight, MEMORY_PER_ARC if with_values else 0)
+    return segment_weight(codec) * (_INPUT_BYTES_PER_WEIGHT + coding)
 
 
-def _parts(piece: Lists, room: int, weight: int) -> Iterator[Lists]:
+def _parts(piece: ValuedLists, room: int, weight: int) -> Iterator[ValuedLists]:
     """Cut a piece after `room` nodes and arcs, and then after each `weight`."""
     weights = piece.indptr + np.arange(piece.rows + 1) if len(piece.indices) else None
     start = 0
     while start < piece.rows:
         if weights is None:
             stop = min(start + room, piece.rows)
-            yield Lists(piece.first + start, piece.indptr[: stop - start + 1], piece.indices)
+            yield piece._replace(first=piece.first + start, indptr=piece.indptr[: stop - start + 1])
         else:
             stop = min(int(weights.searchsorted(weights[start] + room)), piece.rows)
             yield piece.part(start, stop)
         start, room = stop, weight
 
 
-def cut(pieces: Iterable[Lists], weight: int) -> Iterator[list[Lists]]:
+def cut(pieces: Iterable[ValuedLists], weight: int) -> Iterator[list[ValuedLists]]:
     """Regroup lists so that a group ends with the node that brings it to `weight` nodes and arcs.
 
     The cuts do not depend on how the lists arrive, and so neither do the bytes of the file.
     """
-    group: list[Lists] = []
+    group: list[ValuedLists] = []
     room = weight
     for piece in pieces:
         for part in _parts(piece, room, weight):
@@ -81,12 +86,14 @@ def cut(pieces: Iterable[Lists], weight: int) -> Iterator[list[Lists]]:
         yield group
 
 
-def _empty(nodes: range) -> Iterator[Lists | range]:
-    if nodes:
-        yield nodes if len(nodes) >= LONG_RUN else blank_lists(nodes.start, len(nodes), 0)
+def _empty(nodes: range) -> Iterator[ValuedLists | range]:
+    if len(nodes) >= LONG_RUN:
+        yield nodes
+    elif nodes:
+        yield ValuedLists(nodes.start, zero_ints(len(nodes) + 1), empty_ints(0))
 
 
-def _with_long_runs(pieces: Iterable[Lists]) -> Iterator[Lists | range]:
+def _with_long_runs(pieces: Iterable[ValuedLists]) -> Iterator[ValuedLists | range]:
     """Yield the same lists, but each long run of empty ones as its range of nodes."""
     run: range | None = None
     for piece in pieces:
@@ -102,17 +109,19 @@ def _with_long_runs(pieces: Iterable[Lists]) -> Iterator[Lists | range]:
     yield from _empty(run or range(0))
 
 
-def plan_segments(pieces: Iterable[Lists], codec: Codec) -> Iterator[list[Lists] | range]:
+def plan_segments(
+    pieces: Iterable[ValuedLists], codec: Codec
+) -> Iterator[list[ValuedLists] | range]:
     """Yield the lists of each segment, or just the nodes of a bare one."""
     for bare, items in groupby(_with_long_runs(pieces), lambda item: isinstance(item, range)):
         if bare:
             for run in cast("Iterator[range]", items):
                 yield from (run[at : at + _BARE_NODES] for at in range(0, len(run), _BARE_NODES))
         else:
-            yield from cut(cast("Iterator[Lists]", items), segment_weight(codec))
+            yield from cut(cast("Iterator[ValuedLists]", items), segment_weight(codec))
 
 
-def encode_segment(codec: Codec, parts: list[Lists] | range) -> Segment:
+def encode_segment(codec: Codec, parts: list[ValuedLists] | range) -> Segment:
     """Code one item of `plan_segments`, and empty the list to free it."""
     if isinstance(parts, range):
         payload = schema.pack_segment(parts.start, 0, 0, Encoded(b""))
@@ -126,9 +135,9 @@ def encode_segment(codec: Codec, parts: list[Lists] | range) -> Segment:
             counts={},
             bare=True,
         )
-    lists = join_lists(parts)
-    lists = lists._replace(indices=as_ints(lists.indices))
+    joined = join_valued(parts).loaded()
     parts.clear()
+    lists, values = joined.lists, joined.values
     coded, arcs = codec.encode(lists), len(lists.indices)
     payload = schema.pack_segment(lists.first, arcs, lists.longest, coded)
     return Segment(
@@ -139,18 +148,23 @@ def encode_segment(codec: Codec, parts: list[Lists] | range) -> Segment:
         index_bytes=len(coded.index),
         chosen=coded.chosen,
         counts=coded.counts,
+        values=encode_values(lists, values, codec.name == "mix")
+        if arcs and values is not None
+        else None,
     )
 
 
-def encode_all(pieces: Iterable[Lists], codec: Codec, pool: Pool) -> Iterator[Segment]:
+def encode_all(pieces: Iterable[ValuedLists], codec: Codec, pool: Pool) -> Iterator[Segment]:
     """Yield the coded segments of a run of lists."""
     return pool.map(partial(encode_segment, codec), plan_segments(pieces, codec))
 
 
 class Totals:
-    """What the segments of a section add up to."""
+    """What the segments of a section add up to. `store` holds their numbers until those are due."""
 
-    def __init__(self) -> None:
+    def __init__(self, store: Store | None = None) -> None:
+        self._store = store
+        self._values: list[tuple[int, Blob, int]] = []
         self.arcs = self.lists_bytes = self.index_bytes = 0
         self.any_bare = False
         self.counts: Counter[str] = Counter()
@@ -170,5 +184,15 @@ class Totals:
             else:
                 agreed = segment.chosen if self.chosen is None else self.chosen
                 self.chosen = dict(agreed.items() & segment.chosen.items())
+            if segment.values and self._store:
+                blob = self._store.keep(np.frombuffer(segment.values, np.uint8))
+                self._values.append((segment.end, blob, len(segment.values)))
             advance(segment.arcs)
             yield segment.end, segment.payload
+
+    def value_blocks(self) -> Iterator[KeyedPayload]:
+        """Yield the blocks of numbers of the segments that have been passed on, and free them."""
+        while self._values and self._store:
+            end, blob, size = self._values.pop(0)
+            yield end, blob.read(0, size).tobytes()
+            self._store.release([blob])

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphzip.bits.lists import Lists
 from graphzip.formats.events import Arcs
 from graphzip.kernels.arrays import IntArray
 from graphzip.pipeline.arcsort.external import Sorter
@@ -16,6 +15,7 @@ from graphzip.pipeline.arcsort.node_set import Ranking
 from graphzip.pipeline.job import Job
 from graphzip.pipeline.names.naming import Naming
 from graphzip.pipeline.segments import Segment, cut
+from graphzip.values.lists import ValuedLists, join_values
 
 #: The nodes and arcs that `same_lists` compares at a time.
 _COMPARED_WEIGHT = 1 << 18
@@ -27,15 +27,23 @@ class SortedGraph(NamedTuple):
     ranking: Ranking
     naming: Naming | None
     #: Yields the lists of all nodes, in ranks unless there is an `order`.
-    lists: Callable[[], Iterator[Lists]]
+    lists: Callable[[], Iterator[ValuedLists]]
     #: An upper bound on the arcs in the lists: it may count repeated ones.
     most_arcs: int
     #: Frees the lists.
     release: Callable[[], None]
+    #: "none", or the type of the weights: "int" or "float".
+    weights: str = "none"
     #: The rank of each node as the lists number it.
     order: IntArray | None = None
     #: Yields the coded segments, if some have been made already.
     segments: Callable[[], Iterator[Segment]] | None = None
+
+    def spell(self, rank: int) -> str:
+        """Return a node as a message gives it."""
+        if self.naming is None:
+            return str(self.ranking.id(rank))
+        return repr(self.naming.by_rank().item(rank).decode(errors="surrogateescape"))
 
     def with_lists_of(self, sorter: Sorter) -> SortedGraph:
         """Return the same nodes with other arcs, which are between ranks."""
@@ -45,19 +53,23 @@ class SortedGraph(NamedTuple):
         )
 
 
-def as_arcs(lists: Lists) -> Arcs:
+def as_arcs(lists: ValuedLists) -> Arcs:
     """Return the arcs of lists."""
-    return Arcs(lists.sources(), lists.indices)
+    return Arcs(lists.sources(), lists.indices, lists.values)
 
 
-def mapped_arcs(table: IntArray, lists: Lists) -> Arcs:
+def mapped_arcs(table: IntArray, lists: ValuedLists) -> Arcs:
     """Return the arcs of lists, with each node x replaced by `table[x]`."""
     sources = table[lists.first : lists.first + lists.rows].repeat(np.diff(lists.indptr))
-    return Arcs(sources, table[lists.indices])
+    return Arcs(sources, table[lists.indices], lists.values)
 
 
-def _reversed_arcs(lists: Lists) -> Arcs:
-    return Arcs(lists.indices, lists.sources())
+def _reversed_arcs(lists: ValuedLists) -> Arcs:
+    return Arcs(lists.indices, lists.sources(), lists.values)
+
+
+def _missing_directions(lists: ValuedLists) -> Arcs:
+    return as_arcs(lists).reverses()
 
 
 def transposed(graph: SortedGraph, job: Job) -> SortedGraph:
@@ -66,21 +78,23 @@ def transposed(graph: SortedGraph, job: Job) -> SortedGraph:
     return graph.with_lists_of(sorter)
 
 
-def symmetrized(graph: SortedGraph, job: Job) -> tuple[SortedGraph, int]:
+def symmetrized(graph: SortedGraph, job: Job, repeats: str) -> tuple[SortedGraph, int]:
     """Replace a graph by one with both directions of every arc; also return the arcs it had."""
-    sorter = job.resorted("transposing", graph.lists(), graph.most_arcs, _reversed_arcs)
+    sorter = job.resorted("symmetrizing", graph.lists(), graph.most_arcs, as_arcs, repeats)
     arcs = sorter.given
-    sorter.add_lists(job.tracked("symmetrizing", graph.lists(), arcs), as_arcs)
+    sorter.add_lists(job.tracked("transposing", graph.lists(), arcs), _missing_directions)
     graph.release()
     return graph.with_lists_of(sorter), arcs
 
 
 def same_lists(one: SortedGraph, other: SortedGraph) -> bool:
-    """Tell whether two graphs on the same nodes have the same arcs."""
+    """Tell whether two graphs on the same nodes have the same arcs and weights."""
 
     def columns(graph: SortedGraph) -> Iterator[IntArray]:
         for group in cut(graph.lists(), _COMPARED_WEIGHT):
             yield np.concatenate([np.diff(piece.indptr) for piece in group])
             yield np.concatenate([piece.indices for piece in group])
+            if (values := join_values([piece.values for piece in group])) is not None:
+                yield values.view("i8")
 
     return all(map(np.array_equal, columns(one), columns(other)))

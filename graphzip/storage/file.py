@@ -4,19 +4,22 @@ from __future__ import annotations
 
 import os
 import sys
+from bisect import bisect_left
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from graphzip.codecs import Codec, Stored, find_codec
-from graphzip.codecs.reader import BARE
+from graphzip.codecs.reader import BARE, DECODING_FAULTS
 from graphzip.container import layout
-from graphzip.container.reader import Container, Section, map_stream
-from graphzip.errors import DamagedError, OptionError, UnsupportedError
+from graphzip.container.reader import Container, Section, SectionDamage, map_stream
+from graphzip.errors import DamagedError, GraphzipError, OptionError, UnsupportedError
 from graphzip.kernels import PADDING
 from graphzip.nodes.ids import Ids, SparseIds
 from graphzip.storage import schema
 
 if TYPE_CHECKING:
+    from graphzip.bits.lists import Lists
+    from graphzip.kernels.arrays import IntArray
     from graphzip.nodes.names import Names
     from graphzip.nodes.permutation import Permutation
 
@@ -54,8 +57,35 @@ class SegmentTable:
                 return found._replace(data=BARE) if bare else found
         raise self.damage(number, DamagedError("its counts are impossible"))
 
+    @property
+    def values(self) -> Section:
+        """The section that has the numbers of these lists."""
+        return self.section.container.section(schema.VALUES[self.section.kind])
+
+    def values_block(self, number: int) -> memoryview:
+        """Return the block of a segment's numbers, whose bytes have passed their checksums."""
+        values, key = self.values, self.ends[number]
+        at = bisect_left(values.keys, key)
+        if at == len(values) or values.keys[at] != key:
+            raise values.damage(f"segment {number} has no block")
+        return values.block(at).read()
+
+    def decode_values(self, number: int, lists: Lists) -> IntArray:
+        """Return the number of each arc of a segment, as a word."""
+        from graphzip.values.segment import decode_values
+
+        if not len(lists.indices):
+            return lists.indices
+        block = self.values_block(number)
+        try:
+            return decode_values(block, lists)
+        except DECODING_FAULTS as cause:
+            raise self.values.damage(f"segment {number} does not decode ({cause})") from cause
+
     def damage(self, number: int, cause: Exception) -> DamagedError:
         """Return the error for a segment that does not decode."""
+        if isinstance(cause, SectionDamage):
+            return cause
         return self.section.damage(f"segment {number} does not decode ({cause})")
 
 
@@ -75,12 +105,22 @@ class GraphFile:
     def __init__(self, container: Container, about: schema.Description | None = None) -> None:
         self.container, self.name = container, container.name
         self.about = about or schema.read_description(container.section(schema.META))
-        self.nodes = self.about.nodes
+        self.nodes, self.has_weights = self.about.nodes, self.about.weights != "none"
 
     @classmethod
     def open(cls, path: str | os.PathLike[str], tmp_dir: str | None = None) -> GraphFile:
         """Open a file, or standard input for `-`."""
         return cls(Container(*map_path(path, tmp_dir), schema.TITLES))
+
+    @property
+    def weight_type(self) -> str:
+        """The type of the weights, as memoryview and numpy both spell it."""
+        return "d" if self.about.weights == "float" else "q"
+
+    def require_weights(self) -> None:
+        """Refuse a question about weights if the graph has none."""
+        if not self.has_weights:
+            raise GraphzipError(f"{self.name} has no weights; compress its input with --weights")
 
     @cached_property
     def codec(self) -> Codec:
@@ -165,8 +205,12 @@ class GraphFile:
             "order": self._payload_bytes(schema.ORDER),
             "ids": self._payload_bytes(schema.IDS, schema.NAME_MAP),
             "names": self._payload_bytes(schema.NAMES),
-            "predecessors": self._payload_bytes(schema.PREDECESSORS),
+            "predecessors": self._payload_bytes(
+                schema.PREDECESSORS, schema.VALUES[schema.PREDECESSORS]
+            ),
         }
+        if self.has_weights:
+            sections["weights"] = self._payload_bytes(schema.VALUES[schema.SUCCESSORS])
         return {
             "nodes": about.nodes,
             "arcs": about.arcs,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import threading
 import time
+from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
     from graphzip.bits.lists import Lists
     from graphzip.kernels.arrays import IntArray
     from graphzip.parallel import Pool
+    from graphzip.values.lists import ValueArray, ValuedLists
+    from graphzip.values.reader import ValueReader
 
 R = TypeVar("R")
 
@@ -61,6 +64,16 @@ class Ranked:
             reader = self._local.reader = Reader(self.file.codec, self.segments, run)
         return reader
 
+    def value_reader(self, run: Runner = compiled) -> ValueReader:
+        """Return this thread's reader of lists with their weights."""
+        reader: ValueReader | None = getattr(self._local, "value_reader", None)
+        if reader is None or reader.run is not run:
+            from graphzip.values.reader import ValueReader
+
+            self.file.require_weights()
+            reader = self._local.value_reader = ValueReader(self.file.codec, self.segments, run)
+        return reader
+
     def _number(self, rank: int, run: Runner) -> int:
         return self.order.position(rank, run) if self.order else rank
 
@@ -74,6 +87,29 @@ class Ranked:
         ranks = self.order.values[found]
         ranks.sort()
         return ranks.data
+
+    def weighted_list(self, rank: int, run: Runner) -> tuple[list[int], list[Any]]:
+        """Return one list and its weights."""
+        found, words = self.value_reader(run).valued_list(self._number(rank, run))
+        ranks, weights = found.tolist(), self._as_weights(words).tolist()
+        if not self.order:
+            return ranks, weights
+        if run is interpreted:
+            ranks = [self.order.value(node, run) for node in ranks]
+        else:
+            ranks = self.order.values[found].tolist()
+        order = sorted(range(len(ranks)), key=ranks.__getitem__)
+        return sorted(ranks), list(map(weights.__getitem__, order))
+
+    def weight(self, source: int, target: int, run: Runner) -> int | float | None:
+        """Return the weight of an arc, or None if there is no such arc."""
+        found, words = self.value_reader(run).valued_list(self._number(source, run))
+        wanted = self._number(target, run)
+        at = bisect_left(found, wanted)
+        return self._as_weights(words)[at] if at < len(found) and found[at] == wanted else None
+
+    def _as_weights(self, words: Any) -> Any:
+        return words.cast("B").cast(self.file.weight_type) if len(words) else words
 
     def degree(self, rank: int, run: Runner) -> int:
         """Return the length of one list."""
@@ -91,18 +127,37 @@ class Ranked:
         """Undo `inner`."""
         return self.order.values[nodes] if self.order else nodes
 
-    def outer_rows(self, indptr: IntArray, indices: IntArray) -> tuple[IntArray, IntArray]:
+    def outer_lists(self, lists: ValuedLists) -> ValuedLists:
         """Turn the entries of lists into ranks, in increasing order."""
-        if self.order:
-            from graphzip.kernels.sorting import sort_rows
-
-            indices = self.outer(indices)
-            compiled(sort_rows)(indptr, indices)
-        return indptr, indices
+        return lists.renumbered(self.order.values) if self.order else lists
 
     def lists(self, ranks: IntArray) -> tuple[IntArray, IntArray]:
         """Return the lists of the ranks as `indptr, indices`."""
-        return self.outer_rows(*self.reader().lists(self.inner(ranks)))
+        from graphzip.values.lists import ValuedLists
+
+        indptr, indices = self.reader().lists(self.inner(ranks))
+        return indptr, self.outer_lists(ValuedLists(0, indptr, indices)).indices
+
+    def weighted_lists(self, ranks: IntArray) -> ValuedLists:
+        """Return the lists of the ranks, with their weights."""
+        return self.outer_lists(self._inner_weighted_lists(self.inner(ranks)))
+
+    def _inner_weighted_lists(self, nodes: IntArray) -> ValuedLists:
+        from graphzip.values.lists import ValuedLists
+
+        indptr, indices, words = self.value_reader().lists(nodes, with_values=True)
+        return ValuedLists(0, indptr, indices, words.view(self.file.weight_type))
+
+    def arc_weights(self, sources: IntArray, targets: IntArray) -> tuple[IntArray, ValueArray]:
+        """Return the places of the pairs that are arcs, and the weights of those."""
+        import numpy as np
+
+        distinct, rows = np.unique(self.inner(sources), return_inverse=True)
+        lists = self._inner_weighted_lists(distinct)
+        arcs = lists.find(rows, self.inner(targets))
+        found = np.flatnonzero(arcs >= 0)
+        assert lists.values is not None
+        return found, lists.values[arcs[found]]
 
     def degrees(self, ranks: IntArray) -> IntArray:
         """Return the length of each list."""
@@ -118,7 +173,26 @@ class Ranked:
         drop_pages(self.file.container.data)
         return lists
 
+    def valued_segment(self, number: int, with_weights: bool = True) -> ValuedLists:
+        """Do `segment`, with the weights if they are wanted and the graph has any."""
+        from graphzip.values.lists import ValuedLists
+
+        lists = self.segment(number)
+        if not (with_weights and self.file.has_weights):
+            return ValuedLists(*lists)
+        return ValuedLists(
+            *lists, self.segments.decode_values(number, lists).view(self.file.weight_type)
+        )
+
     def scan(self, task: Callable[[Lists], R], pool: Pool | None = None) -> Iterator[R]:
         """Yield the result of `task` on every segment, in the numbering of the lists."""
-        numbers = range(len(self.segments.ends))
-        return (pool.map if pool else map)(lambda number: task(self.segment(number)), numbers)
+        return self.scan_values(lambda lists: task(lists.lists), pool, with_weights=False)
+
+    def scan_values(
+        self, task: Callable[[ValuedLists], R], pool: Pool | None = None, with_weights: bool = True
+    ) -> Iterator[R]:
+        """Do `scan` on the results of `valued_segment`."""
+        return (pool.map if pool else map)(
+            lambda number: task(self.valued_segment(number, with_weights)),
+            range(len(self.segments.ends)),
+        )

@@ -17,6 +17,7 @@ from graphzip.nodes import ids, names, permutation
 from graphzip.nodes.texts import Texts
 from graphzip.storage import schema
 from graphzip.storage.file import GraphFile, SegmentTable
+from graphzip.values.lists import ValueArray
 
 LOST = -1
 
@@ -113,13 +114,14 @@ class Remains:
         ranks = self._ranks[nodes]
         return ranks, (ranks != LOST) & self.known[ranks]
 
-    def arcs(self) -> Iterator[tuple[IntArray, IntArray]]:
-        """Yield, in ranks, the arcs of sound segments whose two ends are known."""
+    def arcs(self, with_weights: bool) -> Iterator[tuple[IntArray, IntArray, ValueArray | None]]:
+        """Yield, in ranks, the arcs of sound segments whose two ends are known, and any weights."""
         for number in range(len(self._segments.ends)):
             try:
                 if self._segments.ends[number] > self.file.nodes:
                     continue
                 lists = decode_segment(self.file.codec, self._segments, number, self.file.nodes)
+                words = self._segments.decode_values(number, lists) if with_weights else None
             except DamagedError:
                 continue
             drop_pages(self.file.container.data)
@@ -129,7 +131,8 @@ class Remains:
             self.whole[rows[rows_known]] = True
             self.stray_arcs += int((~kept & rows_known.repeat(degrees)).sum())
             kept &= rows_known.repeat(degrees)
-            yield rows.repeat(degrees)[kept], targets[kept]
+            weights = None if words is None else words[kept].view(self.file.weight_type)
+            yield rows.repeat(degrees)[kept], targets[kept], weights
 
     def lost_ranges(self) -> list[range]:
         """Return the ranks whose lists `arcs` could not give."""

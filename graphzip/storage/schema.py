@@ -7,6 +7,8 @@
     ORDR    the rank of each node as the lists number it, if they differ (`nodes.permutation`)
     SUCC    the segments of successor lists
     PRED    the segments of predecessor lists
+    SVAL    a number for each arc of SUCC, in a block for each segment (`values.segment`)
+    PVAL    the same for PRED
     BARE    no content: some segments have no arcs, and neither lists nor an index
     SRCE    skippable: what `--update` compares, where no extended attribute can hold it
     META    JSON: HEAD again, with the totals
@@ -28,6 +30,8 @@ from graphzip.kernels import PADDING
 HEAD, IDS, NAMES, NAME_MAP, ORDER = b"HEAD", b"IDS_", b"NAME", b"NMAP", b"ORDR"
 SUCCESSORS, PREDECESSORS, META = b"SUCC", b"PRED", b"META"
 BARE, SOURCE = b"BARE", b"SRCE"
+#: The section of numbers that goes with each section of lists.
+VALUES = {SUCCESSORS: b"SVAL", PREDECESSORS: b"PVAL"}
 
 TITLES = {
     HEAD: "head",
@@ -37,6 +41,8 @@ TITLES = {
     ORDER: "order",
     SUCCESSORS: "lists",
     PREDECESSORS: "predecessors",
+    VALUES[SUCCESSORS]: "weights",
+    VALUES[PREDECESSORS]: "predecessors' weights",
     BARE: "marker",
     SOURCE: "source",
     META: "meta",
@@ -61,6 +67,8 @@ class Description(NamedTuple):
     name_map: bool
     #: The ordering whose permutation is in ORDR, or "none".
     order: str
+    #: "none", or the type of the weights: "int" or "float".
+    weights: str = "none"
     # HEAD leaves out the rest.
     arcs: int = 0
     #: "none", "stored" in PRED, or "symmetric": the same as the successors.
@@ -70,6 +78,11 @@ class Description(NamedTuple):
     index_bytes: int = 0
     chosen: dict[str, Any] = {}  # noqa: RUF012
     counts: dict[str, Any] = {}  # noqa: RUF012
+
+    def head(self) -> Description:
+        """Return the description without the totals, as HEAD has it."""
+        totals = self._fields[self._fields.index("arcs") :]
+        return self._replace(**{key: self._field_defaults[key] for key in totals})
 
     def pack(self) -> bytes:
         """Return the JSON, without the fields that have their default."""
@@ -96,6 +109,7 @@ def read_description(section: Section) -> Description:
         or found.arcs > found.nodes**2
         or found.first_id + found.nodes > 2**63
         or found.predecessors not in ("none", "stored", "symmetric")
+        or found.weights not in ("none", "int", "float")
     ):
         raise section.damage("it has an impossible value")
     return found

@@ -16,11 +16,11 @@ def verify_file(
     """Raise DamagedError, naming the section, unless the file is sound."""
     file.container.check()
     head = schema.read_description(file.container.section(schema.HEAD))
-    if head != file.about._replace(**schema.Description._field_defaults):
+    if head != file.about.head():
         raise file.container.section(schema.HEAD).damage("it disagrees with the meta section")
     for segments in dict.fromkeys(filter(None, [file.successors, file.predecessors])):
         arcs = 0
-        for count in Ranked(file, segments).scan(lambda part: len(part.indices), pool):
+        for count in Ranked(file, segments).scan_values(lambda part: len(part.indices), pool):
             arcs += count
             advance(count)
         if arcs != file.about.arcs:

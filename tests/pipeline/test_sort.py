@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from graphzip.formats.events import Arcs
 from graphzip.nodes.texts import Texts
 from graphzip.parallel import Pool
 from graphzip.pipeline.arcsort import in_memory
@@ -15,7 +16,7 @@ def test_either_sort_gives_the_distinct_arcs_in_order(monkeypatch, radix, bits):
     monkeypatch.setattr(in_memory, "_prefers_radix", lambda keys: radix)
     arcs = np.tile(np.random.default_rng(bits).integers(2**bits, size=(2, 3000)) + 7, 2)
     expected = sorted(set(zip(*arcs.tolist(), strict=True)))
-    assert list(zip(*in_memory.sort_arcs(*arcs), strict=True)) == expected
+    assert list(zip(*in_memory.sort_arcs(Arcs(*arcs))[:2], strict=True)) == expected
 
 
 @pytest.mark.parametrize("threads", [1, 3])

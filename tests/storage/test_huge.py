@@ -13,6 +13,7 @@ from graphzip.kernels import compiled, interpreted, new_ints
 from graphzip.kernels.primitives import as_bytes
 from graphzip.pipeline.segments import Totals, encode_segment
 from graphzip.storage import schema
+from graphzip.values.lists import ValuedLists
 from tests.codecs.segments import as_lists
 from tests.fuzz.malformed import read_sections
 
@@ -28,7 +29,7 @@ def test_codes_are_read_back_from_beyond_bit_2_to_the_32():
 def test_graph_with_more_than_2_to_the_32_arcs_is_counted_and_queried(tmp_path):
     # bv codes targets relative to their node, so one coded segment serves for each 16 nodes.
     codec, degree, full = find_codec("bv")(), 2**16, 2**16 + 16
-    block = encode_segment(codec, [as_lists([range(degree)] * 16)])
+    block = encode_segment(codec, [ValuedLists(*as_lists([range(degree)] * 16))])
     segments = [
         block._replace(end=first + 16, payload=layout.pack_ints([first]) + block.payload[8:])
         for first in range(0, full, 16)

@@ -30,7 +30,12 @@ class BFS(IndexedCodec):
     order = "bfs"
     memory_per_weight = 64
     parameters = (
-        Parameter("level", 8, "nodes in a chunk: more is smaller and slower", range(1, 2**20 + 1)),
+        Parameter(
+            "level",
+            8,
+            "nodes in a chunk; a larger one gives a smaller file and slower lookups",
+            range(1, 2**20 + 1),
+        ),
         Parameter("run", 7, "fewest equal gaps that are coded as a run", range(2, 1025)),
         Parameter("box", 12, "fewest gaps that are coded as a box", range(2, 1025)),
     )

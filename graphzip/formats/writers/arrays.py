@@ -10,12 +10,12 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from graphzip.bits.lists import Lists
 from graphzip.extras import require
 from graphzip.formats.export import Destination, Export
 from graphzip.formats.writers.mapping import write_mappings
 from graphzip.kernels.arrays import IntArray, zero_ints
 from graphzip.nodes.texts import Texts
+from graphzip.values.lists import ValuedLists
 
 _BATCH = 1 << 20
 
@@ -35,7 +35,7 @@ def _write_vector(out: IO[bytes], kind: str, length: int, parts: Iterable[NDArra
 
 
 def write_npz(graph: Export, destination: Destination) -> None:
-    """Write a boolean CSR matrix for `scipy.sparse.load_npz`."""
+    """Write a CSR matrix of weights or Booleans for `scipy.sparse.load_npz`."""
     write_mappings(graph, destination, "a sparse matrix", 0)
     kind, indptr = "<i4" if max(graph.nodes, graph.arcs) < 2**31 else "<i8", [zero_ints(1)]
 
@@ -44,7 +44,14 @@ def write_npz(graph: Export, destination: Destination) -> None:
             indptr.append(lists.indptr[1:] + indptr[-1][-1])
             yield lists.indices
 
+    def weights() -> Iterable[NDArray[Any]]:
+        yield from (each for each in graph.scan(lambda lists: lists.values) if each is not None)
+
     ones = (np.ones(min(_BATCH, graph.arcs - at), bool) for at in range(0, graph.arcs, _BATCH))
+    entries: Iterable[NDArray[Any]] = ones
+    entry_kind = np.dtype(graph.weight_type or bool).newbyteorder("<").str
+    if graph.weight_type:
+        entries = weights()
     with zipfile.ZipFile(destination.open(), "w") as archive:
         with _member(archive, "format") as out:
             npy.write_array(out, np.array(b"csr"))
@@ -52,7 +59,7 @@ def write_npz(graph: Export, destination: Destination) -> None:
             ("shape", "<i8", 2, [np.array([graph.nodes, graph.nodes])]),
             ("indices", kind, graph.arcs, indices()),
             ("indptr", kind, graph.nodes + 1, indptr),
-            ("data", "|b1", graph.arcs, ones),
+            ("data", entry_kind, graph.arcs, entries),
         ):
             with _member(archive, name) as out:
                 _write_vector(out, *vector)  # type: ignore[arg-type]
@@ -70,17 +77,24 @@ def _arrow_names(arrow: Any, names: Texts) -> Any:
 
 
 def write_parquet(graph: Export, destination: Destination) -> None:
-    """Write the columns `source` and `target`."""
+    """Write the columns `source` and `target`, and `weight` if there are any."""
     arrow, parquet = (
         require(each, "parquet", "Parquet") for each in ("pyarrow", "pyarrow.parquet")
     )
     names = None if graph.names is None else _arrow_names(arrow, graph.names)
     kind = arrow.int64() if names is None else names.type
     schema = arrow.schema([("source", kind), ("target", kind)])
+    if graph.weight_type:
+        schema = schema.append(arrow.field("weight", arrow.from_numpy_dtype(graph.weight_type)))
 
-    def table(lists: Lists) -> Any:
+    def table(lists: ValuedLists) -> Any:
         lookup = graph.ids.ids if names is None else names.take
-        return arrow.table([lookup(lists.sources()), lookup(lists.indices)], schema=schema)
+        weights: list[Any] = (
+            [[] if lists.values is None else lists.values] if graph.weight_type else []
+        )
+        return arrow.table(
+            [lookup(lists.sources()), lookup(lists.indices), *weights], schema=schema
+        )
 
     with parquet.ParquetWriter(destination.open(), schema, compression="zstd") as writer:
         for batch in graph.scan(table):

@@ -5,11 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from graphzip.formats.decimal import NEWLINE, TAB, arc_lines
+from graphzip.formats.numbers.spell import number_texts
 from graphzip.kernels import Bytes, Ints, compiled, copy_span, inline, kernel
-from graphzip.kernels.arrays import ByteArray, IntArray, empty_bytes
+from graphzip.kernels.arrays import ByteArray, IntArray, as_ints, empty_bytes
 from graphzip.kernels.primitives import prefetch
 from graphzip.nodes import escapes
 from graphzip.nodes.texts import Texts, text_at
+from graphzip.values.lists import ValueArray
 
 
 @inline
@@ -47,10 +49,25 @@ def text_lines(
     return out
 
 
-def decimal_texts(values: IntArray) -> Texts:
-    """Return numbers as strings."""
-    text = arc_lines(np.zeros(1, np.int64), np.array([0, len(values)]), values)
-    return Texts(text, np.flatnonzero(text == TAB) + 1, np.flatnonzero(text == NEWLINE))
+@kernel
+def _append_fields(
+    lines: Bytes, line_ends: Ints, fields: Texts, separator: int, out: Bytes
+) -> None:
+    at = start = 0
+    for i in range(len(line_ends)):
+        at = _put(out, at, lines[start : line_ends[i]], separator)
+        at, start = _put(out, at, text_at(fields, i), NEWLINE), line_ends[i] + 1
+
+
+def with_weights(
+    lines: ByteArray, weights: ValueArray, separator: int = TAB, line_ends: IntArray | None = None
+) -> ByteArray:
+    """Return lines with a weight at the end of each. `line_ends` has where their newlines are."""
+    fields = number_texts(weights)
+    line_ends = np.flatnonzero(lines == NEWLINE) if line_ends is None else line_ends
+    out = empty_bytes(len(lines) + int(fields.stops.max(initial=0)) + fields.size)
+    compiled(_append_fields)(lines, line_ends, fields, separator, out)
+    return out
 
 
 def pair_lines(left: Texts | IntArray, right: Texts | IntArray) -> ByteArray:
@@ -58,7 +75,7 @@ def pair_lines(left: Texts | IntArray, right: Texts | IntArray) -> ByteArray:
     indptr = np.arange((left.size if isinstance(left, Texts) else len(left)) + 1)
     if not isinstance(left, Texts) and not isinstance(right, Texts):
         return arc_lines(left, indptr, right)
-    first, second = (c if isinstance(c, Texts) else decimal_texts(c) for c in (left, right))
+    first, second = (c if isinstance(c, Texts) else number_texts(as_ints(c)) for c in (left, right))
     return text_lines(first, indptr, second)
 
 

@@ -69,7 +69,7 @@ def write_webgraph(graph: Export, destination: Destination) -> None:
         )
     _add_offsets(offsets, zero_ints(1))
     history, chains = Lists(0, zero_ints(1), empty_ints(0)), empty_ints(0)
-    for batch in graph.scan(lambda lists: lists):
+    for batch in graph.scan(lambda lists: lists.lists):
         lists = join_lists([history, batch])
         piece, starts, chains = encode_lists(lists, codec.layout, codec.chain, chains, stream.skip)
         stream.add(piece, int(starts[-1]))

@@ -1,4 +1,4 @@
-"""Sort arcs in memory and drop the repeated ones."""
+"""Sort arcs in memory. Repeated ones are dropped, unless they have weights."""
 
 from __future__ import annotations
 
@@ -6,10 +6,11 @@ from functools import cache
 
 import numpy as np
 
-from graphzip.bits.lists import Lists
+from graphzip.formats.events import Arcs
 from graphzip.kernels import Ints, compiled, kernel, unchecked
-from graphzip.kernels.arrays import IntArray, zero_ints
+from graphzip.kernels.arrays import IntArray, empty_ints, zero_ints
 from graphzip.kernels.primitives import prefetch
+from graphzip.values.lists import ValuedLists
 
 #: The bits that a pass of the radix sort takes. The counters of so many digits fit the L1 cache.
 _DIGIT_BITS = 11
@@ -42,21 +43,28 @@ def _pack(sources: Ints, targets: Ints, source_low: int, target_low: int, shift:
 
 
 @unchecked
-def _unpack(sources: Ints, targets: Ints, source_low: int, target_low: int, shift: int) -> int:
-    """Undo `_pack` on sorted keys, keeping one of each; return how many there are."""
+def _unpack(
+    sources: Ints, targets: Ints, source_low: int, target_low: int, shift: int, keep_all: bool
+) -> int:
+    """Undo `_pack` on sorted keys, keeping all or one of each; return how many are kept."""
     kept, previous = 0, -1
     for i in range(len(targets)):
         key = targets[i]
         sources[kept] = (key >> shift) + source_low
         targets[kept] = (key & ~(-1 << shift)) + target_low
-        kept += key != previous
+        kept += keep_all | (key != previous)
         previous = key
     return kept
 
 
 @unchecked
-def _counting_pass(keys: Ints, out: Ints, shift: int, places: Ints) -> None:
-    """Move the keys to `out`, in a stable order of one digit. `places` starts as zeros."""
+def _counting_pass(
+    keys: Ints, out: Ints, shift: int, places: Ints, words: Ints, words_out: Ints
+) -> None:
+    """Move the keys, and any words with them, into a stable order of one digit.
+
+    `places` starts as zeros.
+    """
     mask = len(places) - 1
     for i in range(len(keys)):
         places[keys[i] >> shift & mask] += 1
@@ -68,21 +76,22 @@ def _counting_pass(keys: Ints, out: Ints, shift: int, places: Ints) -> None:
         at = places[key >> shift & mask]
         out[at], places[key >> shift & mask] = key, at + 1
         prefetch(out, at + _KEYS_PER_CACHE_LINE)
+        if len(words):
+            words_out[at] = words[i]
+            prefetch(words_out, at + _KEYS_PER_CACHE_LINE)
 
 
-def _radix_sort(keys: IntArray, spare: IntArray, bits: int) -> tuple[IntArray, IntArray]:
-    """Return the array that has the keys in order, and the other one."""
-    passes = -(-bits // _DIGIT_BITS)
+def _radix_sort(
+    keys: IntArray, spare: IntArray, bits: int, words: IntArray
+) -> tuple[IntArray, IntArray, IntArray]:
+    """Return the array that has the keys in order, the other one, and the words in that order."""
+    passes, spare_words = -(-bits // _DIGIT_BITS), empty_ints(len(words))
     width = -(-bits // max(passes, 1))
     for digit in range(passes):
-        compiled(_counting_pass)(keys, spare, digit * width, zero_ints(1 << width))
-        keys, spare = spare, keys
-    return keys, spare
-
-
-def _numpy_sort(keys: IntArray, spare: IntArray, _bits: int) -> tuple[IntArray, IntArray]:
-    keys.sort()
-    return keys, spare
+        places = zero_ints(1 << width)
+        compiled(_counting_pass)(keys, spare, digit * width, places, words, spare_words)
+        keys, spare, words, spare_words = spare, keys, spare_words, words
+    return keys, spare, words
 
 
 @cache
@@ -102,28 +111,37 @@ def _prefers_radix(keys: int) -> bool:
     return keys > _FEW_KEYS and not _has_avx512()
 
 
-def _sort_wide(sources: IntArray, targets: IntArray) -> tuple[IntArray, IntArray]:
+def _sort_wide(arcs: Arcs) -> Arcs:
     """Sort arcs whose two ends do not fit in one word, by way of their ranks."""
-    source_ids, sources = np.unique(sources, return_inverse=True)
-    target_ids, targets = np.unique(targets, return_inverse=True)
-    sources, targets = sort_arcs(sources, targets)
-    return source_ids[sources], target_ids[targets]
+    source_ids, sources = np.unique(arcs.sources, return_inverse=True)
+    target_ids, targets = np.unique(arcs.targets, return_inverse=True)
+    sources, targets, values = sort_arcs(Arcs(sources, targets, arcs.values))
+    return Arcs(source_ids[sources], target_ids[targets], values)
 
 
-def sort_arcs(sources: IntArray, targets: IntArray) -> tuple[IntArray, IntArray]:
-    """Return the distinct arcs in order. The arrays, of one length, are overwritten."""
+def sort_arcs(arcs: Arcs) -> Arcs:
+    """Return the arcs in order: all if they have weights, or else the distinct ones.
+
+    The arrays are overwritten.
+    """
+    sources, targets, values = arcs
     if compiled(_in_order)(sources, targets):
-        return sources, targets
+        return arcs
     source_low, target_low = int(sources.min()), int(targets.min())
     shift = (int(targets.max()) - target_low).bit_length()
     bits = (int(sources.max()) - source_low).bit_length() + shift
     if bits > _KEY_BITS:
-        return _sort_wide(sources, targets)
+        return _sort_wide(arcs)
     compiled(_pack)(sources, targets, source_low, target_low, shift)
-    sort = _radix_sort if _prefers_radix(len(targets)) else _numpy_sort
-    targets, sources = sort(targets, sources, bits)
-    kept = compiled(_unpack)(sources, targets, source_low, target_low, shift)
-    return sources[:kept], targets[:kept]
+    if values is not None:
+        targets, sources, words = _radix_sort(targets, sources, bits, values.view("i8"))
+        values = words.view(values.dtype)
+    elif _prefers_radix(len(targets)):
+        targets, sources, _ = _radix_sort(targets, sources, bits, empty_ints(0))
+    else:
+        targets.sort()
+    kept = compiled(_unpack)(sources, targets, source_low, target_low, shift, values is not None)
+    return Arcs(sources[:kept], targets[:kept], values)
 
 
 @kernel
@@ -134,9 +152,9 @@ def _mark_ends(sources: Ints, first: int, indptr: Ints) -> None:
         indptr[row] = max(indptr[row], indptr[row - 1])
 
 
-def to_lists(sources: IntArray, targets: IntArray, nodes: range) -> Lists:
+def to_lists(arcs: Arcs, nodes: range) -> ValuedLists:
     """Return sorted arcs as the lists of `nodes`, which cover their sources."""
     indptr = zero_ints(len(nodes) + 1)
-    if len(sources):
-        compiled(_mark_ends)(sources, nodes.start, indptr)
-    return Lists(nodes.start, indptr, targets)
+    if len(arcs.sources):
+        compiled(_mark_ends)(arcs.sources, nodes.start, indptr)
+    return ValuedLists(nodes.start, indptr, arcs.targets, arcs.values)

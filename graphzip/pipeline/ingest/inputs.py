@@ -20,11 +20,13 @@ from graphzip.formats.events import (
     NamedArcs,
     NamedNodes,
     Nodes,
+    Note,
     Parts,
     Progress,
     ReadOptions,
 )
 from graphzip.formats.readers import read_graph
+from graphzip.kernels.arrays import empty_ints
 from graphzip.parallel import Pool
 from graphzip.pipeline.job import Job
 from graphzip.pipeline.resources.budget import ARROW
@@ -69,11 +71,16 @@ def open_wrapped(path: str, found: GrzInput, tmp_dir: str | None) -> GraphFile:
 
 
 def _stored_events(
-    file: GraphFile, by_name: bool, keep_names: bool, store: Store
+    file: GraphFile, by_name: bool, options: ReadOptions, store: Store
 ) -> Iterator[Event]:
     """One part of several goes `by_name`, since each part numbers its names differently."""
     forward, ids = Ranked(file, file.successors), file.ids
-    names = file.names if keep_names else None
+    names = file.names if options.node_type != "int" else None
+    for kind in file.skipped_sections:
+        yield Note(f"{file.name}: not stored: the unknown section {kind}")
+    with_weights = file.has_weights and options.weights is not False
+    if with_weights:
+        yield Arcs(empty_ints(0), empty_ints(0), np.empty(0, file.weight_type))
     by_name = by_name and not file.about.name_map and file.about.first_id == 0
     with Tables(file, store) as tables:
         table = tables.all_names() if names and by_name else None
@@ -83,13 +90,13 @@ def _stored_events(
                 yield NamedNodes(table.take(ranks))
             else:
                 yield Labels(ids.ids(ranks), names.many(ranks)) if names else Nodes(ids.ids(ranks))
-        for group in cut(forward.scan(lambda lists: lists), _BATCH):
+        for group in cut(forward.scan_values(lambda lists: lists, None, with_weights), _BATCH):
             for lists in group:
                 ends = forward.outer(lists.sources()), forward.outer(lists.indices)
                 if table:
-                    yield NamedArcs(table.take(ends[0]), table.take(ends[1]))
+                    yield NamedArcs(table.take(ends[0]), table.take(ends[1]), values=lists.values)
                 else:
-                    yield Arcs(*map(ids.ids, ends))
+                    yield Arcs(ids.ids(ends[0]), ids.ids(ends[1]), lists.values)
     yield Progress(len(file.container.data))
 
 
@@ -124,4 +131,4 @@ def path_events(path: str, options: ReadOptions, job: Job, alone: bool) -> Itera
             return
         except GrzInput as found:
             file = open_wrapped(path, found, options.tmp_dir)
-    yield from _stored_events(file, not alone, options.node_type != "int", job.store)
+    yield from _stored_events(file, not alone, options, job.store)

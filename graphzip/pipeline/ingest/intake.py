@@ -21,6 +21,7 @@ from graphzip.formats.events import (
     Nodes,
     Note,
     Progress,
+    ReadOptions,
 )
 from graphzip.kernels.arrays import IntArray, join_ints
 from graphzip.nodes.permutation import invert
@@ -28,6 +29,7 @@ from graphzip.nodes.texts import Texts
 from graphzip.pipeline.arcsort.external import Run, SortedBatch, Sorter
 from graphzip.pipeline.arcsort.node_set import Bitmap, NodeSet, Ranking, bitmap_of, bitmap_of_range
 from graphzip.pipeline.ingest.waiting import WaitingArcs
+from graphzip.pipeline.ingest.weighting import Weighting
 from graphzip.pipeline.job import Job
 from graphzip.pipeline.names.naming import Naming, attach
 from graphzip.pipeline.names.table import NameTable
@@ -49,20 +51,24 @@ class WorkerResult(NamedTuple):
     names: Texts
     labels: list[tuple[IntArray, IntArray]]
     origins: dict[bool, str]
+    weight_origins: dict[str, str]
     notes: list[str]
 
 
 class Intake:
     """All that has been read of one graph.
 
-    `declared` is the value of `--nodes`. Unless `local`, call `worker_result` and not `finish`.
+    Unless `local`, call `worker_result` and not `finish`.
     """
 
-    def __init__(self, job: Job, declared: int | None = None, local: bool = True) -> None:
-        check_node_count(declared)
+    def __init__(
+        self, job: Job, options: ReadOptions, repeats: str = "sum", local: bool = True
+    ) -> None:
+        check_node_count(declared := options.nodes if local else None)
+        self._weighting = Weighting(bool(options.weights))
         self._declared, self._local, self._waiting = declared, local, WaitingArcs(job.store)
         self._job, self._ids, self._table = job, NodeSet(), NameTable(job.store)
-        self.sorter = Sorter(job.store, job.workers, self._ids)
+        self.sorter = Sorter(job.store, job.workers, self._ids, repeats)
         #: Ids, and the numbers of their names.
         self._labels: list[tuple[IntArray, IntArray]] = []
         self._labelled = 0
@@ -101,8 +107,14 @@ class Intake:
 
     def _numbered(self, arcs: NamedArcs) -> Arcs:
         if arcs.condensed:
-            return Arcs(*map(self._table.add_distinct, arcs.condensed))
-        return Arcs(self._table.add(arcs.sources), self._table.add(arcs.targets))
+            sources, targets = map(self._table.add_distinct, arcs.condensed)
+        else:
+            sources, targets = self._table.add(arcs.sources), self._table.add(arcs.targets)
+        return Arcs(sources, targets, arcs.values)
+
+    def _weighted(self, arcs: Arcs, origin: str) -> Arcs:
+        values = self._weighting.values_for(arcs.values, len(arcs.sources), origin)
+        return arcs._replace(values=values)
 
     def _arcs(self, parts: Iterable[Part], advance: Callable[[int], object]) -> Iterator[Arcs]:
         for origin, events in parts:
@@ -116,9 +128,9 @@ class Intake:
                 if event[0].size if isinstance(event[0], Texts) else len(event[0]):
                     self._note_origin(isinstance(event, NamedArcs | NamedNodes), origin)
                 if isinstance(event, Arcs):
-                    yield event
+                    yield self._weighted(event, origin)
                 elif isinstance(event, NamedArcs):
-                    arcs = self._numbered(event)
+                    arcs = self._weighted(self._numbered(event), origin)
                     if not (self._local and self._waiting.keep(arcs, self._table.count)):
                         yield arcs
                 elif isinstance(event, NamedNodes):
@@ -145,6 +157,7 @@ class Intake:
             names=self._table.names.packed(),
             labels=self._labels,
             origins=self._origins,
+            weight_origins=self._weighting.origins,
             notes=self._job.reporter.notes,
         )
 
@@ -154,6 +167,8 @@ class Intake:
             self._job.reporter.note(note)
         for named, origin in result.origins.items():
             self._note_origin(named, origin)
+        for kind, origin in result.weight_origins.items():
+            self._weighting.note(kind, origin)
         numbers = self._table.add(result.names)
         self.sorter.given += result.given
         if self.named:
@@ -168,7 +183,8 @@ class Intake:
 
     def _named_graph(self) -> SortedGraph:
         order = self._table.sort(self._job.pool)
-        ranks, final = invert(order), Sorter(self._job.store, self._job.workers)
+        ranks = invert(order)
+        final = Sorter(self._job.store, self._job.workers, repeats=self.sorter.repeats)
         with self._job.reporter.phase("ranking", self._waiting.count, "arc") as advance:
             final.add(self._waiting.drain(ranks, advance))
         sources: list[tuple[list[Run], Any]] = [
@@ -177,12 +193,19 @@ class Intake:
         ]
         for runs, numbers in sources:
             self.sorter.runs, table = runs, ranks[numbers]
-            pieces = self.sorter.lists(Ranking.dense(len(table) if runs else 0))
+            pieces = self.sorter.lists(Ranking.dense(len(table) if runs else 0), final=False)
             arcs = sum(run.layout.arcs for run in runs)
             final.add_lists(self._job.tracked("ranking", pieces, arcs), partial(mapped_arcs, table))
             self.sorter.drop()
         ranking, naming = Ranking.dense(len(order)), Naming(self._table.names.take(order))
-        return SortedGraph(ranking, naming, partial(final.lists, ranking), final.given, final.drop)
+        return SortedGraph(
+            ranking,
+            naming,
+            partial(final.lists, ranking),
+            final.given,
+            final.drop,
+            self._weighting.kind,
+        )
 
     def finish(self) -> SortedGraph:
         """Return the graph that has been read."""
@@ -196,5 +219,10 @@ class Intake:
             self._labels.clear()
             naming = attach(self._table, ids, numbers, ranking, self._job.pool)
         return SortedGraph(
-            ranking, naming, partial(sorter.lists, ranking), sorter.given, sorter.drop
+            ranking,
+            naming,
+            partial(sorter.lists, ranking),
+            sorter.given,
+            sorter.drop,
+            self._weighting.kind,
         )

@@ -14,6 +14,7 @@ from graphzip.kernels.arrays import IntArray, as_ints, empty_ints
 from graphzip.nodes.ids import MAX_ID
 from graphzip.nodes.names import MAX_NAME_BYTES, name_bytes
 from graphzip.nodes.texts import Texts
+from graphzip.values.lists import ValueArray, as_doubles, checked_values
 
 
 def _column(values: Any, what: str) -> IntArray | Texts:
@@ -41,15 +42,34 @@ def _column(values: Any, what: str) -> IntArray | Texts:
     return as_ints(column)
 
 
-def _arcs(source_values: Any, target_values: Any) -> Arcs | NamedArcs:
+def _weights(numbers: Any) -> ValueArray:
+    """numpy would round a large integer to make one array of it and a float."""
+    if np.ma.is_masked(numbers):
+        raise InputError("the weights have masked entries")
+    if hasattr(numbers, "__array__") and (numbers := np.asarray(numbers)).dtype != object:
+        return checked_values(numbers, "the weights")
+    numbers = list(numbers)
+    integers = [each for each in numbers if isinstance(each, int | np.integer)]
+    if not -(2**63) <= min(integers, default=0) <= max(integers, default=0) < 2**63:
+        raise InputError("the weights have an integer that does not fit in 64 bits with a sign")
+    if len(integers) == len(numbers):
+        return as_ints(integers)
+    as_doubles(as_ints(integers))
+    return checked_values(numbers, "the weights")
+
+
+def _arcs(source_values: Any, target_values: Any, weights: Any = None) -> Arcs | NamedArcs:
     sources, targets = _column(source_values, "sources"), _column(target_values, "targets")
     if sources.size != targets.size:
         raise InputError(f"there are {sources.size} sources but {targets.size} targets")
+    values = None if weights is None else _weights(weights)
+    if values is not None and len(values) != sources.size:
+        raise InputError(f"there are {sources.size} arcs but {len(values)} weights")
     if isinstance(sources, Texts) and isinstance(targets, Texts):
-        return NamedArcs(sources, targets)
+        return NamedArcs(sources, targets, values=values)
     if isinstance(sources, Texts) or isinstance(targets, Texts):
         raise InputError("the sources and targets must be all integers or all strings")
-    return Arcs(sources, targets)
+    return Arcs(sources, targets, values)
 
 
 def _matrix_events(matrix: Any, options: ReadOptions) -> Iterator[Event]:
@@ -58,35 +78,49 @@ def _matrix_events(matrix: Any, options: ReadOptions) -> Iterator[Event]:
     entries = matrix.tocoo()
     # The zeros of these layouts only fill up a block or a diagonal.
     kept = entries.data != 0 if getattr(matrix, "format", None) in ("bsr", "dia") else slice(None)
-    if (entries.data[kept] != 1).any():
-        yield Note("the matrix's values are not stored; each stored entry is an arc, even a zero")
-    arcs = Arcs(as_ints(entries.row[kept]), as_ints(entries.col[kept]))
+    values = checked_values(entries.data[kept], "the matrix's values") if options.weights else None
+    if values is None and (entries.data[kept] != 1).any():
+        yield Note(
+            "the matrix's values are not stored; each stored entry is an arc, even a zero; "
+            "weights=True keeps them"
+        )
+    arcs = Arcs(as_ints(entries.row[kept]), as_ints(entries.col[kept]), values)
     rows, columns = map(range, matrix.shape)
     events = matrix_events("the graph", rows, columns, [arcs], options)
     yield from as_names(events) if options.node_type == "name" else events
 
 
-def _networkx_events(graph: Any) -> Iterator[Event]:
+def _attributes_note(graph: Any, edges: list[Any], weighted: bool) -> Iterator[Note]:
+    keys = {key for edge in edges for key in edge[2]}
+    others = keys - {"weight"} or any(data for _, data in graph.nodes(data=True))
+    if weighted and others:
+        yield Note("the attributes of nodes and edges are not stored, but for `weight`")
+    elif not weighted and (keys or others):
+        advice = "; weights=True keeps `weight`" if "weight" in keys else ""
+        yield Note(f"the attributes of nodes and edges are not stored{advice}")
+
+
+def _networkx_events(graph: Any, weighted: bool) -> Iterator[Event]:
     nodes, edges = _column(list(graph), "nodes"), list(graph.edges(data=True))
     if isinstance(nodes, Texts) and len(set(nodes.tolist())) < nodes.size:
         raise InputError("two nodes are the same name, as a string and as bytes")
-    if any(edge[2] for edge in edges) or any(data for _, data in graph.nodes(data=True)):
-        yield Note("the attributes of nodes and edges are not stored")
+    yield from _attributes_note(graph, edges, weighted)
     yield NamedNodes(nodes) if isinstance(nodes, Texts) else Nodes(nodes)
-    yield _arcs([edge[0] for edge in edges], [edge[1] for edge in edges])
     if not graph.is_directed():
-        edges = [edge for edge in edges if edge[0] != edge[1]]
-        yield _arcs([edge[1] for edge in edges], [edge[0] for edge in edges])
+        edges += [(target, source, data) for source, target, data in edges if source != target]
+    weights = [edge[2].get("weight", 1) for edge in edges] if weighted else None
+    yield _arcs([edge[0] for edge in edges], [edge[1] for edge in edges], weights)
 
 
 def object_events(source: Any, options: ReadOptions) -> Iterator[Event]:
-    """Yield the events of `(sources, targets)`, a SciPy sparse matrix or a NetworkX graph."""
+    """Yield the events of a tuple of columns, a SciPy sparse matrix or a NetworkX graph."""
     if hasattr(source, "tocoo"):
         return _matrix_events(source, options)
     if hasattr(source, "is_directed") and hasattr(source, "edges"):
-        return _networkx_events(source)
-    if isinstance(source, tuple) and len(source) == 2:
-        return iter([_arcs(*source)])
+        return _networkx_events(source, bool(options.weights))
+    if isinstance(source, tuple) and len(source) in (2, 3):
+        return iter([_arcs(*source[: 2 if options.weights is False else 3])])
     raise TypeError(
-        "expected paths, a tuple (sources, targets), a SciPy matrix or a NetworkX graph"
+        "expected paths, a tuple (sources, targets) or (sources, targets, weights), "
+        "a SciPy matrix or a NetworkX graph"
     )

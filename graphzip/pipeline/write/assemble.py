@@ -40,10 +40,11 @@ def renumbered(graph: SortedGraph, stream: IO[bytes], job: Job) -> SortedGraph:
 def _write_lists(
     writer: ContainerWriter, kind: bytes, graph: SortedGraph, codec: Codec, job: Job
 ) -> Totals:
-    totals = Totals()
+    totals = Totals(job.store)
     segments = graph.segments() if graph.segments else encode_all(graph.lists(), codec, job.workers)
     with job.reporter.phase("encoding", graph.most_arcs, "arc") as advance:
         writer.section(kind, totals.blocks(segments, advance))
+    writer.section(schema.VALUES[kind], totals.value_blocks())
     return totals
 
 
@@ -83,6 +84,7 @@ def assemble(
         named=naming is not None,
         name_map=naming is not None and naming.ranks is not None,
         order="none" if graph.order is None else options.ordering,
+        weights=graph.weights,
     )
     writer.section(schema.HEAD, [(0, about.pack())])
     if not ranking.contiguous:

@@ -7,11 +7,10 @@ from typing import IO
 
 import numpy as np
 
-from graphzip.bits.lists import Lists
 from graphzip.container.reader import Container, map_stream
 from graphzip.errors import GraphzipError
 from graphzip.kernels import Ints, compiled, inline, kernel, shift_right
-from graphzip.kernels.arrays import IntArray, as_ints
+from graphzip.kernels.arrays import IntArray, empty_ints
 from graphzip.nodes.ids import BLOCK
 from graphzip.parallel import Pool
 from graphzip.pipeline.sorted_graph import SortedGraph
@@ -19,6 +18,7 @@ from graphzip.storage import schema
 from graphzip.storage.file import GraphFile
 from graphzip.storage.ranked import Ranked
 from graphzip.storage.verify import verify_file
+from graphzip.values.lists import ValuedLists
 
 #: The shifts and multipliers of the finaliser of SplitMix64, as signed words.
 _SHIFTS = (30, 27, 31)
@@ -33,20 +33,24 @@ def _scramble(word: int) -> int:
 
 
 @kernel
-def _sum_hashes(sources: Ints, targets: Ints) -> int:
+def _sum_hashes(sources: Ints, targets: Ints, words: Ints) -> int:
     total = 0
     for i in range(len(sources)):
-        total += _scramble(_scramble(sources[i] + 1) + targets[i])
+        arc = _scramble(_scramble(sources[i] + 1) + targets[i])
+        total += _scramble(arc + words[i]) if len(words) else arc
     return total
 
 
-def _hash(lists: Lists, ranks: IntArray | None, backward: bool = False) -> int:
+def _hash(lists: ValuedLists, ranks: IntArray | None, backward: bool = False) -> int:
     if not len(lists.indices):
         return 0
-    ends = [lists.sources(), as_ints(lists.indices)]
+    lists = lists.loaded()
+    ends = [lists.sources(), lists.indices]
     if backward:
         ends.reverse()
-    return compiled(_sum_hashes)(*(ends if ranks is None else [ranks[each] for each in ends]))
+    sources, targets = ends if ranks is None else [ranks[each] for each in ends]
+    words = empty_ints(0) if lists.values is None else lists.values.view("i8")
+    return compiled(_sum_hashes)(sources, targets, words)
 
 
 def _total(hashes: Iterable[int]) -> int:
@@ -54,7 +58,7 @@ def _total(hashes: Iterable[int]) -> int:
 
 
 def digest_arcs(graph: SortedGraph) -> int:
-    """Return a 64-bit digest of the arcs, which no ordering changes."""
+    """Return a 64-bit digest of the arcs and their weights, which no ordering changes."""
     return _total(_hash(lists, graph.order) for lists in graph.lists())
 
 
@@ -86,10 +90,12 @@ def check_result(
     file = GraphFile(Container(map_stream(stream), "the new file", schema.TITLES))
     verify_file(file, pool, advance)
     ranks = file.order.values if file.order else order
-    forward = Ranked(file, file.successors).scan(lambda lists: _hash(lists, ranks), pool)
+    forward = Ranked(file, file.successors).scan_values(lambda lists: _hash(lists, ranks), pool)
     sound = _same_nodes(file, graph) and _total(forward) == digest
     if file.predecessors:
-        backward = Ranked(file, file.predecessors).scan(lambda each: _hash(each, ranks, True), pool)
+        backward = Ranked(file, file.predecessors).scan_values(
+            lambda each: _hash(each, ranks, True), pool
+        )
         sound = sound and _total(backward) == digest
     if not sound:
         raise GraphzipError("--verify found that the new file differs from the input; none is kept")

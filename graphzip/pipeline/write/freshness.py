@@ -33,6 +33,7 @@ def source_record(inputs: list[str], names: list[str], options: BuildOptions) ->
     facts = {key: value for key, value in reading if value is not None and key not in _RESOURCES}
     facts |= {
         "symmetrize": bool(options.symmetrize),
+        "repeats": options.rule,
         "renumber": bool(options.renumber),
         "inputs": sorted(map(os.path.getsize, inputs)),
         "names": sorted(map(os.path.getsize, names)),
@@ -73,6 +74,7 @@ def _made_with(file: GraphFile, options: BuildOptions) -> bool:
         (about.codec, about.params, about.order)
         == (options.codec.name, options.codec.params, order)
         and about.predecessors in wanted
+        and options.read.weights in (None, file.has_weights)
         and options.read.nodes in (None, about.nodes)
         and (about.named or not options.names or bool(options.renumber))
     )

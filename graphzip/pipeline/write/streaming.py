@@ -3,7 +3,7 @@
 Ranks are not known until the input ends, so this assumes that the ids will have no gaps. Segments
 coded early wait in a temporary file beside the output. If the ids do have gaps they are coded
 again, and if the input stops being sorted they go back to the sorter. The bytes are the same in
-every case.
+every case. Arcs with weights are not coded early, since a later weight may change their type.
 """
 
 from __future__ import annotations
@@ -13,7 +13,6 @@ from functools import partial
 from itertools import chain, pairwise
 from typing import NamedTuple
 
-from graphzip.bits.lists import Lists
 from graphzip.codecs import Codec
 from graphzip.formats.events import MAX_NODES, Arcs
 from graphzip.kernels.arrays import as_ints, empty_ints
@@ -24,6 +23,7 @@ from graphzip.pipeline.resources.spill import SpillFile
 from graphzip.pipeline.segments import Segment, encode_all, encode_segment, plan_segments
 from graphzip.pipeline.sorted_graph import SortedGraph
 from graphzip.storage import schema
+from graphzip.values.lists import ValuedLists
 
 #: Beyond this many ids for each arc, coding the empty lists costs more than spilling.
 _MOST_IDS_PER_ARC = 16
@@ -42,9 +42,9 @@ class _Coded(NamedTuple):
         return self.first_id + self.segment.end
 
 
-def _settled(plan: Iterable[list[Lists] | range]) -> Iterator[list[Lists] | range]:
+def _settled(plan: Iterable[list[ValuedLists] | range]) -> Iterator[list[ValuedLists] | range]:
     """Yield the segments before the last one with arcs. Later lists cannot change those."""
-    held: list[list[Lists] | range] = []
+    held: list[list[ValuedLists] | range] = []
     for segment in plan:
         if isinstance(segment, list) and any(len(part.indices) for part in segment):
             yield from held
@@ -67,7 +67,12 @@ class Streamer:
             self._sorted = False
         # Twice the run leaves room for the set of ids to grow.
         size = 2 * int(batch.layout.offsets[-1])
-        if self._sorted and runs and not self._sorter.store.fits(size):
+        if (
+            self._sorted
+            and runs
+            and not batch.layout.value_type
+            and not self._sorter.store.fits(size)
+        ):
             self._code_ahead(runs[-1].layout.last_arc[0])
         self._sorter.keep(batch)
 
@@ -97,9 +102,9 @@ class Streamer:
         lists = self._codec.decode(schema.unpack_segment(memoryview(payload), end))
         return Arcs(lists.sources() + coded.first_id, as_ints(lists.indices) + coded.first_id)
 
-    def _lists(self, ranking: Ranking, task: tuple[_Coded, tuple[int, int]]) -> Lists:
-        sources, targets = map(ranking.to_ranks, self._arcs(task[0]))
-        return to_lists(sources, targets, range(*task[1]))
+    def _lists(self, ranking: Ranking, task: tuple[_Coded, tuple[int, int]]) -> ValuedLists:
+        sources, targets, _ = self._arcs(task[0])
+        return to_lists(Arcs(ranking.to_ranks(sources), ranking.to_ranks(targets)), range(*task[1]))
 
     def finish(self, graph: SortedGraph) -> SortedGraph:
         """Put the arcs that were coded ahead back into the graph of the sorter's lists."""
@@ -111,7 +116,7 @@ class Streamer:
             return graph
         ends = [0, *(ranking.count_below(each.next_id) for each in coded)]
 
-        def lists() -> Iterator[Lists]:
+        def lists() -> Iterator[ValuedLists]:
             tasks = zip(coded, pairwise(ends), strict=True)
             ahead = sorter.pool.map(partial(self._lists, ranking), tasks)
             return chain(ahead, sorter.lists(ranking, ends[-1]))
