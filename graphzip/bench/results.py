@@ -21,6 +21,9 @@ TIMES = {
     "bfs_seconds": 1.0,
     "dfs_seconds": 1.0,
 }
+#: The times of a way to store names.
+NAME_TIMES = ("encode_ns_per_name", "id_to_name_ns", "name_to_id_ns")
+NANOSECONDS = 1e9
 
 
 class WrongAnswerError(GraphzipError):

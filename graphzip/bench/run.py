@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
@@ -13,10 +14,12 @@ from graphzip.bench.datasets import catalogue
 from graphzip.bench.fetch import fetch
 from graphzip.bench.machine import machine
 from graphzip.bench.measure import measure_codec
+from graphzip.bench.names import measure_names
 from graphzip.bench.results import Figures, Record, mark_unbeaten
 from graphzip.bench.subject import BenchOptions, Subject, open_subject
 from graphzip.bench.sweep import Setting
 from graphzip.errors import GraphzipError, InputError
+from graphzip.formats.parts import is_folder
 from graphzip.formats.readers import files_of
 from graphzip.pipeline.ingest.inputs import title_of
 from graphzip.pipeline.resources.report import Reporter
@@ -40,6 +43,15 @@ def _baselines(subject: Subject, reporter: Reporter) -> Iterator[_Entry]:
         reporter.note(f"{rust.NAME} is left out: {reason}")
     else:
         yield _Entry(Setting(rust.NAME, {}), True, partial(rust.measure_rust, subject))
+
+
+def _names_methods(settings: Sequence[Setting]) -> set[str]:
+    methods = set()
+    for setting in settings:
+        # A codec that cannot be loaded has a record that says so.
+        with contextlib.suppress(Exception):
+            methods.add(setting.codec().names_method)
+    return methods
 
 
 def _explain(error: Exception) -> str:
@@ -73,7 +85,7 @@ def _record(graph: str, subject: Subject, entry: _Entry) -> Record:
 
 def is_file(graph: str) -> bool:
     """Tell whether an argument is an input. If it is, it is not the name of a data set."""
-    return all(os.path.exists(path) and not os.path.isdir(path) for path in files_of(graph))
+    return not is_folder(graph) and all(map(os.path.exists, files_of(graph)))
 
 
 def bench(
@@ -101,5 +113,7 @@ def bench(
             for entry in entries:
                 records.append(_record(title_of(graph), subject, entry))
                 advance(1)
+        if names := measure_names(subject, _names_methods(settings), reporter):
+            records = [record | {"names": names} for record in records]
     mark_unbeaten(records)
     return records

@@ -10,7 +10,7 @@ from rich.table import Table
 from rich.text import Text
 
 from graphzip.bench.machine import describe_machine
-from graphzip.bench.results import TIMES, Record
+from graphzip.bench.results import NAME_TIMES, NANOSECONDS, TIMES, Record
 
 WIDTH = 80
 
@@ -67,6 +67,17 @@ def _table(records: Sequence[Record], clean: Callable[[str], str]) -> Table:
     return table
 
 
+def _names_table(rows: Sequence[Record]) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, padding=(0, 1, 0, 0), show_edge=False)
+    table.add_column("names")
+    for title in ("bytes", "bytes/name", "encode/name", "id to name", "name to id"):
+        table.add_column(title, justify="right", no_wrap=True)
+    for row in rows:
+        times = (duration(row[key] / NANOSECONDS) for key in NAME_TIMES)
+        table.add_row(row["method"], f"{row['bytes']:,}", f"{row['bytes_per_name']:.2f}", *times)
+    return table
+
+
 def _remarks(records: Sequence[Record]) -> list[str]:
     labels: dict[str, list[str]] = {}
     for record in records:
@@ -85,6 +96,8 @@ def print_table(records: Sequence[Record], clean: Callable[[str], str]) -> None:
     title = "{graph}: {nodes:,} nodes, {arcs:,} arcs".format_map(records[0])
     with console.capture() as page:
         console.print(Text(plain(title), "bold"), "", _table(records, plain), "", sep="\n")
+        if "names" in records[0]:
+            console.print(_names_table(records[0]["names"]), "", sep="\n")
         for line in (_LEGEND, *_remarks(records), describe_machine(records[0]["machine"])):
             console.print(Text(plain(line), "dim"))
     print("\n".join(map(str.rstrip, page.get().splitlines())), flush=True)

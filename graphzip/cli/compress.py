@@ -10,7 +10,7 @@ import click
 
 from graphzip.cli import completion, messages, options
 from graphzip.errors import OptionError
-from graphzip.formats.catalog import COMPRESSION_SUFFIXES, FORMAT_SUFFIXES
+from graphzip.formats.catalog import COMPRESSION_SUFFIXES, FORMAT_SUFFIXES, REPEAT_RULES
 from graphzip.orders import ORDERS
 
 if TYPE_CHECKING:
@@ -24,7 +24,10 @@ class _Job(NamedTuple):
 
 
 def output_name(path: str, folder: str | None) -> str:
-    """Return the file that an input gets: `crawl.tsv.gz` becomes `crawl.grz`."""
+    """Return the file that an input gets: `crawl.tsv.gz` or `crawl/` becomes `crawl.grz`."""
+    if os.path.isdir(path):
+        path = os.path.normpath(path)
+        path = os.path.abspath(path) if os.path.basename(path) in (".", "..") else path
     for suffixes in (COMPRESSION_SUFFIXES, (*FORMAT_SUFFIXES, ".grz")):
         stem, suffix = os.path.splitext(path)
         path = stem if suffix.lower() in suffixes else path
@@ -105,6 +108,16 @@ def _run(job: _Job, settings: BuildOptions, many: bool) -> dict[str, Any]:
 )
 @click.option("--predecessors", is_flag=True, help="Store the transpose too, for backlinks.")
 @click.option("--symmetrize", is_flag=True, help="Add the reverse of every arc.")
+@click.option(
+    "--weights/--no-weights",
+    default=None,
+    help="Keep a number for each arc; count repeats where there is none.  [default: a .grz's]",
+)
+@click.option(
+    "--repeats",
+    type=click.Choice(REPEAT_RULES),
+    help="How the weights of a repeated arc combine.  [default: sum]",
+)
 @click.option("--names", multiple=True, metavar="FILE", help="Lines id TAB name; repeatable.")
 @options.reading
 @options.resources
@@ -126,7 +139,7 @@ def command(
 ) -> None:
     """Compress each INPUT to a file of its own, or all of them as parts of one graph.
 
-    No INPUT, or -, is standard input. Inputs are never changed.
+    No INPUT, or -, is standard input. A folder is the parts in it. Inputs are never changed.
 
     \b
     Example:
@@ -141,7 +154,7 @@ def command(
     from graphzip.formats.events import ReadOptions
     from graphzip.pipeline.options import BuildOptions
 
-    read = ReadOptions(**{key: rest.pop(key) for key in (*options.READING, "tmp_dir")})
+    read = ReadOptions(**{key: rest.pop(key) for key in (*options.READING, "weights", "tmp_dir")})
     chosen = find_codec(codec or DEFAULT_CODEC)(options.parse_params(param))
     settings = BuildOptions(codec=chosen, read=read, **rest)
     jobs = _plan(list(inputs or ["-"]), output, to_stdout, output_dir)

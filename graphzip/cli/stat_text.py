@@ -69,11 +69,13 @@ def _overview(facts: Facts) -> Iterator[str]:
     if facts["codec"] is None:
         yield from _fields({"codec": "none: this is not a .grz"})
         return
+    per_name = facts.get("bytes_per_name")
     yield from _fields(
         {
             "codec": facts["codec"],
             "parameters": _settings(facts["params"]),
             "codec counts": _settings(facts["codec_counts"]),
+            "names": f"{per_name:,.2f} bytes a name" if per_name else "",
             "order": facts["order"],
             "predecessors": _PREDECESSORS[facts["predecessors"]],
             "segments": f"{facts['segments']:,}",
@@ -137,6 +139,10 @@ class _Page:
             median = _number(facts[f"median_{name}"], ",.1f").removesuffix(".0")
             rows.append(_Row([name, mean, median, f"{facts[f'max_{name}']:,}"]))
         return self._table(["degree", "mean", "median", "max"], rows)
+
+    def weights(self) -> Iterator[str]:
+        cells = [_number(self._facts[f"{key}_weight"]) for key in ("min", "max", "total")]
+        return self._table(["", "min", "max", "total"], [_Row(["weights", *cells])])
 
     def oddities(self) -> Iterator[str]:
         kinds = {
@@ -204,6 +210,8 @@ def _lines(name: str, facts: Facts) -> Iterator[str]:
     if "self_loops" in facts:
         yield from page.degrees()
         yield from page.oddities()
+    if "total_weight" in facts:
+        yield from page.weights()
     if facts.get("stripe_shares"):
         yield from page.histograms()
         yield from page.power_laws()

@@ -13,6 +13,7 @@ from graphzip.errors import InputError
 from graphzip.kernels.arrays import IntArray
 from graphzip.nodes.distinct import Distinct
 from graphzip.nodes.texts import Texts
+from graphzip.values.lists import ValueArray
 
 #: The most nodes that a graph may have.
 MAX_NODES = 1 << 40
@@ -24,6 +25,35 @@ class GrzInput(InputError):
     def __init__(self, stream: IO[bytes]) -> None:
         super().__init__("the input is a .grz file already")
         self.stream = stream
+
+
+class Layout(NamedTuple):
+    """The columns of an edge list."""
+
+    delimiter: int
+    #: Empty without a header.
+    names: list[str]
+    width: int
+    #: The source and target columns, unless there were no rows to choose them by.
+    ends: tuple[int, int] | None
+
+
+@dataclass
+class Parts:
+    """What the parts of one graph have in common. Readers fill it in, in the parts' order."""
+
+    #: Whether files of names come with the parts.
+    with_names: bool = False
+    #: Whether the first part that is not empty has been seen, and its layout if it has one.
+    settled: bool = False
+    layout: Layout | None = None
+    #: The header of the first file of names, which is empty if it has none.
+    names_header: bytes | None = None
+
+    def settle(self, layout: Layout | None = None) -> None:
+        """Keep the layout if it is the first part's."""
+        if not self.settled:
+            self.settled, self.layout = True, layout
 
 
 @dataclass(frozen=True)
@@ -38,9 +68,13 @@ class ReadOptions:
     node_type: str | None = None
     #: Ids from this one up are errors, which a reader reports with their line.
     nodes: int | None = None
+    #: Whether to keep weights. None keeps those of a `.grz`, and drops those of other inputs.
+    weights: bool | None = None
     #: About how many bytes of text to parse at a time.
     chunk_bytes: int = 4 << 20
     tmp_dir: str | None = None
+    #: Set while several inputs are read as one graph.
+    parts: Parts | None = None
 
 
 class Arcs(NamedTuple):
@@ -48,6 +82,18 @@ class Arcs(NamedTuple):
 
     sources: IntArray
     targets: IntArray
+    #: The weights, if they are wanted and the input has any.
+    values: ValueArray | None = None
+
+    def take(self, part: slice | IntArray) -> Arcs:
+        """Return some of the arcs."""
+        values = None if self.values is None else self.values[part]
+        return Arcs(self.sources[part], self.targets[part], values)
+
+    def reverses(self) -> Arcs:
+        """Return the reverse of each arc that is not a loop, with the same weight."""
+        sources, targets, values = self.take((self.sources != self.targets).nonzero()[0])
+        return Arcs(targets, sources, values)
 
 
 class NamedArcs(NamedTuple):
@@ -57,6 +103,7 @@ class NamedArcs(NamedTuple):
     targets: Texts
     #: Both ends without repeats, if a thread has found them while it had the text in its cache.
     condensed: tuple[Distinct, ...] = ()
+    values: ValueArray | None = None
 
 
 class Nodes(NamedTuple):

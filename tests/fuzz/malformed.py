@@ -4,6 +4,7 @@ import contextlib
 import gzip
 import io
 import json
+from functools import partial
 
 import graphzip
 from graphzip.codecs import find_codec
@@ -14,6 +15,8 @@ from graphzip.storage import schema
 from graphzip.storage.file import GraphFile
 from graphzip.testing.graphs import columns, crawl
 from tests.fuzz.sample import COUNT, questions, replace_file, write_sample
+from tests.golden.__main__ import FOLDER
+from tests.golden.graphs import SAMPLES
 
 NUMBERS = [0, 1, 2, 255, 299, 301, 2**16, 2**24, 2**31, 2**40, 2**62, 2**63 - 1, -1, -(2**63)]
 TEXTS = {
@@ -57,10 +60,10 @@ def read_sections(path):
     }
 
 
-def sealed(sections, flags=None, change_directory=None):
+def sealed(sections, flags=None, change_directory=None, version=layout.FORMAT_VERSION):
     """Return a file of these sections, with valid checksums."""
     out = io.BytesIO()
-    writer = ContainerWriter(out)
+    writer = ContainerWriter(out, version)
     for kind, blocks in sections.items():
         writer.section(kind, blocks, (flags or {}).get(kind, 0))
     if change_directory:
@@ -134,8 +137,37 @@ def try_codec(folder, codec, trials, random):
 def try_container(folder, trials, random):
     """Malform everything but the lists."""
     write_sample(folder / "g.grz", "bv")
-    kinds = [*schema.TITLES, schema.META, layout.DIRECTORY]
+    kinds = [*read_sections(folder / "g.grz"), schema.META, layout.DIRECTORY]
     _try_file(folder / "g.grz", kinds, trials, random)
+
+
+def _ask_names(path, names):
+    """Do what the other questions leave out: search for many names, and for one as machine code."""
+    with graphzip.open(path) as graph:
+        return graph.ids(names), graph.successors(names[0])
+
+
+def try_names(folder, trials, random):
+    """Malform the names of each method, and those of format 1."""
+    files = [
+        ("site.lookup1.grz", schema.NAMES, 4),
+        ("binary.lookup1.grz", schema.NAMES, 1),
+        ("site.archive1.grz", schema.NAMES, 1),
+        ("named.format1.bv1.grz", schema.DEFLATED_NAMES, 1),
+    ]
+    for name, kind, share in files:
+        sections, bad = read_sections(FOLDER / name), folder / "bad.grz"
+        names = list(SAMPLES[name.split(".")[0]].names.values())
+        for _ in range(-(-trials * share // sum(each[2] for each in files))):
+            replace_file(bad, _malform(sections, [kind], random))
+            for ask in (
+                partial(graphzip.verify, threads=1),
+                lambda path: graphzip.decompress(path, io.BytesIO(), salvage=True, threads=1),
+                partial(_ask_names, names=random.sample(names, 10)),
+                questions(random.randrange(min(len(names), COUNT)))["one-off"],
+            ):
+                with contextlib.suppress(graphzip.GraphzipError):
+                    ask(bad)
 
 
 def try_readers(folder, trials, random):

@@ -8,6 +8,7 @@ from __future__ import annotations
 import csv
 import io
 import re
+from collections import deque
 from collections.abc import Iterator
 
 from graphzip.formats.text.lines import MAX_LINE_BYTES
@@ -16,6 +17,7 @@ from graphzip.formats.text.split import Shape
 
 _WORD = re.compile(r"[^ \t\r\n]+")
 _REMARK = re.compile(r"(?<=[^ \t])[ \t]+#")
+_ESCAPE = re.compile(r'\\(["\\])')
 _ERROR_CELL = r"#N/A(?![A-Z/0])|#[A-Z/0]{2,}[!?]"
 #: How a line starts that may be a comment or a name.
 MARKED = re.compile(rf"[ \t]*(?!{_ERROR_CELL}|%[0-9A-F]{{2}})[#%]")
@@ -23,6 +25,10 @@ MARKED = re.compile(rf"[ \t]*(?!{_ERROR_CELL}|%[0-9A-F]{{2}})[#%]")
 
 def _lines(data: bytes) -> Iterator[str]:
     return io.TextIOWrapper(io.BytesIO(data), "latin-1", newline="")
+
+
+def _unescaped(escape: re.Match[str]) -> str:
+    return '""' if escape[1] == '"' else escape[1]
 
 
 def filled(fields: list[str]) -> int:
@@ -44,7 +50,11 @@ class Records:
         self, data: bytes, shape: Shape, line: int, more: Iterator[bytes] | None = None
     ) -> None:
         self._lines, self._more, self._shape = _lines(data), more or iter(()), shape
+        #: The first line of a quoted record, until the `csv` module asks for it.
         self._held: str | None = None
+        #: That record's further lines, and lines that are to be read again.
+        self._taken: list[str] = []
+        self._again: deque[str] = deque()
         #: The number of the line on which the latest record starts, and of the last line read.
         self.line = self.last = line - 1
         markers = re.escape("".join(chr(byte) for byte in range(256) if shape.markers[byte]))
@@ -54,35 +64,52 @@ class Records:
         # The limit is one for the whole process, so it is only ever raised.
         csv.field_size_limit(max(csv.field_size_limit(), 2 * MAX_LINE_BYTES))
 
+    def _next_line(self) -> str:
+        return self._again.popleft() if self._again else next(self._lines, "")
+
     def _feed(self) -> Iterator[str]:
         size = 0
         while True:
             if self._held is not None:
-                line, self._held, size = self._held, None, 0
+                line, self._held, self._taken, size = self._held, None, [], 0
             else:
-                while not (line := next(self._lines, "")):
+                while not (line := self._next_line()):
                     if (data := next(self._more, None)) is None:
                         raise csv.Error("a quote is never closed")
                     self._lines = _lines(data)
+                self._taken.append(line)
                 self.last, size = self.last + 1, size + len(line)
                 if size > MAX_LINE_BYTES:
                     raise csv.Error(f"a quote is not closed within {MAX_LINE_BYTES >> 20} MiB")
             yield line
 
+    def _reader(self, lines: Iterator[str]) -> Iterator[list[str]]:
+        delimiter, padded = chr(self._shape.delimiter), self._shape.padded
+        return csv.reader(lines, delimiter=delimiter, skipinitialspace=padded, strict=True)
+
+    def _with_backslashes(self, line: str, error: csv.Error) -> list[str]:
+        """Read a record that is not CSV again, with quotes escaped as Spark and MySQL do it."""
+        if not any('\\"' in each for each in (line, *self._taken)):
+            raise error
+        self._again.extendleft(reversed(self._taken))
+        self._held, self.last = line, self.line
+        return next(self._reader(_ESCAPE.sub(_unescaped, each) for each in self._feed()))
+
     def __iter__(self) -> Iterator[tuple[str, list[str] | None]]:
         shape, is_comment = self._shape, self._comment.match
         delimiter, blanks = chr(shape.delimiter), shape.delimiter == BLANKS
         opening = re.compile(f'(?:^|{re.escape(delimiter)}){" *" * shape.padded}"').search
-        quoted = csv.reader(
-            self._feed(), delimiter=delimiter, skipinitialspace=shape.padded, strict=True
-        )
-        while line := next(self._lines, ""):
+        quoted = self._reader(self._feed())
+        while line := self._next_line():
             self.line = self.last = self.last + 1
             if is_comment(line):
                 yield line, None
             elif shape.quoting and '"' in line and opening(line):
                 self._held = line
-                fields = next(quoted)
+                try:
+                    fields = next(quoted)
+                except csv.Error as error:
+                    fields, quoted = self._with_backslashes(line, error), self._reader(self._feed())
                 yield line, fields[: filled(fields)] if blanks else fields
             elif blanks:
                 remark = None if shape.named else _REMARK.search(line)

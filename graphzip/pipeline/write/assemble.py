@@ -7,7 +7,7 @@ from typing import IO
 import numpy as np
 
 from graphzip.codecs import Codec
-from graphzip.container.layout import FIRST_FORMAT, SKIPPABLE
+from graphzip.container.layout import FIRST_FORMAT, FORMAT_VERSION, SKIPPABLE
 from graphzip.container.writer import ContainerWriter
 from graphzip.formats.writers.lines import for_tabbed_text, pair_lines
 from graphzip.nodes.dictionary.methods import METHODS
@@ -41,10 +41,11 @@ def renumbered(graph: SortedGraph, stream: IO[bytes], job: Job) -> SortedGraph:
 def _write_lists(
     writer: ContainerWriter, kind: bytes, graph: SortedGraph, codec: Codec, job: Job
 ) -> Totals:
-    totals = Totals()
+    totals = Totals(job.store)
     segments = graph.segments() if graph.segments else encode_all(graph.lists(), codec, job.workers)
     with job.reporter.phase("encoding", graph.most_arcs, "arc") as advance:
         writer.section(kind, totals.blocks(segments, advance))
+    writer.section(schema.VALUES[kind], totals.value_blocks())
     return totals
 
 
@@ -74,9 +75,8 @@ def assemble(
     `record` is for the SRCE section.
     """
     codec, ranking, naming = options.codec, graph.ranking, graph.naming
-    writer = ContainerWriter(
-        stream, schema.NAMES_FORMAT if naming and ranking.size else FIRST_FORMAT
-    )
+    plain = not (naming and ranking.size) and graph.weights == "none"
+    writer = ContainerWriter(stream, FIRST_FORMAT if plain else FORMAT_VERSION)
     about = schema.Description(
         codec=codec.name,
         codec_version=codec.version,
@@ -86,6 +86,7 @@ def assemble(
         named=naming is not None,
         name_map=naming is not None and naming.ranks is not None,
         order="none" if graph.order is None else options.ordering,
+        weights=graph.weights,
     )
     writer.section(schema.HEAD, [(0, about.pack())])
     if not ranking.contiguous:

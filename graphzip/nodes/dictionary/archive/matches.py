@@ -82,6 +82,9 @@ def append(matches: Matches, at: int, symbol: int) -> None:
             while symbol == 0 and text[place] and place < limit:
                 place += 1
             matches.places[which] = place + (symbol == 0 or text[place] != 0)
+            if matches.places[which] > at:
+                # It was within this very entry, and has no next one to follow.
+                matches.places[which] = matches.lengths[which] = 0
 
 
 @inline
