@@ -19,12 +19,14 @@ from graphzip.values.numbering import number_items
 #: The questions: whether a guess is right, and the parts of a number. Each has its own weights.
 _REVERSE, _TARGET, _PREVIOUS, _NEGATIVE, _LONGER, _LENGTH, _DIGIT = range(7)
 #: A number's length in bits is in unary up to here, and the rest of it in binary.
-_UNARY_LENGTHS, _LENGTH_BITS = 6, 6
+_UNARY_LENGTHS, _LENGTH_BITS, _LONGEST = 6, 6, 63
 #: The high bits of a number that have all contexts, and those that have one. The rest have none.
 _MIXED_DIGITS, _MODELLED_DIGITS = 2, 20
 _EVEN = 1 << (arithmetic.CHANCE_BITS - 1)
 #: Numbers below this are their own class in a context. Larger ones are classed by length.
 _SMALL = 8
+_CLASS_BITS = 8
+_LAST_CLASS, _TWO_CLASSES, _THREE_CLASSES = ((1 << count * _CLASS_BITS) - 1 for count in (1, 2, 3))
 #: A row keeps a bit for each of its last 16 arcs that differed from the last one to its target.
 _RECENT_MASK = (1 << 16) - 1
 #: The hash table has about 2^5 slots for each arc.
@@ -36,15 +38,12 @@ _MOST_BYTES_PER_ARC = 80
 (
     _BY_QUESTION,
     _BY_TARGET_PAST,
-    _BY_TARGET,
     _BY_TARGET_AND_PREVIOUS,
     _BY_ROW_PAST,
     _BY_ROW,
-    _BY_MISSES,
-    _BY_DISTANCE,
     _BY_GAP,
     _BY_DIGITS,
-) = range(10)
+) = range(7)
 
 
 class _Facts(NamedTuple):
@@ -54,12 +53,11 @@ class _Facts(NamedTuple):
     target: int
     #: The last three numbers for the target, the latest in the low byte. A byte of 0 is none.
     target_past: int
-    #: The same for the row.
+    #: The last two for the row.
     row_past: int
     misses: int
-    #: The bit lengths of the outdegree, of the distance to the target, and of the gap before it.
+    #: The bit lengths of the outdegree, and of the gap before the target.
     degree: int
-    distance: int
     gap: int
 
 
@@ -72,18 +70,15 @@ def _class_of(code: int) -> int:
 @kernel
 def _decide(mixer: Mixer, facts: _Facts, question: int, detail: int, bit: bool) -> int:
     asked = question + (_DIGIT + 1) * detail
-    last, previous = facts.target_past & 0xFF, facts.row_past & 0xFF
+    last, previous = facts.target_past & _LAST_CLASS, facts.row_past & _LAST_CLASS
     recent = bit_length(popcount(facts.misses))
     keys = (
         context(_BY_QUESTION, (asked, last, recent, facts.degree)),
         context(_BY_TARGET_PAST, (asked, facts.target_past, facts.misses & 1)),
-        context(_BY_TARGET, (asked, facts.target, last)),
         context(_BY_TARGET_AND_PREVIOUS, (asked, facts.target, last, previous, facts.misses & 1)),
-        context(_BY_ROW_PAST, (asked, facts.row_past & 0xFFFF, last)),
+        context(_BY_ROW_PAST, (asked, facts.row_past, last)),
         context(_BY_ROW, (asked, facts.node, last)),
-        context(_BY_MISSES, (asked, facts.misses & 0x3F, last, previous)),
-        context(_BY_DISTANCE, (asked, facts.distance, facts.degree)),
-        context(_BY_GAP, (asked, facts.gap, last, previous, facts.misses & 3)),
+        context(_BY_GAP, (asked, facts.gap, last, previous, int(facts.target == facts.node))),
     )
     return code_mixed(mixer, keys, int(bit))
 
@@ -96,7 +91,7 @@ def _code_length(mixer: Mixer, facts: _Facts, length: int) -> int:
     prefix, rest = 1, max(length - _UNARY_LENGTHS, 0)
     for place in range(_LENGTH_BITS - 1, -1, -1):
         prefix = 2 * prefix + _decide(mixer, facts, _LENGTH, prefix, rest >> place & 1 == 1)
-    return min(_UNARY_LENGTHS + prefix - (1 << _LENGTH_BITS), 63)
+    return min(_UNARY_LENGTHS + prefix - (1 << _LENGTH_BITS), _LONGEST)
 
 
 @kernel
@@ -158,14 +153,16 @@ def _code_all(
                 row_past=row_past,
                 misses=misses,
                 degree=bit_length(stop - start),
-                distance=bit_length(abs(target - node)),
                 gap=bit_length(target - lists.indices[i - 1]) if i > start else 0,
             )
             reverse, last = _reverse_arc(lists, unread, node, target), lasts[slot] - 1
             codes[i] = code = _code_arc(mixer, facts, codes, i, reverse, last)
             misses = (2 * misses + (last >= 0 and code != codes[last])) & _RECENT_MASK
-            row_past = (row_past << 8 | _class_of(code)) & 0xFFFFFF
-            lasts[slot], pasts[slot] = i + 1, (pasts[slot] << 8 | _class_of(code)) & 0xFFFFFF
+            row_past = (row_past << _CLASS_BITS | _class_of(code)) & _TWO_CLASSES
+            lasts[slot], pasts[slot] = (
+                i + 1,
+                (pasts[slot] << _CLASS_BITS | _class_of(code)) & _THREE_CLASSES,
+            )
 
 
 def _run(coder: arithmetic.Coder, lists: Lists, codes: IntArray) -> int:

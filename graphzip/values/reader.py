@@ -69,19 +69,21 @@ class ValueReader(Reader):
         super().__init__(codec, segments, run, Kernels(codec.kernels().read_list))
         self._blocks, self._values = segments, new_ints(0)
         self._pin_own(_VALUES, self._values)
-        self._pin_own(_PLACE, new_ints(len(PLACE)))
+        self._codec_work = 0
         self.view = self.view._replace(read_through=routine(find_values, run))
 
     def _pin_own(self, slot: int, buffer: Ints) -> None:
         self._pins[2 * len(self.view.ends) + slot] = buffer
 
     def _open_more(self, number: int, stored: Stored, work: int) -> int:
-        super()._open_more(number, stored, work)
-        if not stored.arcs:
-            return 0
         if stored.longest > len(self._values):
             self._values = new_ints(stored.longest)
             self._pin_own(_VALUES, self._values)
+        self._codec_work = max(self._codec_work, work)
+        super()._open_more(number, stored, self._codec_work + len(self._values))
+        self._pin_own(_PLACE, new_ints(len(PLACE)))
+        if not stored.arcs:
+            return 0
         block = self._blocks.values_block(number)
         method, places = segment.read_head(block)
         if method == segment.INDEXED:

@@ -34,7 +34,7 @@ def test_graph_with_more_than_2_to_the_32_arcs_is_counted_and_queried(tmp_path):
         block._replace(end=first + 16, payload=layout.pack_ints([first]) + block.payload[8:])
         for first in range(0, full, 16)
     ]
-    segments.append(encode_segment(codec, [as_lists([[]] * degree, full)]))
+    segments.append(encode_segment(codec, [ValuedLists(*as_lists([[]] * degree, full))]))
     about = schema.Description("bv", 1, codec.params, full + degree, 0, False, False, "none")
     with open(tmp_path / "g.grz", "wb") as file:
         writer, totals = ContainerWriter(file), Totals()

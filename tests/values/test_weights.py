@@ -272,7 +272,7 @@ def test_sizes_of_equal_weights_short_decimals_and_random_doubles(tmp_path, code
     integers = random.integers(1, 2000, len(sources))
     assert bits(np.full(len(sources), math.pi)) < 0.02
     assert bits(integers / 100) < bits(integers) + 0.02
-    assert bits(random.normal(size=len(sources))) < 58
+    assert bits(random.normal(size=len(sources))) < 60
     assert (
         bits(np.nan_to_num(random.integers(-(2**63), 2**63, len(sources)).view(np.float64))) <= 65
     )

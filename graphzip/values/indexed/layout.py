@@ -30,7 +30,9 @@ class Head(NamedTuple):
 
     common_count: int
     common_width: int
+    #: For LITERAL steps: the base, and 1 if they have zigzag codes instead.
     base: int
+    signed: int
     bucket_count: int
     entry_count: int
     #: A target's bucket is `target >> shift`.

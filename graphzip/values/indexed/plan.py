@@ -8,6 +8,7 @@ import numpy as np
 
 from graphzip.kernels import Ints, compiled, kernel
 from graphzip.kernels.arrays import IntArray, zero_ints
+from graphzip.values.decimals import DECIMAL_LIMIT
 from graphzip.values.indexed.layout import MOST_COMMON
 from graphzip.values.indexed.model import CONFIDENCE_BITS
 from graphzip.values.numbering import number_items
@@ -16,10 +17,12 @@ from graphzip.values.numbering import number_items
 RARE = MOST_COMMON
 #: A common number has at least this many arcs, and this share of them. A rarer one saves fewer bits
 #: than its entry takes.
-_LEAST_USES, _LEAST_SHARE = 8, 4096
+_LEAST_USES, _LEAST_SHARE = 8, 2048
 #: An entry takes about 12 bits, and a miss about 4. A target gets an entry if that turns this many
 #: misses into hits, or if it has this many misses, since their contexts are then kept apart.
 _LEAST_GAIN, _LEAST_MISSES = 5, 15
+#: In the second case, its hits must also be this many standard deviations from the usual number.
+_LEAST_DEVIATIONS = 3
 #: The shares of hits, in per cent, from which an entry has confidence 2 and 3.
 _CONFIDENT_FROM = (70, 93)
 
@@ -36,6 +39,9 @@ class Plan(NamedTuple):
     #: The targets that have an entry, in order, and their predictions.
     entry_targets: IntArray
     entry_predictions: IntArray
+    #: As in `Head`.
+    base: int
+    signed: bool
 
 
 class _Tallies(NamedTuple):
@@ -76,7 +82,10 @@ def _predict_targets(tallies: _Tallies) -> IntArray:
     changed = tallies.hits - tallies.plain_hits >= _LEAST_GAIN
     hits = np.where(changed, tallies.hits, tallies.plain_hits)
     confidence = 1 + sum(100 * hits >= share * tallies.arcs for share in _CONFIDENT_FROM)
-    has_entry = changed | (tallies.arcs - hits >= _LEAST_MISSES)
+    usual = 100 * int(tallies.plain_hits.sum()) // int(tallies.arcs.sum())
+    surplus = 100 * tallies.plain_hits - usual * tallies.arcs
+    unusual = surplus**2 > _LEAST_DEVIATIONS**2 * tallies.arcs * max(usual * (100 - usual), 1)
+    has_entry = changed | (unusual & (tallies.arcs - hits >= _LEAST_MISSES))
     predictions: IntArray = (tallies.majority * changed << CONFIDENCE_BITS | confidence) * has_entry
     return predictions
 
@@ -93,6 +102,8 @@ def make_plan(targets: IntArray, codes: IntArray) -> Plan:
     predictions = _predict_targets(_Tallies(*columns))
     entries = np.flatnonzero(predictions)
     entries = entries[distinct_targets[entries].argsort()]
+    narrow = distinct[(distinct > -DECIMAL_LIMIT) & (distinct < DECIMAL_LIMIT)]
+    least = int(narrow.min()) if len(narrow) else 0
     return Plan(
         common=distinct[common],
         indices=indices,
@@ -100,4 +111,6 @@ def make_plan(targets: IntArray, codes: IntArray) -> Plan:
         predictions=predictions[target_indices],
         entry_targets=distinct_targets[entries],
         entry_predictions=predictions[entries],
+        base=max(least, 0),
+        signed=least < 0,
     )

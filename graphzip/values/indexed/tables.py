@@ -9,7 +9,7 @@ from graphzip.bits import elias_fano
 from graphzip.bits.codes import read_bits, read_wide
 from graphzip.bits.tans.read_tables import Decoder, decoder_in, decoder_size
 from graphzip.errors import DamagedError
-from graphzip.kernels import Bytes, Ints, inline, kernel, new_ints
+from graphzip.kernels import Bytes, Ints, bit_length, inline, kernel, new_ints, popcount, unchecked
 from graphzip.kernels.hints import rarely
 from graphzip.values.indexed.layout import PREDICTION_BITS, read_head
 from graphzip.values.indexed.model import BAND_BITS, CONFIDENCE_BITS, CONTEXTS
@@ -21,6 +21,7 @@ from graphzip.values.indexed.model import BAND_BITS, CONFIDENCE_BITS, CONTEXTS
     PLACES,
     FIRST,
     BASE,
+    SIGNED,
     COMMON_COUNT,
     COMMON_WIDTH,
     BUCKET_COUNT,
@@ -38,11 +39,12 @@ from graphzip.values.indexed.model import BAND_BITS, CONFIDENCE_BITS, CONTEXTS
     COMMON,
     CACHE,
     BANDS,
-    GROUPS,
-) = _FIELDS = range(22)
+    OFFSETS,
+) = _FIELDS = range(23)
 #: The decoder is fastest when it starts at a cache line.
 _INTS_PER_LINE = 8
 _MOST_CACHED_TARGETS = 1 << 16
+_BAND_ROWS = 1 << BAND_BITS
 NO_GROUP = -1
 
 
@@ -65,11 +67,12 @@ def open_state(data: Bytes, first: int, rows: int, arcs: int) -> Ints:
         head.common_count,
         min(1 << arcs.bit_length(), _MOST_CACHED_TARGETS) if head.entry_count else 0,
         (rows >> BAND_BITS) + 1,
-        2 * head.group_count,
+        head.group_count,
     )
     *parts, end = accumulate(sizes, initial=-(-len(_FIELDS) // _INTS_PER_LINE) * _INTS_PER_LINE)
     state = new_ints(end)
     state[FIRST], state[BASE], state[GROUP_COUNT] = first, head.base, head.group_count
+    state[SIGNED] = head.signed
     state[COMMON_COUNT], state[COMMON_WIDTH] = head.common_count, head.common_width
     state[BUCKET_COUNT], state[BUCKET_WIDTH] = head.bucket_count, head.entry_count.bit_length()
     state[SHIFT], state[PREDICTION_WIDTH] = head.shift, head.prediction_width
@@ -119,6 +122,7 @@ def _look_up(data: Bytes, state: Ints, target: int) -> int:
     return 0
 
 
+@unchecked
 @inline
 def predict(tables: Tables, target: int) -> int:
     """Return the prediction for the arcs to a target."""
@@ -131,43 +135,55 @@ def predict(tables: Tables, target: int) -> int:
     return cache[slot] & ((1 << PREDICTION_BITS) - 1)
 
 
-@kernel
-def _stored_value(data: Bytes, state: Ints, field: int, group: int) -> int:
-    rarely()
-    sequence = elias_fano.locate(data, state[field], state[GROUP_COUNT])
-    return elias_fano.value_at(data, sequence, group)
+@inline
+def _sequence(data: Bytes, state: Ints, field: int) -> elias_fano.EliasFano:
+    return elias_fano.locate(data, state[field], state[GROUP_COUNT])
 
 
 @inline
-def group_value(data: Bytes, state: Ints, field: int, group: int) -> int:
-    """Return a group's first row for ROWS_AT, or its first bit for OFFSETS_AT."""
-    slot = state[GROUPS] + 2 * group + (field - ROWS_AT)
-    if not state[slot]:
-        state[slot] = _stored_value(data, state, field, group) + 1
-    return state[slot] - 1
+def first_row(data: Bytes, state: Ints, group: int) -> int:
+    """Return the row with which a group starts."""
+    return elias_fano.value_at(data, _sequence(data, state, ROWS_AT), group)
 
 
 @kernel
-def _groups_before(data: Bytes, state: Ints, row: int) -> int:
+def stored_offset(data: Bytes, state: Ints, group: int) -> int:
+    """Return the bit of the stream at which a group starts."""
+    return elias_fano.value_at(data, _sequence(data, state, OFFSETS_AT), group)
+
+
+@kernel
+def _read_band(data: Bytes, state: Ints, band: int) -> int:
+    """Return the number of groups before a band plus 1, then a bit for each row that starts one."""
     rarely()
     low, high = 0, state[GROUP_COUNT]
     while low < high:
         middle = (low + high) >> 1
-        if group_value(data, state, ROWS_AT, middle) < row:
-            low = middle + 1
-        else:
-            high = middle
-    return low
+        before = first_row(data, state, middle) >> BAND_BITS < band
+        low, high = (middle + 1, high) if before else (low, middle)
+    starts = 0
+    for group in range(low, min(low + _BAND_ROWS, state[GROUP_COUNT])):
+        row = first_row(data, state, group)
+        if row >> BAND_BITS != band:
+            break
+        starts |= 1 << (row & (_BAND_ROWS - 1))
+    return (low + 1) << _BAND_ROWS | starts
 
 
 @inline
-def find_group(data: Bytes, state: Ints, row: int) -> int:
-    """Return the last group that starts in the band of a row and not after it, or NO_GROUP."""
+def find_group(data: Bytes, state: Ints, row: int) -> tuple[int, int]:
+    """Return the first row and bit of the last group that starts in a row's band and not after it.
+
+    The row is NO_GROUP if there is none.
+    """
     slot = state[BANDS] + (row >> BAND_BITS)
     if not state[slot]:
-        state[slot] = _groups_before(data, state, row >> BAND_BITS << BAND_BITS) + 1
-    first = group = state[slot] - 1
-    last = min(first + (1 << BAND_BITS), state[GROUP_COUNT])
-    while group < last and group_value(data, state, ROWS_AT, group) <= row:
-        group += 1
-    return group - 1 if group > first else NO_GROUP
+        state[slot] = _read_band(data, state, row >> BAND_BITS)
+    starts = state[slot] & ((2 << (row & (_BAND_ROWS - 1))) - 1)
+    if not starts:
+        return NO_GROUP, 0
+    group = (state[slot] >> _BAND_ROWS) - 1 + popcount(starts) - 1
+    offsets = state[state[OFFSETS] :]
+    if not offsets[group]:
+        offsets[group] = stored_offset(data, state, group)
+    return (row & -_BAND_ROWS) + bit_length(starts) - 1, offsets[group]
