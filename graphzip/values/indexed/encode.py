@@ -105,15 +105,17 @@ def _write_groups(
     lists: Lists,
     codes: Ints,
     plan: Plan,
+    most: int,
     last_use: Ints,
     steps: Ints,
     firsts: Ints,
     bounds: Ints,
 ) -> int:
-    """Fill `steps`, and each group's first row and last step; return the number of groups."""
+    """Fill `steps`, and each group's first row and last step; return the number of groups.
+
+    A group ends once its estimated cost reaches `most`.
+    """
     groups = count = spent = previous = 0
-    degree = min(len(codes) // (len(lists.indptr) - 1), _MOST_DEGREE)
-    most = _GROUP_COST + _COST_PER_DEGREE * degree
     for row in range(len(lists.indptr) - 1):
         cost = _cost_of_row(plan, lists.indptr[row], lists.indptr[row + 1])
         if not cost:
@@ -148,12 +150,12 @@ def _pack_head(head: Head) -> bytes:
     return bytes(out[: (at + 7) // 8])
 
 
-def _encode_groups(lists: Lists, codes: IntArray, plan: Plan) -> tuple[int, list[bytes]]:
+def _encode_groups(lists: Lists, codes: IntArray, plan: Plan, most: int) -> tuple[int, list[bytes]]:
     """Return the number of groups, and the parts for their rows, their offsets and the stream."""
     steps = empty_ints(_MOST_STEPS_PER_ARC * len(codes) + lists.rows)
     firsts, bounds = empty_ints(lists.rows), zero_ints(lists.rows + 1)
     last_use = zero_ints(len(plan.places))
-    groups = compiled(_write_groups)(lists, codes, plan, last_use, steps, firsts, bounds)
+    groups = compiled(_write_groups)(lists, codes, plan, most, last_use, steps, firsts, bounds)
     if not groups:
         return 0, [b"", b"", b""]
     stream, offsets = tans.encode(steps[: bounds[groups]], bounds[: groups + 1], model.CONTEXTS)
@@ -163,7 +165,11 @@ def _encode_groups(lists: Lists, codes: IntArray, plan: Plan) -> tuple[int, list
 def encode(lists: Lists, codes: IntArray) -> bytes:
     """Return the bytes for the codes of a segment's numbers, of which there is at least one."""
     plan = make_plan(lists.indices, codes)
-    groups, parts = _encode_groups(lists, codes, plan)
+    degree = min(len(codes) // lists.rows, _MOST_DEGREE)
+    groups, parts = _encode_groups(lists, codes, plan, _GROUP_COST + _COST_PER_DEGREE * degree)
+    if sum(map(len, parts)) > codes.nbytes:
+        # Numbers that do not compress get the fewest groups, so that they grow least.
+        groups, parts = _encode_groups(lists, codes, plan, _MISS_COST * len(codes))
     targets, common = plan.entry_targets, plan.common.tolist()
     highest = int(targets.max(initial=0))
     shift = (highest // (len(targets) // _ENTRIES_PER_BUCKET + 1)).bit_length()
