@@ -48,12 +48,15 @@ def _target(output: StrPath | IO[bytes]) -> str | IO[bytes]:
     return output
 
 
-def _columns(columns: Sequence[str | int] | None) -> tuple[str, str] | None:
+def _columns(columns: Sequence[str | int] | None) -> tuple[str, ...] | None:
     if columns is None:
         return None
-    if isinstance(columns, str) or len(columns) != 2:
-        raise OptionError(f"columns must be a pair such as ('from', 'to'), not {columns!r}")
-    return str(columns[0]), str(columns[1])
+    if isinstance(columns, str) or len(columns) not in (2, 3):
+        raise OptionError(
+            f"columns must be a pair such as ('from', 'to'), or have a third for weights, "
+            f"not {columns!r}"
+        )
+    return tuple(map(str, columns))
 
 
 def _check_types(kind: type, **values: object) -> None:
@@ -82,7 +85,7 @@ def compress(
     nodes: int | None = None,
     names: StrPath | Sequence[StrPath] = (),
     format: str | None = None,
-    columns: tuple[str | int, str | int] | None = None,
+    columns: tuple[str | int, str | int] | tuple[str | int, str | int, str | int] | None = None,
     delimiter: str | None = None,
     encoding: str | None = None,
     header: bool | None = None,

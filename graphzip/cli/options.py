@@ -26,8 +26,10 @@ def _together(*options: Callable[[Any], Any]) -> Callable[[F], F]:
 def _columns(_context: click.Context, _option: click.Parameter, text: str | None) -> Any:
     if text is None:
         return None
-    if text.count(",") != 1 or not all(part.strip() for part in text.split(",")):
-        raise click.BadParameter("expected two columns, as in from,to or 2,3")
+    if text.count(",") not in (1, 2) or not all(part.strip() for part in text.split(",")):
+        raise click.BadParameter(
+            "expected two columns, as in from,to or 2,3, or a third for weights"
+        )
     return tuple(part.strip() for part in text.split(","))
 
 
@@ -76,8 +78,8 @@ resources = _together(
 reading = _together(
     click.option("--format", type=click.Choice(INPUT_FORMATS), metavar="NAME",
                  help=f"Input format: {', '.join(INPUT_FORMATS)}.  [default: detected]"),
-    click.option("--columns", metavar="SRC,DST", callback=_columns,
-                 help="Source and target columns, by header name or by number from 1."),
+    click.option("--columns", metavar="SRC,DST[,WEIGHT]", callback=_columns,
+                 help="The columns to read, by header name or by number from 1."),
     click.option("--delimiter", metavar="C", help="What separates columns.  [default: detected]"),
     click.option("--encoding", metavar="E", help="Text encoding, if not UTF-8 or marked."),
     click.option("--header/--no-header", default=None, help="Whether a row names the columns."),

@@ -48,12 +48,21 @@ _ROW_LABELS = ("id", "edge", "edgeid", "row", "no", "n")
 _ARC_NUMBER = re.compile(r"(edge|link|arc|row|line)?(id|no|nr|num|number)?|n|seq")
 _INDEX = re.compile(r"|index|level0|unnamed:0(\.[0-9]+)?|indexlevel0")
 _MEASURES = frozenset(("weight", "count", "score", "date", "time", "timestamp", "year"))
+#: Words that end the name of a column of weights, as in `edge_weight`, and such whole names.
+_WEIGHT_WORDS = frozenset(("weight", "weights"))
+_AMOUNT_WORDS = frozenset(
+    ("count", "counts", "value", "cost", "length", "distance", "capacity", "score", "strength",
+     "frequency", "freq", "amount", "rating")
+)  # fmt: skip
+_AMOUNT_NAMES = frozenset(("w", "wt", "n", "cnt", "links", "dist", "val", "count(*)"))
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[0-9]+")
 _LABEL = re.compile(r"[#%:~_@$ ]*[A-Za-z][A-Za-z0-9_.:()\[\] -]{0,60}")
 #: Neo4j marks the ends, whatever else the field says.
 _NEO4J = re.compile(r"[^:]*:(?:(START)|END)_ID(\(.*\))?")
 #: A type after a name, as in `src:int`, and a plural as in `ID(s)`.
 _ANNOTATION = re.compile(r":(u?int[0-9]*|long|string|str)$|\(s\)", re.IGNORECASE)
+#: What follows the name in `weight:float` and `length (km)`.
+_TYPE_OR_UNIT = re.compile(r"[:(\[].*")
 #: A name with a namespace, as in `gene:1`, which is a node far more often than a column.
 _NUMBERED = re.compile(r".*[:(\[][0-9].*")
 _KNOWN = _NOUNS.union(*(role for roles in _ROLES + _ENDS for role in roles)) - set("12ab")
@@ -168,6 +177,16 @@ def numbers_arcs(name: str) -> bool:
 def is_measure(name: str) -> bool:
     """Tell whether a column of this name holds an amount or a time."""
     return plain(name) in _MEASURES
+
+
+def weight_rank(name: str) -> int:
+    """Return 2 for a name that says `weight`, 1 for one such as `count` or `length`, and else 0."""
+    words = [word.lower() for word in _WORD.findall(_TYPE_OR_UNIT.sub("", name))]
+    if not words or not _SOURCES.union(_TARGETS).isdisjoint(words):
+        return 0
+    if words[-1] in _WEIGHT_WORDS:
+        return 2
+    return int(words[-1] in _AMOUNT_WORDS or plain(name) in _AMOUNT_NAMES)
 
 
 def plain(name: str) -> str:

@@ -70,6 +70,11 @@ def column_at(rows: Rows, at: int) -> Column:
     return Column.of([row[at] for row in rows if at < len(row)])
 
 
+def title(names: Sequence[str], at: int) -> str:
+    """Return what a message calls a column."""
+    return repr(names[at][:40]) if at < len(names) else str(at + 1)
+
+
 class Choice(NamedTuple):
     """The columns that hold the arcs, counted from 0."""
 
@@ -77,14 +82,16 @@ class Choice(NamedTuple):
     target: int
     #: What the choice rests on, if that is not sure enough to pass without a note.
     doubt: str = ""
+    #: The column that is read as weights, or -1.
+    weight: int = -1
 
     def left_over(self, names: Sequence[str]) -> list[int]:
         """Return the other columns that have a name."""
-        return [at for at, name in enumerate(names) if name and at not in self[:2]]
+        read = self.source, self.target, self.weight
+        return [at for at, name in enumerate(names) if name and at not in read]
 
     def _titles(self, names: Sequence[str]) -> Iterator[str]:
-        for at in (self.source, self.target):
-            yield repr(names[at][:40]) if at < len(names) else str(at + 1)
+        return (title(names, at) for at in (self.source, self.target))
 
     def remark(self, names: Sequence[str]) -> str:
         """Say which columns were taken, which way, and why."""
@@ -108,7 +115,8 @@ def _given(name: str, names: Sequence[str], given: Sequence[str]) -> list[int]:
             raise InputError(f"{name} has no column {column!r}; {known}")
         found.append(at)
     if min(found) < 0 or len(set(found)) < len(found):
-        raise OptionError("--columns takes two different columns, numbered from 1")
+        count = "two" if len(found) == 2 else "three"
+        raise OptionError(f"--columns takes {count} different columns, numbered from 1")
     return found
 
 
@@ -201,12 +209,12 @@ def _without_a_pair(names: Sequence[str], columns: list[Column], urls: list[int]
 
 
 def choose_columns(
-    name: str, names: Sequence[str], rows: Rows, given: tuple[str, str] | None
+    name: str, names: Sequence[str], rows: Rows, given: tuple[str, ...] | None
 ) -> Choice:
     """Choose by the header of the input `name`, which may be empty, and by its first rows."""
     if given:
-        source, target = _given(name, names, given)
-        return Choice(source, target)
+        source, target, *weight = _given(name, names, given)
+        return Choice(source, target, weight=weight[0] if weight else -1)
     width = min(max(2, len(names), *map(len, rows)), MOST_COLUMNS)
     columns = [column_at(rows, at) for at in range(width)]
     urls = [at for at, column in enumerate(columns) if column.sort == "url"]

@@ -9,7 +9,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import IO, NamedTuple, TypeAlias
 
-from graphzip.errors import InputError
+from graphzip.errors import InputError, OptionError
 from graphzip.kernels.arrays import IntArray
 from graphzip.nodes.distinct import Distinct
 from graphzip.nodes.texts import Texts
@@ -36,6 +36,8 @@ class Layout(NamedTuple):
     width: int
     #: The source and target columns, unless there were no rows to choose them by.
     ends: tuple[int, int] | None
+    #: The column that is read as weights, or -1.
+    weight: int = -1
 
 
 @dataclass
@@ -61,7 +63,8 @@ class ReadOptions:
     """The user's word on how to read an input; None leaves a matter to detection."""
 
     format: str | None = None
-    columns: tuple[str, str] | None = None
+    #: The source, the target, and perhaps the weight, which sets `weights`.
+    columns: tuple[str, ...] | None = None
     delimiter: str | None = None
     encoding: str | None = None
     header: bool | None = None
@@ -75,6 +78,12 @@ class ReadOptions:
     tmp_dir: str | None = None
     #: Set while several inputs are read as one graph.
     parts: Parts | None = None
+
+    def __post_init__(self) -> None:
+        if self.columns and len(self.columns) > 2:
+            if self.weights is False:
+                raise OptionError("a third column in --columns cannot go with --no-weights")
+            object.__setattr__(self, "weights", True)
 
 
 class Arcs(NamedTuple):

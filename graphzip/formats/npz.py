@@ -18,8 +18,10 @@ from graphzip.errors import InputError
 from graphzip.formats.events import MAX_NODES, Arcs, Event, Note, ReadOptions
 from graphzip.formats.naming import matrix_events
 from graphzip.formats.source import Source
-from graphzip.kernels.arrays import IntArray, as_ints
+from graphzip.formats.text.weights import KEEP_ADVICE
+from graphzip.kernels.arrays import IntArray, as_ints, empty_ints
 from graphzip.parallel import Pool
+from graphzip.values.lists import ValueArray, checked_values
 
 #: What zipfile and numpy raise for damaged bytes.
 _DAMAGE = (
@@ -41,6 +43,8 @@ class _Vector:
         fits = max(len(self.shape), 1) == dimensions
         if self._type.kind not in kinds or not 0 < self._type.itemsize <= 64 or not fits:
             raise ValueError(f"its array {key!r} has the wrong type or shape")
+        #: The kind of the items, as numpy has it.
+        self.kind: str = self._type.kind
         #: The number of items not read yet.
         self.left: int = math.prod(self.shape)
         if min(self.shape, default=0) < 0:
@@ -113,30 +117,40 @@ def _compressed_rows(archive: zipfile.ZipFile, shape: list[int], batch: int) -> 
         raise ValueError("its array 'indptr' leaves entries over")
 
 
+def _weights(name: str, items: NDArray[Any], keep: bool) -> ValueArray | None:
+    """Return some of the data as weights, if they are to be kept. Booleans count 1."""
+    if keep and items.dtype.kind != "b":
+        return checked_values(items, f"{name}: the matrix's values")
+    return None
+
+
 def _entries(
-    name: str, archive: zipfile.ZipFile, layout: str, shape: list[int], batch: int
+    name: str, archive: zipfile.ZipFile, layout: str, shape: list[int], batch: int, keep: bool
 ) -> Iterator[Event]:
-    values, count = _Vector(archive, "data", "biufc"), 0
-    read = _coordinates if layout == "coo" else _compressed_rows
+    values, count, weights, zeros = _Vector(archive, "data", "biufc"), 0, 0, 0
+    read, total = _coordinates if layout == "coo" else _compressed_rows, values.left
+    if keep and values.kind == "f":
+        yield Arcs(empty_ints(0), empty_ints(0), np.empty(0))
     for arcs in read(archive, shape[::-1] if layout == "csc" else shape, batch):
-        count += len(arcs.sources)
-        yield Arcs(arcs.targets, arcs.sources) if layout == "csc" else arcs
-    if values.left != count:
-        raise ValueError(f"it has {count:,} entries but {values.left:,} values")
-    weights = zeros = 0
-    while len(part := values.take(batch)):
+        count, part = count + len(arcs.sources), values.take(len(arcs.sources))
         weights, zeros = weights + int((part != 1).sum()), zeros + int((part == 0).sum())
-    yield from _weights_note(name, weights, zeros)
+        ends = (arcs.targets, arcs.sources) if layout == "csc" else (arcs.sources, arcs.targets)
+        if count <= total:
+            yield Arcs(*ends, _weights(name, part, keep))
+    if total != count:
+        raise ValueError(f"it has {count:,} entries but {total:,} values")
+    yield from () if keep else _weights_note(name, values, weights, zeros)
 
 
-def _weights_note(name: str, weights: int, zeros: int) -> Iterator[Note]:
+def _weights_note(name: str, values: _Vector, weights: int, zeros: int) -> Iterator[Note]:
     if weights:
         aside = f"; the {zeros:,} stored zeros are arcs too" if zeros else ""
+        aside += KEEP_ADVICE * (values.kind in "iuf")
         yield Note(f"{name}: not stored: the weights, of which {weights:,} are not 1{aside}")
 
 
 def _block_entries(
-    name: str, archive: zipfile.ZipFile, shape: list[int], batch: int
+    name: str, archive: zipfile.ZipFile, shape: list[int], batch: int, keep: bool
 ) -> Iterator[Event]:
     """Read the BSR layout, whose zeros only fill up its blocks and so are no arcs."""
     values, weights = _Vector(archive, "data", "biufc", 3), 0
@@ -157,10 +171,11 @@ def _block_entries(
             yield Arcs(
                 blocks.sources[block] * height + cell // width,
                 blocks.targets[block] * width + cell % width,
+                _weights(name, part[filled], keep),
             )
     if values.left:
         raise ValueError("it has more values than blocks")
-    yield from _weights_note(name, weights, 0)
+    yield from () if keep else _weights_note(name, values, weights, 0)
 
 
 def _read_matrix(name: str, archive: zipfile.ZipFile, options: ReadOptions) -> Iterator[Event]:
@@ -175,11 +190,11 @@ def _read_matrix(name: str, archive: zipfile.ZipFile, options: ReadOptions) -> I
     shape = _Vector(archive, "shape", "iu").indices(3, MAX_NODES + 1).tolist()
     if len(shape) != 2:
         raise ValueError("it does not have two dimensions")
-    batch = max(options.chunk_bytes // 8, 1)
+    batch, keep = max(options.chunk_bytes // 8, 1), bool(options.weights)
     if layout == "bsr":
-        entries = _block_entries(name, archive, shape, batch)
+        entries = _block_entries(name, archive, shape, batch, keep)
     else:
-        entries = _entries(name, archive, layout, shape, batch)
+        entries = _entries(name, archive, layout, shape, batch, keep)
     yield from matrix_events(name, range(shape[0]), range(shape[1]), entries, options)
 
 

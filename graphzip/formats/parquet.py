@@ -1,4 +1,4 @@
-"""Read two columns of a Parquet table as arcs."""
+"""Read columns of a Parquet table as arcs and their weights."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from graphzip.errors import InputError
 from graphzip.extras import require
-from graphzip.formats.column_names import MOST_COLUMNS, is_index, is_row_label, plain
+from graphzip.formats.column_names import MOST_COLUMNS, is_index, is_row_label, plain, weight_rank
 from graphzip.formats.columns import (
     KIND_COLUMN,
     SAMPLE_ROWS,
@@ -18,23 +18,29 @@ from graphzip.formats.columns import (
     Choice,
     choose_columns,
     column_at,
+    title,
 )
 from graphzip.formats.events import Arcs, Event, Layout, NamedArcs, Note, ReadOptions
 from graphzip.formats.naming import names_of
+from graphzip.formats.numbers.parse import NumberError
 from graphzip.formats.parquet_table import ParquetTable
 from graphzip.formats.source import Source
+from graphzip.formats.text.batches import matching, mirrored
 from graphzip.formats.text.ids import Bounds, parse_id
 from graphzip.formats.text.lines import counted
-from graphzip.formats.text.table import EMPTY_NODE, LONG_NAME, matching, mirrored
+from graphzip.formats.text.table import EMPTY_NODE, LONG_NAME
+from graphzip.formats.text.weights import Weights
+from graphzip.formats.weight_column import Candidates, find_candidates, weight_remark
 from graphzip.kernels import PADDING
-from graphzip.kernels.arrays import IntArray, as_ints
+from graphzip.kernels.arrays import IntArray, as_ints, empty_ints
 from graphzip.nodes.names import MAX_NAME_BYTES
 from graphzip.nodes.texts import Texts
 from graphzip.parallel import Pool
+from graphzip.values.lists import ValueArray, checked_values
 
 
 class _Columns:
-    """Turns Arrow arrays into ids or names."""
+    """Turns Arrow arrays into ids, names or weights."""
 
     def __init__(self, name: str, options: ReadOptions) -> None:
         self._arrow = require("pyarrow", "parquet", "Parquet")
@@ -62,10 +68,10 @@ class _Columns:
         data = np.frombuffer(b"".join([data or b"", bytes(PADDING)]), np.uint8)
         return Texts(data, offsets[:-1], offsets[1:])
 
-    def _plain(self, array: Any) -> Any:
+    def _plain(self, array: Any, problem: str = EMPTY_NODE) -> Any:
         array = array.dictionary_decode() if self._arrow.types.is_dictionary(array.type) else array
         if array.null_count:
-            raise self._error(array.is_null().index(True).as_py(), EMPTY_NODE)
+            raise self._error(array.is_null().index(True).as_py(), problem)
         return array
 
     def names(self, array: Any) -> Texts:
@@ -105,6 +111,27 @@ class _Columns:
             raise self._error(at, bounds.complaint(str(shown[at]), values.dtype.kind != "f"))
         return as_ints(values)
 
+    def weights(self, array: Any) -> ValueArray:
+        """Return an array's values as weights. Decimals are read as their text is."""
+        array, types = self._plain(array, "the weight is missing"), self._arrow.types
+        if types.is_integer(array.type) or types.is_floating(array.type):
+            values = array.to_numpy()
+            fits = np.isfinite(values) if values.dtype.kind == "f" else values < 2**63
+            if not fits.all():
+                at = fits.argmin()
+                raise self._error(at, f"the weight {values[at]} is not a finite number of 64 bits")
+            return checked_values(values, "the weights")
+        if types.is_decimal(array.type):
+            array = array.cast(self._arrow.large_string())
+        try:
+            return Weights().parse(self.texts(array))
+        except NumberError as error:
+            raise self._error(error.index, error.reason) from None
+
+    def no_arcs(self, kind: Any) -> Arcs:
+        """Return a batch that gives the weights their type, even if the table is empty."""
+        return Arcs(empty_ints(0), empty_ints(0), self.weights(self._arrow.array([], kind)))
+
 
 def _cell(value: Any) -> str:
     if isinstance(value, bytes):
@@ -135,25 +162,62 @@ def _frame_order(table: ParquetTable, rows: list[list[str]]) -> list[int]:
     return table.index + rest
 
 
-def _choose(name: str, table: ParquetTable, columns: _Columns, options: ReadOptions) -> Choice:
-    if options.columns:
-        return choose_columns(name, table.names, [], options.columns)
-    first = options.parts.layout if options.parts else None
-    if first and first.ends and first.names == table.names:
-        return Choice(*first.ends)
-    rows = _sample(table, columns)
+def _choose_ends(name: str, table: ParquetTable, rows: list[list[str]]) -> Choice:
     order = _frame_order(table, rows)
     names, rows = [table.names[at] for at in order], [[row[at] for at in order] for row in rows]
-    source, target, doubt = choose_columns(name, names, rows, None)
-    ends = (order[source], order[target]) if len(order) > 1 else (source, target)
-    if options.parts and rows:
-        options.parts.settle(Layout(delimiter=0, names=table.names, width=len(order), ends=ends))
-    return Choice(*ends, doubt)
+    choice = choose_columns(name, names, rows, None)
+    if len(order) < 2:
+        return choice
+    return choice._replace(source=order[choice.source], target=order[choice.target])
+
+
+def _candidates(table: ParquetTable, rows: list[list[str]], choice: Choice) -> Candidates:
+    """Return the columns that could hold the weights. An index does only if its name says so."""
+    labels = [at for at in table.index if not weight_rank(table.names[at])]
+    return find_candidates(table.names, rows, [choice.source, choice.target, *labels])
+
+
+def _choose(
+    name: str, table: ParquetTable, columns: _Columns, options: ReadOptions
+) -> tuple[Choice, str]:
+    """Return the columns to read, and what a note about the others says of weights."""
+    first = options.parts.layout if options.parts else None
+    inherits = bool(first and first.ends and first.names == table.names and not options.columns)
+    given = len(options.columns or ())
+    if inherits or given > 2 or (given and not options.weights):
+        # Nothing is left to choose, so other columns stay unread. The note goes by their types.
+        rows = [["0" * (columns.sort_of(kind) == "number") for kind in table.kinds]]
+    else:
+        rows = _sample(table, columns)
+    if options.columns:
+        choice = choose_columns(name, table.names, [], options.columns)
+    elif inherits and first and first.ends:
+        choice = Choice(*first.ends, weight=first.weight)
+    else:
+        choice = _choose_ends(name, table, rows)
+    found = _candidates(table, rows, choice)
+    if options.weights and choice.weight < 0 and not inherits:
+        choice = choice._replace(weight=found.chosen(name))
+    if options.parts and rows and not options.columns:
+        ends, width = (choice.source, choice.target), len(table.names)
+        options.parts.settle(
+            Layout(delimiter=0, names=table.names, width=width, ends=ends, weight=choice.weight)
+        )
+    return choice, weight_remark(table.names, choice.weight) if options.weights else found.advice()
+
+
+def _check_weight(name: str, table: ParquetTable, columns: _Columns, at: int) -> None:
+    names = table.names
+    if at >= len(names) or not columns.sort_of(table.kinds[at]) or names.count(names[at]) > 1:
+        raise InputError(
+            f"{name}: column {title(names, at)} is missing, shares its name, or holds no numbers; "
+            "choose the weight with --columns SRC,DST,WEIGHT"
+        )
 
 
 def _read_table(name: str, table: ParquetTable, options: ReadOptions) -> Iterator[Event]:
     names, kinds, columns = table.names, table.kinds, _Columns(name, options)
-    choice = _choose(name, table, columns, options)
+    choice, remark = _choose(name, table, columns, options)
     used = [choice.source, choice.target]
     for at in used:
         if at >= len(names) or not columns.sort_of(kinds[at]) or names.count(names[at]) > 1:
@@ -165,13 +229,18 @@ def _read_table(name: str, table: ParquetTable, options: ReadOptions) -> Iterato
     named = options.node_type == "name" or (
         options.node_type is None and options.nodes is None and any(at in textual for at in used)
     )
+    if weighted := choice.weight >= 0:
+        _check_weight(name, table, columns, choice.weight)
+        used.append(choice.weight)
+        yield columns.no_arcs(kinds[choice.weight])
     kind = [at for at in textual if plain(names[at]) == KIND_COLUMN and at not in used][:1]
     for sources, targets, *rest in table.batches(used + kind, max(options.chunk_bytes // 128, 1)):
         arcs: Arcs | NamedArcs
+        values = columns.weights(rest.pop(0)) if weighted else None
         if named:
-            arcs = NamedArcs(columns.names(sources), columns.names(targets))
+            arcs = NamedArcs(columns.names(sources), columns.names(targets), values=values)
         else:
-            arcs = Arcs(columns.ids(sources), columns.ids(targets))
+            arcs = Arcs(columns.ids(sources), columns.ids(targets), values)
         yield arcs
         if rest and (chosen := matching(columns.texts(rest[0]), TWO_WAY)).any():
             yield mirrored(arcs, chosen)
@@ -180,8 +249,10 @@ def _read_table(name: str, table: ParquetTable, options: ReadOptions) -> Iterato
         raise InputError(f"{name} declares {table.rows:,} rows, but has {columns.row:,}")
     if choice.doubt and columns.row:
         yield Note(f"{name}: {choice.remark(names)}")
-    if len(names) > 2 and columns.row:
-        left_out = choice.not_stored(names)
+    if weighted and len(options.columns or ()) < len(used) and not weight_rank(names[used[-1]]):
+        yield Note(f"{name}: weights come from column {title(names, used[-1])}; see --columns")
+    if len(names) > len(used) and columns.row:
+        left_out = choice.not_stored(names) + remark
         yield Note(f"{name}: not stored, from {counted(columns.row, 'row')}: {left_out}")
 
 

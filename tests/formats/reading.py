@@ -33,7 +33,11 @@ def collect(path, reader=read_graph, threads=1, **options):
     with Pool(threads) as pool:
         for event in reader(str(path), events.ReadOptions(**options), pool):
             if isinstance(event, events.Arcs | events.NamedArcs):
-                arcs += zip(_values(event.sources), _values(event.targets), strict=True)
+                columns = [_values(event.sources), _values(event.targets)]
+                if options.get("weights"):
+                    ones = [1] * len(columns[0])
+                    columns.append(ones if event.values is None else event.values.tolist())
+                arcs += zip(*columns, strict=True)
             elif isinstance(event, events.Nodes | events.NamedNodes):
                 nodes.update(_values(event[0]))
             elif isinstance(event, events.Labels):
@@ -42,7 +46,7 @@ def collect(path, reader=read_graph, threads=1, **options):
                 notes.append(event.text)
             else:
                 progress += event.size
-    nodes.update(node for arc in arcs for node in arc)
+    nodes.update(node for arc in arcs for node in arc[:2])
     return Found(sorted(arcs), nodes, labels, "\n".join(notes), progress)
 
 

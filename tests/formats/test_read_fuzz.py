@@ -22,6 +22,8 @@ TRIALS = int(os.environ.get("GRAPHZIP_FUZZ_TRIALS", "60"))
 TEXTS = {
     "ids.txt": b"# Nodes: 4 Edges: 4\n1 2\n20 3\n123456789012 4\n4 1\n",
     "weights.tsv": b"1\t2\t0.5\n2\t3\t1\r\n3\t1\t7\n5\t6\t2\n",
+    "counts.csv": b'from,to,count\na,b,2\n"b",c,-1.5\nc,a,1e3\n',
+    "values.net": b"*Vertices 3\n*Arcs\n1 2 0.5\n2 3 c Red\n3 1\n*Edges\n1 3 2 w 4\n",
     "names.tsv": b"a b\tc\n#d\te\n%C3\tf\nhttp://g/\th\n",
     "words.txt": b"a b\nb c\n# x\nc a\n",
     "table.csv": b'Title\n,Source,Target,Type\n0,"a,""b",c,Mutual\n1,d,"e\nf",\n2,g,h,Directed\n',
@@ -59,6 +61,7 @@ PIECES = [
     ),
 ]
 OPTIONS = [{}] * 6 + [{"node_type": "int"}, {"header": True}, {"delimiter": ","}, {"nodes": 9}]
+OPTIONS += [{"weights": True}] * 5
 
 
 def mutations(content, seed):

@@ -151,7 +151,6 @@ def try_readers(folder, trials, random):
         replace_file(folder / name, mutate(files[name], random))
         source = folder / name.replace(".properties", ".graph")
         with contextlib.suppress(graphzip.GraphzipError):
-            graphzip.compress(
-                source, io.BytesIO(), codec="bv", threads=1, memory="256M", verify=True
-            )
+            options = {"threads": 1, "memory": "256M", "weights": random.choice([None, True])}
+            graphzip.compress(source, io.BytesIO(), codec="bv", verify=True, **options)
         replace_file(folder / name, files[name])

@@ -5,14 +5,19 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from graphzip.formats.events import MAX_NODES, Event, NamedArcs, Nodes, ReadOptions
+import numpy as np
+
+from graphzip.formats.events import MAX_NODES, Arcs, Event, NamedArcs, Nodes, Note, ReadOptions
 from graphzip.formats.naming import matrix_events, two_sided
+from graphzip.formats.text.batches import mirrored
 from graphzip.formats.text.dialect import given_delimiter
 from graphzip.formats.text.ids import Bounds
 from graphzip.formats.text.lines import Text, counted, shown
 from graphzip.formats.text.scan import BLANKS
 from graphzip.formats.text.split import ANY_WIDTH, COMMENTS, Shape, markers_of
-from graphzip.formats.text.table import Table, mirrored
+from graphzip.formats.text.table import Table
+from graphzip.formats.text.weights import KEEP_ADVICE, Weights
+from graphzip.kernels.arrays import empty_ints
 from graphzip.parallel import Pool
 
 #: A comment where no line of data starts with these marks.
@@ -28,6 +33,15 @@ _COLOURING = (b"edge", b"edges", b"col")
 #: In a dynamic network of KONECT, a third field of -1 removes the edge.
 _REMOVAL = re.compile(rb"^[ \t]*[0-9]+[ \t,]+[0-9]+[ \t,]+-1\b", re.MULTILINE)
 _SYMMETRIES = (b"symmetric", b"skew-symmetric", b"hermitian")
+#: The spelling of the values, for each word that a banner may have for it.
+_FIELDS = {
+    b"real": "real",
+    b"double": "real",
+    b"integer": "integer",
+    b"unsigned-integer": "integer",
+}
+#: KONECT's kinds of network in which a row may do without a third field.
+_UNWEIGHTED = (b"", b"unweighted", b"positive")
 
 
 def read_counts(text: Text, sizes: range, expected: str) -> list[int]:
@@ -58,11 +72,52 @@ def check_count(text: Text, line: int, declared: int, found: int, noun: str) -> 
         )
 
 
-def _entries(table: Table, line: int, declared: int | None, pool: Pool) -> Iterator[Event]:
+def further_notes(table: Table, keepable: bool, options: ReadOptions) -> Iterator[Note]:
+    """Report the fields after the nodes, among which are weights if `keepable`."""
+    if options.weights:
+        return table.notes("further columns")
+    return table.notes("weights and any further columns" + KEEP_ADVICE * keepable)
+
+
+def _entries(
+    table: Table, line: int, declared: int | None, weight: int, options: ReadOptions, pool: Pool
+) -> Iterator[Event]:
+    """Yield the arcs, with the weights of column `weight` if that is one and they are wanted."""
+    if options.weights:
+        table.shape = table.shape._replace(weight=weight)
+        if table.weights.spelling == "real":
+            yield Arcs(empty_ints(0), empty_ints(0), np.empty(0))
     yield from table.read(pool)
     if declared is not None:
         check_count(table.text, line, declared, table.rows, "arc line")
-    yield from table.notes("weights and any further columns")
+    yield from further_notes(table, weight >= 0, options)
+
+
+def _matrix_weight(table: Table, words: list[bytes], options: ReadOptions) -> int:
+    """Tell the table how the banner's `words` say that values are written; return their column."""
+    spelling = next((_FIELDS[word] for word in words if word in _FIELDS), "plain")
+    table.weights = Weights(spelling, skew=b"skew-symmetric" in words)
+    if b"complex" in words or (table.shape.most > 3 and b"pattern" not in words):
+        if options.weights:
+            raise table.text.error(
+                "an entry has several values, as in a complex matrix, but a weight is one real "
+                "number; leave out --weights"
+            )
+        return -1
+    return 2 if spelling != "plain" or (table.shape.most > 2 and b"pattern" not in words) else -1
+
+
+def _dimacs_weight(table: Table, kind: bytes, options: ReadOptions) -> int:
+    """Return the column of the one value that follows the nodes, or -1."""
+    column, width = table.shape.target + 1, _first_width(table.text, table.shape.least)
+    if options.weights and width > column + 1:
+        which = "lower bound, capacity and cost" if kind == b"min" else f"{width - column} values"
+        raise table.text.error(
+            f"it is not clear which of an arc's {which} is the weight; read the arc lines alone, "
+            f"with --format edges --columns {column - 1},{column},WEIGHT"
+        )
+    table.refuses_wide = bool(options.weights) and width == column
+    return column if width == column + 1 else -1
 
 
 def _first_width(text: Text, least: int) -> int:
@@ -86,9 +141,8 @@ def read_matrix_market(text: Text, options: ReadOptions, pool: Pool) -> Iterator
     text.skip_comments(ANY_COMMENT)
     width = _first_width(text, 2)
     table = Table(text, Shape(least=width, most=width, lenient=True), rows, columns, symmetric)
-    yield from matrix_events(
-        text.name, rows.ids, columns.ids, _entries(table, line, entries, pool), options
-    )
+    events = _entries(table, line, entries, _matrix_weight(table, words, options), options, pool)
+    yield from matrix_events(text.name, rows.ids, columns.ids, events, options)
 
 
 def read_dimacs(text: Text, options: ReadOptions, pool: Pool) -> Iterator[Event]:
@@ -109,7 +163,9 @@ def read_dimacs(text: Text, options: ReadOptions, pool: Pool) -> Iterator[Event]
         shape = shape._replace(kind=0, source=1, target=2, least=3 + (problem[1] == b"sp"))
         table = Table(text, shape, bounds, undirected_kinds=(b"e",), directed_kinds=(b"a",))
     yield Nodes(bounds.ids)
-    yield from _entries(table, line, None, pool)
+    yield from _entries(
+        table, line, None, _dimacs_weight(table, problem[1], options), options, pool
+    )
     if colouring and int(problem[3]) == 2 * table.rows > 0:
         yield text.note(f"took line {line} to count each edge twice; if not, half are missing")
     else:
@@ -141,7 +197,11 @@ def read_konect(text: Text, options: ReadOptions, pool: Pool) -> Iterator[Event]
         return lines
 
     text.edit = count_removals if b"dynamic" in first else None
-    events = _entries(table, line + 1, counts[0] if len(counts) in (1, 3) else None, pool)
+    fields = (text.peek_line() or b"").partition(b" #")[0].replace(bytes([delimiter]), b" ").split()
+    weighted = len(fields) > 2 or (banner[2] or b"").strip() not in _UNWEIGHTED
+    table.refuses_wide = bool(options.weights) and not weighted
+    declared = counts[0] if len(counts) in (1, 3) else None
+    events = _entries(table, line + 1, declared, 2 if weighted else -1, options, pool)
     for event in two_sided(events, "LR") if apart else events:
         yield event
         if isinstance(event, NamedArcs):

@@ -20,6 +20,7 @@ from graphzip.formats.text.dialect import (
     given_delimiter,
     usual_width,
 )
+from graphzip.formats.text.edge_weights import edge_candidates, only_further_column, use_weights
 from graphzip.formats.text.header import Start, commented_names, find_start, header_note
 from graphzip.formats.text.ids import NUMBER, Bounds
 from graphzip.formats.text.lines import SAMPLE_BYTES, Text, count_lines, counted
@@ -28,6 +29,7 @@ from graphzip.formats.text.split import COMMENTS, Shape
 from graphzip.formats.text.table import Table
 from graphzip.formats.text.tally import ending_notes
 from graphzip.formats.text.widths import with_widths
+from graphzip.formats.weight_column import Candidates, weight_remark
 from graphzip.parallel import Pool
 
 _EXCEL_DELIMITER = re.compile(rb'"?sep=([\t -!#-/:-~])"?[,;\t]*[\r\n]', re.IGNORECASE)
@@ -128,7 +130,7 @@ def _choose(
     text: Text, names: list[str], rows: list[Row], first: Layout | None, options: ReadOptions
 ) -> Choice:
     if first and first.ends:
-        return Choice(*first.ends)
+        return Choice(*first.ends, weight=first.weight)
     cells = [row.fields for row in rows]
     if not options.columns and not find_pair(names):
         lookalikes.check_edges(text, names, cells)
@@ -137,6 +139,22 @@ def _choose(
     if other and other.ends != choice[:2] and rows and not (names or options.columns):
         return choice._replace(doubt="since this part is not laid out like the first")
     return choice
+
+
+def _weight_column(
+    text: Text, found: Candidates, rows: list[list[str]], shape: Shape, options: ReadOptions
+) -> int:
+    """Choose among the candidates. A lone third column with no name must hold weights."""
+    if found.columns or found.names or options.columns:
+        return found.chosen(text.name)
+    return only_further_column(rows, shape)
+
+
+def _part_notes(text: Text, weight: int, options: ReadOptions) -> Iterator[Note]:
+    first = options.parts.layout if options.parts else None
+    if first and first.ends and (first.weight < 0) != (weight < 0):
+        bare, other = ("this", "the first") if weight < 0 else ("the first", "this")
+        yield text.note(f"{other} part has weights, but each row of {bare} part counts 1")
 
 
 def _droppable(header: Row | None, rows: list[Row], choice: Choice) -> list[str]:
@@ -161,6 +179,8 @@ class _Plan(NamedTuple):
     choice: Choice
     #: The first rows, if nothing stands above them.
     bare_rows: list[list[str]]
+    #: What a note about further columns says of weights.
+    weight_remark: str
 
 
 def _plan(text: Text, comments: list[bytes], options: ReadOptions, notes: list[Note]) -> _Plan:
@@ -181,10 +201,7 @@ def _plan(text: Text, comments: list[bytes], options: ReadOptions, notes: list[N
         rows = []
     choice = _choose(text, names, rows, first, options)
     ends = choice.source, choice.target
-    if options.parts and (names or rows):
-        options.parts.settle(
-            Layout(shape.delimiter, names, usual_width(rows), ends if rows else None)
-        )
+    width = usual_width(rows)
     header = _droppable(start.header, rows, choice)
     nodes = [pair for pair in _ends(rows, choice) if any(pair)]
     if options.parts and options.parts.with_names:
@@ -200,15 +217,27 @@ def _plan(text: Text, comments: list[bytes], options: ReadOptions, notes: list[N
     shape, ragged = with_widths(shape, rows, header_width, bool(options.columns))
     table = Table(text, shape, Bounds.of(options), ragged=ragged, header=header)
     table.skips_empty = header_width > 2
+    cells = [row.fields for row in rows]
+    found = edge_candidates(names, cells, shape)
+    if options.weights:
+        if choice.weight < 0 and not (first and first.ends):
+            choice = choice._replace(weight=_weight_column(text, found, cells, shape, options))
+        given = len(options.columns or ()) > len(ends)
+        notes += use_weights(table, choice.weight, names, cells, header_width, given)
+        notes += _part_notes(text, choice.weight, options) if rows else []
+    if options.parts and (names or width):
+        layout = Layout(shape.delimiter, names, width, ends if width else None, choice.weight)
+        options.parts.settle(layout)
+    remark = weight_remark(names, choice.weight) if options.weights else found.advice()
     bare = not (names or start.header or shape.named) and options.header is None
-    return _Plan(table, names, choice, [row.fields for row in rows] if bare else [])
+    return _Plan(table, names, choice, cells if bare else [], remark)
 
 
 def read_edges(text: Text, options: ReadOptions, pool: Pool) -> Iterator[Event]:
     """Yield the events of an edge list."""
     notes: list[Note] = []
     comments = text.skip_comments(COMMENT)
-    table, names, choice, bare_rows = _plan(text, comments, options, notes)
+    table, names, choice, bare_rows, remark = _plan(text, comments, options, notes)
     shape, first_line = table.shape, text.line
     table.undirected_kinds, table.directed_kinds = TWO_WAY, ONE_WAY
     table.tally[COMMENTS] = sum(not _is_prose(comment, shape) for comment in comments)
@@ -223,7 +252,7 @@ def read_edges(text: Text, options: ReadOptions, pool: Pool) -> Iterator[Event]:
     yield from notes
     if choice.doubt and table.rows:
         yield text.note(choice.remark(names))
-    yield from table.notes(choice.not_stored(names, [shape.kind]))
+    yield from table.notes(choice.not_stored(names, [shape.kind]) + remark)
     if not table.rows:
         yield text.note("there are no arcs in it")
     elif shape.named:

@@ -13,13 +13,15 @@ import numpy as np
 
 from graphzip.formats.events import Arcs, Event, Labels, Nodes, ReadOptions
 from graphzip.formats.text.adjacency import id_lists
-from graphzip.formats.text.declared import ANY_COMMENT, check_count, declared_ids
+from graphzip.formats.text.batches import mirrored
+from graphzip.formats.text.declared import ANY_COMMENT, check_count, declared_ids, further_notes
 from graphzip.formats.text.dialect import encoding_notes
 from graphzip.formats.text.ids import Bounds, parse_id
 from graphzip.formats.text.lines import Text, count_lines, counted, shown
 from graphzip.formats.text.rows import read_rows
 from graphzip.formats.text.split import ANY_WIDTH, Shape
-from graphzip.formats.text.table import LONG_NAME, Table, mirrored
+from graphzip.formats.text.table import LONG_NAME, Table
+from graphzip.formats.text.weights import KEEP_ADVICE, Weights
 from graphzip.kernels.arrays import IntArray, as_ints, join_ints
 from graphzip.nodes.names import MAX_NAME_BYTES
 from graphzip.nodes.texts import Texts
@@ -57,6 +59,12 @@ _HEADING_RELATION = re.compile(rb"[ \t]*\*[A-Za-z]+[ \t]*:[ \t]*([0-9]{1,19})")
 _LINE_RELATION = re.compile(rb"(?<![^\r\n])[ \t]*([0-9]{1,19}):")
 #: In a list, a minus sign only asks for a dotted line.
 _MINUS = re.compile(rb"-(?<![^ \t\r\n]-)(?=[0-9])")
+#: Two vertices, and then no value but a [time span] or a parameter of the drawing.
+_NO_VALUE = re.compile(
+    rb"(?<![^\r\n])[ \t]*[0-9]+[ \t]+[0-9]+"
+    rb"(?=[ \t]+(?:\[|(?:[wcpsal]|ap|l[prca]|lphi|fos|font|[hak][12])[ \t]))",
+    re.IGNORECASE,
+)
 _LENIENT = Shape(most=ANY_WIDTH, lenient=True)
 
 
@@ -136,22 +144,25 @@ def _vertices(text: Text, bounds: Bounds, options: ReadOptions, pool: Pool) -> I
         yield text.note(f"not stored: the positions or attributes of {counted(decorated, 'node')}")
 
 
-def _matrix(text: Text, rows: range, columns: range, pool: Pool) -> Iterator[Event]:
+def _matrix(text: Text, rows: range, columns: range, weighted: bool, pool: Pool) -> Iterator[Event]:
     line, cells, weights = text.line - 1, 0, 0
     for batch in read_rows(text, _LENIENT, pool, until=b"*"):
         for at in np.flatnonzero(batch.ids < 0).tolist():
             if not _NUMBER.fullmatch(field := batch.fields.item(at)):
                 raise text.error(f"{shown(field)} is not a number", batch.lines[batch.rows[at]])
             batch.ids[at] = 0 if _ZERO.fullmatch(field) else -1
-        found = np.flatnonzero(batch.ids) + cells
+        filled = np.flatnonzero(batch.ids)
+        found, values = filled + cells, batch.weights(filled) if weighted else None
         cells, weights = cells + batch.fields.size, weights + int(np.count_nonzero(batch.ids & ~1))
         if 0 < cells <= len(rows) * len(columns):
-            arcs = Arcs(found // len(columns) + rows.start, found % len(columns) + columns.start)
+            arcs = Arcs(
+                found // len(columns) + rows.start, found % len(columns) + columns.start, values
+            )
             # Between the two modes of a network there are edges.
             yield from [arcs] if rows == columns else [arcs, mirrored(arcs)]
     check_count(text, line, len(rows) * len(columns), cells, "matrix value")
-    if weights:
-        yield text.note(f"not stored: {counted(weights, 'weight')}")
+    if weights and not weighted:
+        yield text.note(f"not stored: {counted(weights, 'weight')}{KEEP_ADVICE}")
 
 
 def _pairs(table: Table, heading: bytes, pool: Pool) -> Iterator[Event]:
@@ -168,11 +179,13 @@ def _lists(text: Text, bounds: Bounds, undirected: bool, pool: Pool) -> Iterator
             yield from [event, mirrored(event)] if undirected else [event]
 
 
-def _plain_lines(relations: set[int], lists: bool, lines: bytes) -> bytes:
+def _plain_lines(relations: set[int], lists: bool, weighted: bool, lines: bytes) -> bytes:
     """Return lines of arcs without the numbers of relations, which are added to `relations`."""
     if b":" in lines:
         relations.update(map(int, _LINE_RELATION.findall(lines)))
         lines = _LINE_RELATION.sub(b" ", lines)
+    if weighted and not lists and lines.translate(None, b"0123456789.+- \t\r\n"):
+        lines = _NO_VALUE.sub(rb"\g<0> 1", lines)
     return _MINUS.sub(b" ", lines) if lists and b"-" in lines else lines
 
 
@@ -208,20 +221,22 @@ def read_pajek(text: Text, options: ReadOptions, pool: Pool) -> Iterator[Event]:
     bounds, left = declared_ids(text, 1, int(counts[1]), options), int(counts[2] or 0)
     text.skip_lines()
     yield from _vertices(text, bounds, options, pool)
-    table, relations = Table(text, _LENIENT, bounds), set[int]()
+    weighted, relations = bool(options.weights), set[int]()
+    shape = _LENIENT._replace(weight=2 if weighted else -1)
+    table = Table(text, shape, bounds, weights=Weights(optional=True))
     skipped += _skip_other_sections(text, pool)
     while (line := text.peek_line()) is not None:
         section = _section(text)
         relations.update(map(int, _HEADING_RELATION.findall(line)))
         text.skip_lines()
-        text.edit = partial(_plain_lines, relations, section.endswith(b"list"))
+        text.edit = partial(_plain_lines, relations, section.endswith(b"list"), weighted)
         table.undirected = section.startswith(b"edges")
         if section in (b"arcs", b"edges"):
             yield from _pairs(table, line, pool)
         elif section in (b"arcslist", b"edgeslist"):
             yield from _lists(text, bounds, table.undirected, pool)
         elif section == b"matrix":
-            yield from _matrix(text, bounds.ids[: left or None], bounds.ids[left:], pool)
+            yield from _matrix(text, bounds.ids[: left or None], bounds.ids[left:], weighted, pool)
         else:
             problem = f"{shown(line)} is not a section of the one network that a file may hold"
             raise text.error(problem, text.line - 1)
@@ -229,6 +244,6 @@ def read_pajek(text: Text, options: ReadOptions, pool: Pool) -> Iterator[Event]:
         skipped += _skip_other_sections(text, pool)
     if len(relations) > 1:
         yield text.note(f"merged {len(relations):,} relations into one graph")
-    yield from table.notes("weights and any further columns")
+    yield from further_notes(table, True, options)
     if skipped:
         yield text.note(f"not stored: {counted(skipped, 'section')} of values for the vertices")

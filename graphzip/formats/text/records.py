@@ -9,7 +9,7 @@ import csv
 import io
 import re
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from graphzip.formats.text.lines import MAX_LINE_BYTES
 from graphzip.formats.text.scan import BLANKS
@@ -31,7 +31,7 @@ def _unescaped(escape: re.Match[str]) -> str:
     return '""' if escape[1] == '"' else escape[1]
 
 
-def filled(fields: list[str]) -> int:
+def filled(fields: Sequence[str]) -> int:
     """Return the number of fields up to the last that holds anything."""
     count = len(fields)
     while count and not fields[count - 1].strip(" "):

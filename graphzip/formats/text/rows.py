@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphzip.formats.numbers.parse import NumberError
 from graphzip.formats.text.ids import Bounds, ids_of, parse_id
 from graphzip.formats.text.lines import Chunk, Text
 from graphzip.formats.text.scan import (
@@ -20,10 +21,12 @@ from graphzip.formats.text.scan import (
     skip_padding,
 )
 from graphzip.formats.text.split import COMMENTS, Shape
+from graphzip.formats.text.weights import Weights
 from graphzip.kernels import Bytes, Ints, compiled, inline, kernel
 from graphzip.kernels.arrays import IntArray, empty_bytes, empty_ints, zero_ints
 from graphzip.nodes.texts import Texts
 from graphzip.parallel import Pool
+from graphzip.values.lists import ValueArray
 
 #: The flags of a line: it is a comment, or its first field is empty.
 _COMMENT, _HEADLESS = 1, 2
@@ -106,6 +109,14 @@ class Rows(NamedTuple):
                     raise self.text.error(bounds.complaint(field, lenient), self.lines[rows[at]])
                 ids[at] = node
         return ids
+
+    def weights(self, chosen: IntArray) -> ValueArray:
+        """Return the weights in the chosen fields, or raise the error for the first bad one."""
+        try:
+            return Weights().parse(self.fields.take(chosen))
+        except NumberError as error:
+            line = self.lines[self.rows[chosen[error.index]]]
+            raise self.text.error(error.reason, line) from None
 
 
 def breaks_of(delimiter: int) -> bytes:

@@ -1,4 +1,4 @@
-"""Kernels that take two columns out of plain delimited text.
+"""Kernels that take the columns of arcs out of plain delimited text.
 
 They never explain. A chunk with a quoted field or a fault is declined, and `records` reads it.
 """
@@ -71,15 +71,22 @@ class Shape(NamedTuple):
     #: Whether a third field must open a dictionary; if not, a name was split at its blank.
     attributes: bool = False
     markers: Bytes = markers_of(b"#%")
+    #: The column that is read as weights, or -1. A row that ends before it gives an empty field.
+    weight: int = -1
+
+
+#: The sources, targets, kinds and weights of some rows.
+Columns = tuple[Texts, Texts, Texts, Texts]
 
 
 @kernel
 def read_id_pairs(
-    text: Bytes, size: int, shape: Shape, first: Ints, second: Ints, tally: Ints
+    text: Bytes, size: int, shape: Shape, first: Ints, second: Ints, weights: Texts, tally: Ints
 ) -> int:
     """Read lines that all start with two ids, the most common input; return how many."""
     at = rows = wide_rows = 0
-    delimiter = shape.delimiter
+    delimiter, fields_read = shape.delimiter, 2 + (shape.weight >= 0)
+    least = max(shape.least, shape.weight + 1)
     while at < size:
         left, at = read_id(text, at, shape.lenient)
         if left < 0 or not is_delimiter(text[at], delimiter):
@@ -91,11 +98,13 @@ def read_id_pairs(
             at = field_end(text, start, delimiter)
             if at == start or text[start] <= HASH:
                 return DECLINED
+            if fields == shape.weight:
+                weights.starts[rows], weights.stops[rows] = start, at
             fields += 1
-        if right < 0 or not is_line_end(text[at]) or not shape.least <= fields <= shape.most:
+        if right < 0 or not is_line_end(text[at]) or not least <= fields <= shape.most:
             return DECLINED
         first[rows], second[rows] = left, right
-        rows, wide_rows = rows + 1, wide_rows + (fields > 2)
+        rows, wide_rows = rows + 1, wide_rows + (fields > fields_read)
         at = after_line_end(text, at)
     tally[LINES], tally[ROWS], tally[WIDE_ROWS] = rows, rows, wide_rows
     return rows
@@ -109,12 +118,12 @@ def _put(column: Texts, row: int, start: int, stop: int) -> int:
 
 
 @inline
-def _split_row(
-    text: Bytes, at: int, shape: Shape, out: tuple[Texts, Texts, Texts], row: int
-) -> tuple[int, int, bool]:
+def _split_row(text: Bytes, at: int, shape: Shape, out: Columns, row: int) -> tuple[int, int, bool]:
     """Return the line's end, its rows (0, 1 or DECLINED), and whether it has further values."""
     fields = filled = nodes = 0
     wide, delimiter = False, shape.delimiter
+    if shape.weight >= 0:
+        _put(out[3], row, at, at)
     while True:
         solid = skip_padding(text, at, delimiter)
         start, byte = solid if shape.padded else at, text[solid]
@@ -131,6 +140,8 @@ def _split_row(
             nodes += _put(out[1], row, start, at)
         elif fields == shape.kind:
             _put(out[2], row, start, at)
+        elif fields == shape.weight:
+            _put(out[3], row, start, at)
         elif at > solid:
             if fields == 2 and shape.attributes and byte != _BRACE:
                 return at, DECLINED, wide
@@ -150,10 +161,8 @@ def _split_row(
 
 
 @kernel
-def split_rows(
-    text: Bytes, size: int, shape: Shape, out: tuple[Texts, Texts, Texts], tally: Ints
-) -> int:
-    """Find each row's source, target and kind; return the number of rows."""
+def split_rows(text: Bytes, size: int, shape: Shape, out: Columns, tally: Ints) -> int:
+    """Find each row's source, target, kind and weight; return the number of rows."""
     at = rows = lines = wide_rows = 0
     while at < size:
         start = skip_padding(text, at, shape.delimiter)

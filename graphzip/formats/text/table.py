@@ -12,7 +12,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphzip.formats.events import Arcs, Labels, NamedArcs, Note
+from graphzip.formats.numbers.parse import NumberError
 from graphzip.formats.text import split
+from graphzip.formats.text.batches import (
+    Batch,
+    condensed,
+    count_wide,
+    empty_column,
+    matching,
+    mirrored,
+    packed,
+)
 from graphzip.formats.text.drawn import FOOTER
 from graphzip.formats.text.ids import BYTE_ORDER_MARK, Bounds, ids_of, parse_id
 from graphzip.formats.text.lines import Chunk, Text, count_lines, counted, shown
@@ -20,51 +30,21 @@ from graphzip.formats.text.records import MARKED, Records, filled
 from graphzip.formats.text.scan import BLANKS
 from graphzip.formats.text.split import DECLINED, Shape
 from graphzip.formats.text.tally import tally_notes
+from graphzip.formats.text.weights import Weights
 from graphzip.formats.text.widths import Ragged
-from graphzip.kernels import PADDING, compiled
-from graphzip.kernels.arrays import IntArray, as_ints, empty_ints, offsets_of, zero_ints
-from graphzip.nodes.distinct import distinct
+from graphzip.kernels import compiled
+from graphzip.kernels.arrays import IntArray, as_ints, empty_ints, zero_ints
 from graphzip.nodes.names import MAX_NAME_BYTES
 from graphzip.nodes.texts import Texts
 from graphzip.parallel import Pool
+from graphzip.values.lists import ValueArray
 
 LONG_NAME = f"a name is longer than the limit of {MAX_NAME_BYTES:,} bytes"
 EMPTY_NODE = "a field that should hold a node is empty"
 _SPLIT_NAME = "has more than two words before its attributes; separate such names with tabs"
+_LATE_WEIGHT = "this row has a value after its nodes, but the first row has no weight"
 #: The memory for a batch of records, and what a field takes besides its text.
 _BATCH_BYTES, _OBJECT_BYTES = 1 << 20, 80
-
-Batch = Arcs | NamedArcs | Labels
-
-
-def matching(texts: Texts, words: tuple[bytes, ...], any_case: bool = True) -> NDArray[np.bool_]:
-    """Tell which strings are one of these words, which for `any_case` must be of letters."""
-    fold = 0x20 if any_case else 0
-    found, lengths = np.zeros(texts.size, np.bool_), texts.stops - texts.starts
-    for word in words:
-        numbers = np.flatnonzero(lengths == len(word))
-        for offset, letter in enumerate(word):
-            numbers = numbers[texts.data[texts.starts[numbers] + offset] | fold == letter | fold]
-        found[numbers] = True
-    return found
-
-
-def mirrored(arcs: Arcs | NamedArcs, chosen: NDArray[np.bool_] | None = None) -> Batch:
-    """Return the reverses of the chosen arcs. A loop is its own reverse, so it is left out."""
-    if isinstance(arcs, Arcs):
-        keep = arcs.sources != arcs.targets
-        keep = keep if chosen is None else keep & chosen
-        return Arcs(arcs.targets[keep], arcs.sources[keep])
-    keep = np.empty(arcs.sources.size, np.bool_)
-    compiled(split.find_different)(arcs.sources, arcs.targets, keep)
-    numbers = np.flatnonzero(keep if chosen is None else keep & chosen)
-    return NamedArcs(arcs.targets.take(numbers), arcs.sources.take(numbers))
-
-
-def _condensed(batch: Batch) -> Batch:
-    if not isinstance(batch, NamedArcs):
-        return batch
-    return batch._replace(condensed=(distinct(batch.sources), distinct(batch.targets)))
 
 
 @dataclass
@@ -87,6 +67,9 @@ class Table:
     header: list[str] = field(default_factory=list)
     #: Whether a row with neither end is skipped, as one that describes a node.
     skips_empty: bool = False
+    weights: Weights = field(default_factory=Weights)
+    #: Whether a further value is an error, since it would be a weight that the first rows lack.
+    refuses_wide: bool = False
     tally: IntArray = field(default_factory=lambda: zero_ints(split.TALLIES))
 
     @property
@@ -115,35 +98,50 @@ class Table:
     def _parse(self, chunk: Chunk) -> tuple[tuple[list[Batch], IntArray] | None, int]:
         tally = zero_ints(split.TALLIES)
         batches = self._id_pairs(chunk, tally) or self._split(chunk, tally)
-        if batches is None:
+        if batches is None or (self.refuses_wide and tally[split.WIDE_ROWS]):
             return None, count_lines(chunk.lines())
-        return (list(map(_condensed, batches)), tally), int(tally[split.LINES])
+        return (list(map(condensed, batches)), tally), int(tally[split.LINES])
 
     def _id_pairs(self, chunk: Chunk, tally: IntArray) -> list[Batch] | None:
         shape = self.shape
         if shape.named or self.labels or shape.kind >= 0 or shape.source + shape.target != 1:
             return None
         ends = empty_ints(chunk.size // 4), empty_ints(chunk.size // 4)
-        rows = compiled(split.read_id_pairs)(chunk.data, chunk.size, shape, *ends, tally)
+        weights = empty_column(chunk.data, chunk.size // 4 if shape.weight >= 0 else 0)
+        rows = compiled(split.read_id_pairs)(chunk.data, chunk.size, shape, *ends, weights, tally)
         if rows == DECLINED:
             return None
-        return self._batches(ends[shape.source][:rows], ends[shape.target][:rows], None, tally)
+        sources, targets = ends[shape.source][:rows], ends[shape.target][:rows]
+        return self._weighted(sources, targets, None, weights.take(slice(rows)), tally)
 
     def _split(self, chunk: Chunk, tally: IntArray) -> list[Batch] | None:
         room, shape = chunk.size // 4 + 1, self.shape
-        rooms = (room, room, room if shape.kind >= 0 else 0)
-        out: Any = tuple(Texts(chunk.data, empty_ints(each), empty_ints(each)) for each in rooms)
+        columns = shape.source, shape.target, shape.kind, shape.weight
+        out: Any = tuple(empty_column(chunk.data, room if at >= 0 else 0) for at in columns)
         rows = compiled(split.split_rows)(chunk.data, chunk.size, shape, out, tally)
         if rows == DECLINED:
             return None
-        sources, targets, kinds = (column.take(slice(rows)) for column in out)
+        sources, targets, kinds, weights = (column.take(slice(rows)) for column in out)
         if self.header and (repeats := self._header_rows(sources, targets)).any():
             count, kept = int(repeats.sum()), np.flatnonzero(~repeats)
             tally[split.HEADER_ROWS], tally[split.ROWS] = count, rows - count
-            tally[split.WIDE_ROWS] -= count * _count_wide([list(self.header)], shape)
+            tally[split.WIDE_ROWS] -= count * count_wide([list(self.header)], shape)
             sources, targets = sources.take(kept), targets.take(kept)
             kinds = kinds.take(kept) if shape.kind >= 0 else kinds
-        return self._batches(*self._nodes(sources, targets), kinds, tally)
+            weights = weights.take(kept) if shape.weight >= 0 else weights
+        return self._weighted(*self._nodes(sources, targets), kinds, weights, tally)
+
+    def _values(self, weights: Texts) -> ValueArray | None:
+        return self.weights.parse(weights) if self.shape.weight >= 0 else None
+
+    def _weighted(
+        self, sources: Any, targets: Any, kinds: Texts | None, weights: Texts, tally: IntArray
+    ) -> list[Batch] | None:
+        """As `_batches`, with the weights still as text."""
+        try:
+            return self._batches(sources, targets, kinds, self._values(weights), tally)
+        except NumberError:
+            return None
 
     def _spellings(self, column: int) -> tuple[str, ...]:
         """Return how a column's name recurs where files were joined, each with its own mark."""
@@ -184,7 +182,12 @@ class Table:
         return sources, targets
 
     def _batches(
-        self, sources: Any, targets: Any, kinds: Texts | None, tally: IntArray
+        self,
+        sources: Any,
+        targets: Any,
+        kinds: Texts | None,
+        values: ValueArray | None,
+        tally: IntArray,
     ) -> list[Batch] | None:
         """Return the events for columns of ids or names, or None if a value needs a closer look."""
         ends = list(zip((sources, targets), self._limits, strict=True))
@@ -199,9 +202,9 @@ class Table:
             compiled(split.count_odd_names)(names, tally)
         if self.labels:
             return [Labels(sources, targets)]
-        arcs = NamedArcs(sources, targets) if self.shape.named else Arcs(sources, targets)
+        arcs = (NamedArcs if self.shape.named else Arcs)(sources, targets, values=values)
         if self.undirected or (two_way is not None and two_way.any()):
-            return [arcs, mirrored(arcs, None if self.undirected else two_way)]
+            return [arcs, mirrored(arcs, None if self.undirected else two_way, self.weights.skew)]
         return [arcs]
 
     def _read_records(self, records: Records) -> Iterator[Batch]:
@@ -217,6 +220,9 @@ class Table:
                 marked = line[0] in starts and MARKED.match(line)
                 if self.shape.attributes and fields and width > 2 and fields[2][:1] != "{":
                     problem = f"{shown(line.rstrip())} {_SPLIT_NAME}"
+                    break
+                if self.refuses_wide and fields and width > least and not marked:
+                    problem = _LATE_WEIGHT
                     break
                 fits = fields and least <= len(fields) and 0 < width <= most
                 if fields and width > most and self.ragged.accepts(line, fields, self.shape):
@@ -252,25 +258,35 @@ class Table:
         row = shown(line.rstrip("\r\n"))
         return f"{row} has {counted(len(fields), 'field')}, not {expected}{advice}"
 
+    def _record_values(self, rows: list[list[str]], lines: list[int]) -> ValueArray | None:
+        """Return the weights of some records, or raise for the first bad value among them."""
+        if (at := self.shape.weight) < 0:
+            return None
+        try:
+            return self._values(packed([row[at] if at < len(row) else "" for row in rows]))
+        except NumberError as error:
+            self._convert(rows[: error.index], lines)
+            raise self.text.error(error.reason, lines[error.index]) from None
+
     def _convert(self, rows: list[list[str]], lines: list[int]) -> list[Batch]:
         """Return the events for records of the right width, or raise for the first bad value."""
         if not rows:
             return []
-        shape = self.shape
+        shape, values = self.shape, self._record_values(rows, lines)
         ends = [[row[column] for row in rows] for column in (shape.source, shape.target)]
         words = [row[shape.kind].strip(" ") for row in rows] if shape.kind >= 0 else []
-        columns, batches = [_texts(fields) for fields in ends], None
+        columns, batches = [packed(fields) for fields in ends], None
         if all(all(fields) and max(map(len, fields)) <= MAX_NAME_BYTES for fields in ends):
-            batches = self._batches(*self._nodes(*columns), _texts(words), self.tally)
+            batches = self._batches(*self._nodes(*columns), packed(words), values, self.tally)
         if batches is None:
             found = zip(*map(self._row, *ends, words or repeat(""), lines), strict=True)
             sources, targets = (
                 as_ints(ids) if bounds else names
                 for ids, names, bounds in zip(found, columns, self._limits, strict=True)
             )
-            batches = self._batches(sources, targets, _texts(words), self.tally)
+            batches = self._batches(sources, targets, packed(words), values, self.tally)
         self.tally[split.ROWS] += len(rows)
-        self.tally[split.WIDE_ROWS] += _count_wide(rows, shape)
+        self.tally[split.WIDE_ROWS] += count_wide(rows, shape)
         assert batches is not None
         return batches
 
@@ -289,19 +305,3 @@ class Table:
         if bounds and not bounds.low <= node <= bounds.high:
             raise self.text.error(bounds.complaint(value, self.shape.lenient), line)
         return node
-
-
-def _texts(fields: list[str]) -> Texts:
-    """Pack fields as the lines of a chunk."""
-    lengths = as_ints(list(map(len, fields)))
-    starts, data = offsets_of(lengths + 1)[:-1], "\n".join([*fields, "\0" * PADDING])
-    return Texts(np.frombuffer(data.encode("latin-1"), np.uint8), starts, starts + lengths)
-
-
-def _count_wide(rows: list[list[str]], shape: Shape) -> int:
-    """Return how many rows have a value in a column that is not read. This empties the rest."""
-    rows = [row for row in rows if len(row) > 2]
-    for column in {shape.source, shape.target, shape.kind} - {-1}:
-        for row in rows:
-            row[column] = ""
-    return sum(bool("".join(row).strip(" ")) for row in rows)

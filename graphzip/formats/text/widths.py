@@ -43,7 +43,7 @@ class Ragged(NamedTuple):
         return not is_last or " " not in "".join(fields[: shape.most + 1])
 
 
-def _has_attributes(fields: list[str]) -> bool:
+def has_attributes(fields: Sequence[str]) -> bool:
     """Tell whether a row ends in a dictionary, as NetworkX writes it."""
     return fields[-1].endswith("}") and any(field.startswith("{") for field in fields[2:])
 
@@ -86,7 +86,7 @@ def with_widths(
     shape, blanks = shape._replace(least=needed, most=ANY_WIDTH), shape.delimiter == BLANKS
     if chosen and (blanks or not header_width):
         return shape, Ragged()
-    if blanks and rows and _has_attributes(rows[0].fields):
+    if blanks and rows and has_attributes(rows[0].fields):
         return shape._replace(attributes=shape.named and needed == 2), Ragged()
     if not header_width:
         return _without_header(shape, rows)
