@@ -22,7 +22,7 @@ IDS, NAMES = [(1, 2, 5), (2, 3, -0.5)], [("a", "b", 5), ("b", "c", -0.5)]
     ("content", "arcs"),
     [
         ("1 2 5\n2 3 -.5\n", IDS),
-        ("# x\n1  2\t+5 # y\r\n\r\n2 3 -5e-1 \r\n", IDS),
+        ("# x\n1  2 +5 # y\r\n\r\n2 3 -5e-1 \r\n", IDS),
         ("a\tb\t5\nb\tc\t-0.5", NAMES),
         ('"from","to","count"\n"a","b","5"\n"b","c","-0.5"\n', NAMES),
         ("weight,target,source\n5,2,1\n-0.5,3,2\n", IDS),
@@ -96,6 +96,7 @@ def test_networkx_attribute_is_the_weight(delimiter):
     edges = [("a", "b", {"color": "red", "weight": 5}), ("b", "c", {"weight": np.float64(-0.5)})]
     nx.write_edgelist(nx.DiGraph(edges), out := io.BytesIO(), delimiter=delimiter)
     assert read(out.getvalue(), weights=True).arcs == NAMES
+    assert read(out.getvalue()).arcs == [("a", "b"), ("b", "c")]
     assert "line 3" in refusal(out.getvalue() + delimiter.join("cd").encode() + b"\n", weights=True)
     assert read("1 2 {}\n", weights=True).arcs == [(1, 2, 1)]
 

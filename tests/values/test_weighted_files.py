@@ -8,9 +8,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import graphzip
-from graphzip.pipeline.arcsort import external
+from graphzip.codecs.registry import registered
+from graphzip.pipeline import compress
 from graphzip.testing.graphs import columns, crawl
+from tests.codecs.test_plugin import MINIMAL, load
 from tests.formats.reading import write
+from tests.pipeline.test_memory import Tight
 from tests.support import decompressed
 
 pytestmark = pytest.mark.usefixtures("here")
@@ -49,7 +52,7 @@ def test_typed_formats_keep_whole_doubles_as_doubles(format):
 
 @pytest.mark.parametrize("nodes", ["ids", "as names", "with names"])
 def test_parts_spills_and_workers_give_the_bytes_of_arrays(cluster, monkeypatch, nodes):
-    sources, targets = (np.tile(each, 2) for each in columns(crawl(300)))
+    sources, targets = (np.tile(each, 2) for each in columns(crawl(1500)))
     # The first part has integers only.
     weights = np.arange(len(sources)) % 7 + (np.arange(len(sources)) > len(sources) // 2) / 10
     rows = zip(weights.tolist(), sources.tolist(), targets.tolist(), strict=True)
@@ -58,7 +61,7 @@ def test_parts_spills_and_workers_give_the_bytes_of_arrays(cluster, monkeypatch,
     write("year,count,target,source\n" + parts[0].read_text(), parts[0])
     options = {}
     if nodes == "with names":
-        options["names"] = [write("".join(f"{i}\tp{i}\n" for i in range(300)), "names.tsv")]
+        options["names"] = [write("".join(f"{i}\tp{i}\n" for i in range(1500)), "names.tsv")]
     if nodes == "as names":
         sources, targets = (list(map(str, each.tolist())) for each in (sources, targets))
     expected = compressed((sources, targets, weights), **options)
@@ -66,8 +69,16 @@ def test_parts_spills_and_workers_give_the_bytes_of_arrays(cluster, monkeypatch,
     assert compressed(parts, **options) == expected
     graphzip.compress(parts, "dask.grz", scheduler=cluster.address, **options)
     assert parts[0].with_name("dask.grz").read_bytes() == expected
-    monkeypatch.setattr(external, "_LEAST_RUN", 100)
-    assert compressed(parts, **options) == expected
+    monkeypatch.setattr(compress, "Budget", Tight)
+    assert graphzip.compress(parts, out := io.BytesIO(), **options)["spilled_bytes"] > 0
+    assert out.getvalue() == expected
+
+
+def test_plugin_codec_that_knows_no_weights_gets_them(here, monkeypatch):
+    lines = b"1\t2\t0.5\n1\t3\t-7\n3\t1\t0\n"
+    with registered(codec := load(MINIMAL, here, monkeypatch, "xzlists").XZ):
+        graphzip.compress(write(lines, "g.tsv"), "g", codec=codec.name, weights=True, verify=True)
+        assert decompressed("g") == lines
 
 
 def test_part_without_weights_is_refused_under_a_header_and_else_noted():

@@ -30,6 +30,8 @@ DIMACS_PROBLEM = re.compile(rb"[ \t]*p[ \t]+([a-z]+)[ \t]+([0-9]{1,19})[ \t]+([0
 
 _COUNT = re.compile(rb"[0-9]{1,19}")
 _COLOURING = (b"edge", b"edges", b"col")
+#: How many values follow the nodes of an arc, in DIMACS's problems of flow and assignment.
+_VALUE_COUNTS = {b"max": 1, b"asn": 1, b"min": 3}
 #: In a dynamic network of KONECT, a third field of -1 removes the edge.
 _REMOVAL = re.compile(rb"^[ \t]*[0-9]+[ \t,]+[0-9]+[ \t,]+-1\b", re.MULTILINE)
 _SYMMETRIES = (b"symmetric", b"skew-symmetric", b"hermitian")
@@ -109,10 +111,19 @@ def _matrix_weight(table: Table, words: list[bytes], options: ReadOptions) -> in
 
 def _dimacs_weight(table: Table, kind: bytes, options: ReadOptions) -> int:
     """Return the column of the one value that follows the nodes, or -1."""
-    column, width = table.shape.target + 1, _first_width(table.text, table.shape.least)
+    text, markers, column = table.text, table.shape.markers, table.shape.target + 1
+    # Lines about nodes may come first. They are many, so only `--weights` looks past them here.
+    while options.weights and (line := text.peek_line()) is not None:
+        if line.strip() and not markers[line.lstrip()[0]]:
+            break
+        table.tally[COMMENTS] += bool(line.strip())
+        text.skip_lines()
+    width = _first_width(text, table.shape.least)
+    if not options.weights and kind in _VALUE_COUNTS:
+        width = column + _VALUE_COUNTS[kind]
     if options.weights and width > column + 1:
         which = "lower bound, capacity and cost" if kind == b"min" else f"{width - column} values"
-        raise table.text.error(
+        raise text.error(
             f"it is not clear which of an arc's {which} is the weight; read the arc lines alone, "
             f"with --format edges --columns {column - 1},{column},WEIGHT"
         )

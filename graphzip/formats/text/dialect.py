@@ -66,6 +66,11 @@ def usual_width(rows: Sequence[Row]) -> int:
     return Counter(len(row.fields) for row in rows).most_common(1)[0][0] if rows else 0
 
 
+def has_attributes(fields: Sequence[str]) -> bool:
+    """Tell whether a row ends in a dictionary, as NetworkX writes it."""
+    return fields[-1].endswith("}") and any(field.startswith("{") for field in fields[2:])
+
+
 def given_delimiter(options: ReadOptions) -> int | None:
     """Return the byte that `--delimiter` names."""
     if options.delimiter is None:
@@ -162,6 +167,9 @@ def detect_dialect(text: Text, delimiter: int | None, notes: list[Note]) -> Dial
         _evidence(each) > 1 >= _evidence(tabs) for each in others
     ):
         return tabs
+    # The commas between NetworkX's attributes separate no columns.
+    if blanks.rows and all(_is_networkx_row(row.fields) for row in blanks.body):
+        return blanks
     candidates = [*others, blanks, *[_dialect(sample, _BAR, is_csv)] * (_BAR in sample)]
 
     def score(dialect: Dialect) -> float:
@@ -175,6 +183,10 @@ def detect_dialect(text: Text, delimiter: int | None, notes: list[Note]) -> Dial
             notes.append(text.note(f"split at {ours}; if {other} separates, use --delimiter"))
     # A quote that breaks in the first row leaves nothing to judge by.
     return others[-1] if is_csv and others and not any(each.rows for each in others) else best
+
+
+def _is_networkx_row(fields: list[str]) -> bool:
+    return has_attributes(fields) and fields[2].startswith(("{'", "{}"))
 
 
 def _splits(dialect: Dialect) -> bool:

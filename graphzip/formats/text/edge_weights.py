@@ -7,12 +7,13 @@ import re
 from graphzip.formats.column_names import weight_rank
 from graphzip.formats.columns import Rows, column_at, title
 from graphzip.formats.events import Note
+from graphzip.formats.text.dialect import has_attributes
 from graphzip.formats.text.records import filled
 from graphzip.formats.text.scan import TAB
 from graphzip.formats.text.split import ANY_WIDTH, Shape
 from graphzip.formats.text.table import Table
 from graphzip.formats.text.weights import Weights, has_decimal_commas
-from graphzip.formats.text.widths import Ragged, has_attributes
+from graphzip.formats.text.widths import Ragged
 from graphzip.formats.weight_column import Candidates, find_candidates
 
 #: Where the weight stands if the two nodes come first.

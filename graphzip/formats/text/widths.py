@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from graphzip.formats.column_names import MOST_COLUMNS, URL
 from graphzip.formats.columns import Column, column_at
-from graphzip.formats.text.dialect import Row, usual_width
+from graphzip.formats.text.dialect import Row, has_attributes, usual_width
 from graphzip.formats.text.records import filled
 from graphzip.formats.text.scan import BLANKS, TAB
 from graphzip.formats.text.split import ANY_WIDTH, Shape
@@ -41,11 +41,6 @@ class Ragged(NamedTuple):
         if self.urls:
             return not is_last and all(map(URL.fullmatch, ends))
         return not is_last or " " not in "".join(fields[: shape.most + 1])
-
-
-def has_attributes(fields: Sequence[str]) -> bool:
-    """Tell whether a row ends in a dictionary, as NetworkX writes it."""
-    return fields[-1].endswith("}") and any(field.startswith("{") for field in fields[2:])
 
 
 def _could_be_lists(rows: Sequence[list[str]]) -> bool:
