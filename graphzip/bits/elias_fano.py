@@ -129,13 +129,26 @@ def read_all(data: Bytes, at: int, out: Ints) -> int:
     return at
 
 
+@inline
+def _widths(count: int, last: int) -> tuple[int, int]:
+    """Return the width of a low part, and that of a sample."""
+    low_width = max(bit_length(last // max(count, 1)) - 1, 0)
+    return low_width, bit_length((last >> low_width) + count)
+
+
+def size_in_bits(count: int, last: int) -> int:
+    """Return the size of a sequence of `count` values that ends with `last`."""
+    low_width, sample_width = _widths(count, last)
+    samples = (count + SAMPLE_MASK) >> SAMPLE_SHIFT
+    return 12 + samples * sample_width + count * (low_width + 1) + (last >> low_width)
+
+
 @kernel
 def write_all(out: Bytes, at: int, values: Ints) -> int:
     """Append a sequence: at most 76 bits, and 68 more for each value."""
     count = len(values)
     last = values[count - 1] if count else 0
-    low_width = max(bit_length(last // max(count, 1)) - 1, 0)
-    sample_width = bit_length((last >> low_width) + count)
+    low_width, sample_width = _widths(count, last)
     at = write_bits(out, at, low_width << 6 | sample_width, 12)
     for index in range(0, count, SAMPLE_MASK + 1):
         at = write_bits(out, at, (values[index] >> low_width) + index, sample_width)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 from graphzip.codecs.contract import Codec, Kernels, Opened, Stored
 from graphzip.kernels import Runner
@@ -14,6 +14,9 @@ if TYPE_CHECKING:
 
 class IndexedCodec(Codec):
     """A codec that reads single lists from the stored bytes."""
+
+    #: A smaller batch is answered in the order given, whatever `sorts_batches` says.
+    least_sorted_batch: ClassVar[int] = 0
 
     @property
     def sorts_batches(self) -> bool:

@@ -7,12 +7,13 @@ so a kernel over many nodes keeps its place in `View.cursor`.
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from graphzip.codecs.contract import MISS
 from graphzip.errors import DamagedError
-from graphzip.kernels import Bytes, Ints, copy_span, inline, kernel, unchecked
+from graphzip.kernels import Bytes, Ints, copy_span, inline, ints_of, kernel, unchecked
 from graphzip.kernels.primitives import invoke, invoke_pair, pinned_bytes, pinned_ints
+from graphzip.kernels.runner import Pins
 from graphzip.kernels.sorting import contains, count_below
 
 #: The items of `View.cursor`: the node last asked for, where in `work` `locate_list` left its list,
@@ -40,6 +41,36 @@ class View(NamedTuple):
     has_edge: int
     #: If not 0, the handle of a kernel that `find_list` calls in place of `find_stored_list`.
     read_through: int
+
+
+#: The fields of `View` before this one are spans, and the others are numbers.
+_SPANS_OF_VIEW = View._fields.index("nodes")
+#: How many slots `pin_view` fills: one for each span, and one for all numbers.
+VIEW_SLOTS = _SPANS_OF_VIEW + 1
+
+
+def pin_view(view: View, pins: Pins) -> None:
+    """Put a view in one table, which Python passes to a kernel much faster than a `View`."""
+    for slot, span in enumerate(view[:_SPANS_OF_VIEW]):
+        pins[slot] = span
+    pins[_SPANS_OF_VIEW] = ints_of(cast("tuple[int, ...]", view[_SPANS_OF_VIEW:]))
+
+
+@inline
+def pinned_view(pins: Ints) -> View:
+    """Undo `pin_view`, in a compiled kernel."""
+    numbers = pinned_ints(pins, _SPANS_OF_VIEW)
+    return View(
+        ends=pinned_ints(pins, 0),
+        pins=pinned_ints(pins, 1),
+        work=pinned_ints(pins, 2),
+        cursor=pinned_ints(pins, 3),
+        nodes=numbers[0],
+        read_list=numbers[1],
+        read_degree=numbers[2],
+        has_edge=numbers[3],
+        read_through=numbers[4],
+    )
 
 
 @unchecked

@@ -25,6 +25,8 @@ DECODING_FAULTS = (DamagedError, IndexError, ValueError, OverflowError, ZeroDivi
 STATE_BUDGET = 256 << 20
 #: The room for each list with which a batch starts. It doubles when that is too little.
 _EXPECTED_DEGREE = 16
+#: The bits of an int64 that is not negative.
+_INTEGER_BITS = 63
 #: What stands for `Stored.data` in a segment of empty lists that no codec has coded.
 BARE = memoryview(bytes(queries.BARE_BYTES))
 
@@ -79,6 +81,7 @@ class Reader:
         ends = segments.ends
         self._pins = Pins((2 + self.pins_per_segment) * len(ends) + self.own_pins, run)
         self._cursor = new_ints(len(queries.CURSOR))
+        self._view_pins: Pins | None = None
         read_list, read_degree, has_edge = (
             routine(each, run) if each else 0 for each in kernels or codec.kernels()
         )
@@ -93,6 +96,24 @@ class Reader:
             has_edge=has_edge,
             read_through=0,
         )
+
+    @property
+    def view(self) -> queries.View:
+        """What the kernels get. It is replaced when `work` has to grow."""
+        return self._view
+
+    @view.setter
+    def view(self, view: queries.View) -> None:
+        self._view = view
+        if self._view_pins:
+            queries.pin_view(view, self._view_pins)
+
+    def view_table(self) -> Any:
+        """Return a table for `pinned_view`, which follows `view` as long as this reader exists."""
+        if not self._view_pins:
+            self._view_pins = Pins(queries.VIEW_SLOTS, compiled)
+            queries.pin_view(self._view, self._view_pins)
+        return self._view_pins.table
 
     def _segment_asked_for(self) -> int:
         return bisect_right(self._segments.ends, self._cursor[NODE])
@@ -135,7 +156,7 @@ class Reader:
         """Call `kernel(view, *arguments)` until it answers something other than MISS."""
         while True:
             try:
-                answer = kernel(self.view, *arguments)
+                answer = kernel(self._view, *arguments)
             except DECODING_FAULTS as cause:
                 raise self._segments.damage(self._segment_asked_for(), cause) from cause
             if answer != MISS:
@@ -150,7 +171,7 @@ class Reader:
         """Return one list, as a memoryview that the next query overwrites."""
         count = self.complete(self._locate_list, node)
         start = self._cursor[START]
-        return self.view.work[start : start + count]
+        return self._view.work[start : start + count]
 
     def degree(self, node: int) -> int:
         """Return one outdegree."""
@@ -160,10 +181,14 @@ class Reader:
         """Test one arc."""
         return bool(self.complete(self.run(queries.find_arc), node, target))
 
+    def _should_sort(self, nodes: IntArray) -> bool:
+        least: int = getattr(self._codec, "least_sorted_batch", 0)
+        return self._codec.sorts_batches and len(nodes) >= least
+
     def _gather(self, kernel: Callable[..., int], *columns: IntArray) -> IntArray:
         from graphzip.kernels.arrays import empty_ints
 
-        order = columns[0].argsort() if self._codec.sorts_batches else slice(None)
+        order = _node_order(columns[0]) if self._should_sort(columns[0]) else slice(None)
         answers, out = empty_ints(len(columns[0])), empty_ints(len(columns[0]))
         self._cursor[DONE] = 0
         self.complete(self.run(kernel), *(column[order] for column in columns), answers)
@@ -180,13 +205,11 @@ class Reader:
 
     def lists(self, nodes: IntArray, with_values: bool = False) -> list[IntArray]:
         """Return the lists of the nodes as `indptr, indices`, and then their numbers if asked."""
-        if not self._codec.sorts_batches:
+        if not self._should_sort(nodes):
             return self._lists_in_turn(nodes, with_values)
-        import numpy as np
-
         from graphzip.bits.lists import take_rows
 
-        distinct, rows = np.unique(nodes, return_inverse=True)
+        distinct, rows = _distinct_nodes(nodes)
         indptr, *columns = self._lists_in_turn(distinct, with_values)
         taken = [take_rows(indptr, column, rows) for column in columns]
         return [taken[0][0], *(column for _, column in taken)]
@@ -207,6 +230,31 @@ class Reader:
         for column in columns:
             column.resize(indptr[-1], refcheck=False)
         return [indptr, *columns]
+
+
+def _node_order(nodes: IntArray) -> IntArray:
+    """Do `argsort` about four times as fast, by sorting each node with its place in one integer."""
+    import numpy as np
+
+    place_bits = len(nodes).bit_length()
+    if int(nodes.max(initial=0)) >> (_INTEGER_BITS - place_bits):
+        return nodes.argsort()
+    keys = nodes.astype(np.int64) << place_bits
+    keys |= np.arange(len(nodes))
+    keys.sort()
+    keys &= (1 << place_bits) - 1
+    return keys
+
+
+def _distinct_nodes(nodes: IntArray) -> tuple[IntArray, IntArray]:
+    """Return the distinct nodes in increasing order, and where each node is among them."""
+    import numpy as np
+
+    order, is_new = _node_order(nodes), np.ones(len(nodes), np.bool_)
+    ordered, rows = nodes[order], np.empty_like(order)
+    is_new[1:] = ordered[1:] != ordered[:-1]
+    rows[order] = is_new.cumsum() - 1
+    return ordered.compress(is_new), rows
 
 
 def decode_segment(codec: Codec, segments: Segments, number: int, nodes: int) -> Lists:

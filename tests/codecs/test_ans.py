@@ -78,8 +78,8 @@ def test_chunk_ends_after_a_huge_list():
 def test_index_holds_the_length_of_any_list(degree):
     # The index needs only the bounds of the lists.
     lists = Lists(0, as_ints([0, degree]), as_ints([]))
-    index = write_index(lists, as_ints([0]), as_ints([100, 200]))
-    header, _ = read_header(memoryview(index + bytes(8)), 0, 1, degree)
+    index = write_index(lists, as_ints([0]), as_ints([100, 200]), 0, 0)
+    header, _ = read_header(memoryview(index + bytes(8)), 1, 1, degree)
     assert (header.chunks, header.max_chunk_arcs) == (1, degree)
 
 
@@ -89,10 +89,16 @@ def test_changed_bytes_fail_cleanly_or_read_alike_under_both_runners():
 
 @pytest.mark.parametrize(
     ("name", "most"),
-    [("cnr-2000", 2.02), ("cnr-2000-url", 2.04), ("dblp-2010", 5.2), ("luxembourg.osm", 4.02)],
+    [
+        ("cnr-2000.graph", 1.9),
+        ("cnr-2000-url.graph", 1.94),
+        ("dblp-2010.graph", 4.8),
+        ("luxembourg.osm.graph", 3.45),
+        ("wiki-Vote.txt.gz", 6.5),
+    ],
 )
 def test_whole_file_keeps_its_size_on_a_real_graph(real, name, most):
-    assert bits_per_link(real(f"{name}.graph", codec="ans")) <= most
+    assert bits_per_link(real(name, codec="ans")) <= most
 
 
 def test_search_for_references_resumes_after_lists_that_have_none():

@@ -34,7 +34,7 @@ def padded_bytes(fields):
 
 
 def test_example_has_the_steps_contexts_and_symbols_of_the_encoder():
-    planned = plan_segment(example_lists(), ANS().params["chunk"]).steps.tolist()
+    planned = plan_segment(example_lists(), ANS().params["chunk"])[0].steps.tolist()
     for step, row in zip(planned, table("step", "node"), strict=True):
         _, _, name, value, _, context, symbol = row
         kind = getattr(steps, name.upper())

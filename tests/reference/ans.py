@@ -49,9 +49,8 @@ def read_tables(bits: Bits) -> list[dict[int, State]]:
     return [tables[number] for number in numbers]
 
 
-def read_index(segment: Segment) -> Iterator[tuple[int, range]]:
+def read_index(bits: Bits, segment: Segment) -> Iterator[tuple[int, range]]:
     """Yield the position and the nodes of each chunk."""
-    bits = Bits(segment.index)
     _chunks, _most_arcs, a, b, c, d = (bits.gamma() for _ in range(6))
     groups = [segment.nodes[row : row + 512] for row in range(0, len(segment.nodes), 512)]
     directory = [(bits.field(c), bits.field(d)) for _ in groups]
@@ -175,10 +174,23 @@ def read_chunk(steps: Steps, nodes: range) -> Lists:
     return lists
 
 
-def decode(segment: Segment) -> Lists:
+def read_chunks(index: Bits, segment: Segment) -> Lists:
     bits, lists = Bits(segment.lists), []
     tables = read_tables(bits)
-    for position, nodes in read_index(segment):
+    for position, nodes in read_index(index, segment):
         assert bits.at == position
         lists += read_chunk(Steps(bits, tables), nodes)
     return lists
+
+
+def decode_version_1(segment: Segment) -> Lists:
+    return read_chunks(Bits(segment.index), segment)
+
+
+def decode(segment: Segment) -> Lists:
+    index = Bits(segment.index)
+    count = index.gamma()
+    if not count:
+        return read_chunks(index, segment)
+    targets = Bits(segment.lists[-index.gamma() :]).elias_fano(count)
+    return [[targets[place] for place in places] for places in read_chunks(index, segment)]

@@ -4,10 +4,11 @@ docs/codecs/ans.md gives the format and a worked example. The modules, in a good
 
     steps, contexts         what a list is turned into, and the statistical model
     decode, index, access   read a chunk, find a chunk, answer a query
+    entry_points, targets   start inside a chunk; read the table of targets
     describe, costs         turn one list into steps, and estimate their size
     candidates, options     choose a reference for each list
-    plan                    choose where chunks end
-    encode, index_writer    code a whole segment
+    plan                    choose where parts and chunks end
+    encode                  code a whole segment, with index_writer and targets_writer
 
 The entropy coder is `graphzip.bits.tans`.
 """
@@ -32,6 +33,7 @@ class ANS(IndexedCodec):
 
     name = "ans"
     summary = "the smallest files that still answer a query at once"
+    version = 2
     parameters = (
         Parameter(
             "chunk",
@@ -41,6 +43,12 @@ class ANS(IndexedCodec):
         ),
     )
     memory_per_weight = 48
+    least_sorted_batch = 4096
+
+    @property
+    def sorts_batches(self) -> bool:
+        """In node order, the queries of one chunk decode it once, and tables stay in the cache."""
+        return True
 
     def encode(self, lists: Lists) -> Encoded:
         """Code a segment."""
@@ -52,7 +60,7 @@ class ANS(IndexedCodec):
         """Decode each chunk straight into the result."""
         from graphzip.bits.lists import blank_lists, trimmed
 
-        state = access.open_segment(stored).state
+        state = access.open_segment(stored, self.stored_version).state
         lists = blank_lists(stored.first, stored.rows, stored.arcs + access.spare_size(stored))
         compiled(access.read_all)(stored.data, state, lists.indptr, lists.indices, stored.arcs)
         return trimmed(lists)
@@ -63,4 +71,4 @@ class ANS(IndexedCodec):
 
     def open(self, stored: Stored, run: Runner) -> Opened:
         """Allocate space for the tables and the index."""
-        return access.open_segment(stored)
+        return access.open_segment(stored, self.stored_version)

@@ -6,6 +6,8 @@ The estimate ignores a step's exact context. It only asks in which of four secti
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from graphzip.bits.tans import cluster
@@ -17,6 +19,7 @@ from graphzip.codecs.ans.contexts import (
     PLAIN_CONTEXTS_PER_CLASS,
     START,
 )
+from graphzip.codecs.ans.steps import BELOW
 from graphzip.kernels import Ints, inline, unchecked
 from graphzip.kernels.arrays import IntArray, as_ints
 
@@ -53,14 +56,27 @@ def guessed_costs() -> IntArray:
     return np.tile(symbol_costs + ONE_BIT * _RAW_BITS_OF_SYMBOL, len(_FIRST_CONTEXT))
 
 
-def learned_costs(steps: IntArray) -> IntArray:
-    """Return costs that follow how often each symbol occurs in `steps`."""
+class Learned(NamedTuple):
+    """What a sample of steps shows."""
+
+    #: Costs that follow how often each symbol occurs.
+    costs: IntArray
+    #: The cost of the whole sample.
+    total: int
+    #: How many of its steps insert one successor.
+    inserts: int
+
+
+def learn_costs(steps: IntArray) -> Learned:
+    """Count the symbols of a sample."""
     contexts, symbols, counts = count_keys(keys_of(steps))
     sections = as_ints(list(_FIRST_CONTEXT.values())).searchsorted(contexts, "right") - 1
     section_counts = np.zeros((len(_FIRST_CONTEXT), SYMBOLS), np.int64)
     np.add.at(section_counts, (sections, symbols), counts)
     costs = np.array([cluster.symbol_costs(row) for row in section_counts])
-    return as_ints(costs * ONE_BIT // cluster.ONE_BIT + ONE_BIT * _RAW_BITS_OF_SYMBOL).ravel()
+    costs = as_ints(costs * ONE_BIT // cluster.ONE_BIT + ONE_BIT * _RAW_BITS_OF_SYMBOL)
+    is_insert = (contexts >= FIRST_PLAIN_CONTEXT) & (symbols >> TOKEN_BITS <= BELOW)
+    return Learned(costs.ravel(), int((costs * section_counts).sum()), int(counts[is_insert].sum()))
 
 
 @unchecked

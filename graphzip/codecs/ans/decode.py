@@ -50,6 +50,8 @@ class Cursor(NamedTuple):
     at: int
     #: The context of the next head.
     head_context: int
+    #: The offset of the last list's reference, or 0 if it has none.
+    offset: int
 
 
 @inline
@@ -158,12 +160,13 @@ def _copy_reference(reference: tuple[int, int], shift: int, out: Ints, to: int, 
 def read_lists(
     decoder: Decoder, cursor: Cursor, first_node: int, bounds: Ints, out: Ints, limit: int
 ) -> Cursor:
-    """Decode the chunk that starts with `first_node`, from `cursor` on, until `bounds` is full.
+    """Decode lists from `cursor` on, until `bounds` is full.
 
+    List 0 is that of `first_node`, which starts a chunk or is an entry point.
     List i is `out[bounds[i]:bounds[i + 1]]`, and no list goes past `limit`. After `limit`, `out`
     must have BLOCK spare items, then space for a mirrored reference, then BLOCK more.
     """
-    lists_done, state, at, head_context = cursor
+    lists_done, state, at, head_context, offset = cursor
     to = bounds[lists_done]
     for row in range(lists_done, len(bounds) - 1):
         node = first_node + row
@@ -172,7 +175,7 @@ def read_lists(
             if value > limit - to:
                 raise DamagedError("a list is longer than its chunk")
             state, at = _read_plain(decoder, state, at, node, out, to, to + value)
-            to += value
+            to, offset = to + value, 0
         else:
             offset = value + 1
             if offset > row or head >= HEAD_KINDS:
@@ -188,4 +191,4 @@ def read_lists(
                 to = _copy_reference(reference, pick(head == SHIFT_COPY, offset, 0), out, to, limit)
         bounds[row + 1] = to
         head_context = next_head_context(head_context, head, scale)
-    return Cursor(lists_done=len(bounds) - 1, state=state, at=at, head_context=head_context)
+    return Cursor(len(bounds) - 1, state, at, head_context, offset)

@@ -2,6 +2,7 @@
 
 The stored index:
 
+    targets     since version 2, the fields that `targets.find_table` reads
     header      the fields of `Header`, as gamma codes
     directory   for each group: the bit at which its record starts, counted from the first record,
                 and the position of its first chunk

@@ -11,7 +11,7 @@ from graphzip.kernels import PADDING
 from graphzip.kernels.arrays import IntArray, as_ints, empty_bytes, stream_bytes
 
 # Upper bounds for the output buffer. A chunk's share includes one directory entry.
-_MAX_HEADER_BYTES, _MAX_BYTES_PER_CHUNK = 64, 24
+_MAX_HEADER_BYTES, _MAX_BYTES_PER_CHUNK = 96, 24
 
 
 def _best_low_bits(values: IntArray) -> int:
@@ -24,8 +24,13 @@ def _best_low_bits(values: IntArray) -> int:
     return min(choices, key=lambda low_bits: int(gamma_fields(values, low_bits)[1].sum()))
 
 
-def write_index(lists: Lists, first_rows: IntArray, positions: IntArray) -> bytes:
-    """Index chunks, given the first row of each. `positions` also has the end of the last."""
+def write_index(
+    lists: Lists, first_rows: IntArray, positions: IntArray, targets: int, table_bytes: int
+) -> bytes:
+    """Index chunks, given the first row of each. `positions` also has the end of the last.
+
+    The table of targets, if there is one, has `targets` items and takes `table_bytes`.
+    """
     row_bounds = np.append(first_rows, lists.rows)
     more_rows, sizes = np.diff(row_bounds) - 1, np.diff(positions)
     group_starts = np.flatnonzero(first_rows % GROUP == 0)
@@ -51,7 +56,8 @@ def write_index(lists: Lists, first_rows: IntArray, positions: IntArray) -> byte
     )
 
     out = empty_bytes(_MAX_HEADER_BYTES + _MAX_BYTES_PER_CHUNK * len(first_rows) + PADDING)
-    at = write_fields(out, 0, *gamma_fields(as_ints(header)))
+    table = [targets, table_bytes] if targets else [0]
+    at = write_fields(out, 0, *gamma_fields(as_ints([*table, *header])))
     directory_widths = np.tile([record_width, position_width], len(directory))
     at = write_fields(out, at, directory.ravel(), directory_widths)
     return stream_bytes(out, write_fields(out, at, codes, widths))

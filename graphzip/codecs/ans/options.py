@@ -1,6 +1,6 @@
-"""Find the cheapest way to code each list, for each place at which its chunk could start.
+"""Find the cheapest way to code each list, for each place at which its part could start.
 
-A reference must be in the same chunk, and the chunks are not chosen yet. So a list gets a best
+A reference must be in the same part, and the parts are not chosen yet. So a list gets a best
 option for each limit on the offset, from 0 to WINDOW. "Cheapest" counts both the size of the list
 and the time that queries spend in reading it.
 """
@@ -34,7 +34,7 @@ TIME_PER_STEP = 8
 _ARCS_PER_TIME_BITS = 2
 #: `Planner.time_weight` is the cost of 2^8 units of time.
 TIME_WEIGHT_BITS = 8
-#: Until the chunks are known, guess that the queries for `chunk` / 2^3 nodes read a list.
+#: Until the parts are known, guess that the queries for `chunk` / 2^3 nodes read a list.
 _READERS_BITS = 3
 
 #: As `max_offset`: do not look for references, and do not record the list for later ones either.
@@ -57,8 +57,8 @@ class Planner(NamedTuple):
     overlaps: Ints
     #: The best option, for each row of the group and each limit on the offset.
     options: Ints
-    #: For each row of the group that starts a chunk, the row after that chunk.
-    chunk_ends: Ints
+    #: For each row of the group that starts a part, the row after that part.
+    part_ends: Ints
     #: Space for one mirrored reference.
     mirrored: Ints
 
