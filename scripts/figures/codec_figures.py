@@ -1,9 +1,10 @@
 """Speeds inside one process on one thread."""
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from measuring import Row, Workspace, medians, ratio
@@ -14,6 +15,7 @@ from graphzip.storage.ranked import Ranked
 
 FAST_REPAIR = {"diffs": False, "bitmaps": False, "narrow": False}
 QUERIES = 200_000
+SMALL_BATCH = 1000
 
 
 def _random_nodes(graph: graphzip.Graph, seed: int = 0) -> np.ndarray:
@@ -57,16 +59,39 @@ def speed(space: Workspace) -> Iterator[Row]:
         yield ratio(f"`bv` / fast `repair`, rules={rules}: random lists", *times)
 
 
+def _each(query: Callable[[Any], object], arguments: Iterable[Any]) -> None:
+    deque(map(query, arguments), 0)
+
+
+def _each_after_opening(path: Path, nodes: list[int]) -> None:
+    _each(graphzip.open(path).successors, nodes)
+
+
+def _batch_after_opening(path: Path, nodes: np.ndarray) -> None:
+    graphzip.open(path).successors_many(nodes)
+
+
 def rust(space: Workspace) -> Iterator[Row]:
-    """Against the Rust reader of WebGraph, with one Python call for each list on both sides."""
+    """Against the Rust reader of WebGraph, which takes one Python call for each list."""
     import webgraph
 
     peer = webgraph.BvGraph(str(space.data / "cnr-2000"))
     for codec in ("bv", "ans"):
-        graph = graphzip.open(space.packed("cnr-2000", codec))
-        nodes = _random_nodes(graph).tolist()
-        ours, theirs = medians(
-            lambda graph=graph, nodes=nodes: deque(map(graph.successors, nodes), 0),
-            lambda nodes=nodes: deque(map(list, map(peer.successors, nodes)), 0),
+        path = space.packed("cnr-2000", codec)
+        graph = graphzip.open(path)
+        batch = _random_nodes(graph)
+        nodes = batch.tolist()
+        jobs = {
+            "`successors`": partial(_each, graph.successors, nodes),
+            "`successors`, just opened": partial(_each_after_opening, path, nodes),
+            "`successors_many`": partial(graph.successors_many, batch),
+            "`successors_many`, just opened": partial(_batch_after_opening, path, batch),
+            f"`successors_many`, {SMALL_BATCH} at a time": partial(
+                _each, graph.successors_many, batch.reshape(-1, SMALL_BATCH)
+            ),
+        }
+        theirs, *times = medians(
+            lambda nodes=nodes: deque(map(list, map(peer.successors, nodes)), 0), *jobs.values()
         )
-        yield ratio(f"`{codec}` / Rust: `successors`", ours / QUERIES, theirs / QUERIES)
+        for what, ours in zip(jobs, times, strict=True):
+            yield ratio(f"`{codec}` / Rust: {what}", ours / QUERIES, theirs / QUERIES)
