@@ -87,6 +87,8 @@ def compress(
     encoding: str | None = None,
     header: bool | None = None,
     node_type: str | None = None,
+    group_by: str | None = None,
+    reverse_hosts: bool = False,
     threads: int | None = None,
     memory: int | str | None = None,
     tmp_dir: StrPath | None = None,
@@ -101,7 +103,7 @@ def compress(
     of ids or names, with the weights as a third item if there are any, a SciPy sparse matrix or a
     NetworkX graph. Whatever is not stored is logged as a warning to `graphzip`.
     """
-    _check_types(bool, header=header, weights=weights)
+    _check_types(bool, header=header, weights=weights, reverse_hosts=reverse_hosts)
     _check_types(str, delimiter=delimiter, encoding=encoding)
     _check_types(Integral, nodes=nodes, threads=threads)
     _check_types(Mapping, params=params)
@@ -124,6 +126,8 @@ def compress(
         node_type=node_type,
         nodes=nodes,
         weights=weights,
+        group_by=group_by,
+        reverse_hosts=reverse_hosts or None,
         tmp_dir=_path(tmp_dir),
     )
     options = BuildOptions(

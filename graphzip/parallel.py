@@ -26,6 +26,19 @@ class Pool:
     def __init__(self, threads: int = 1) -> None:
         self.threads = threads
         self._executor = ThreadPoolExecutor(threads) if threads > 1 else None
+        self._kept: dict[type, Any] = {}
+
+    def kept(self, kind: type[T], make: Callable[[], T]) -> T:
+        """Return the pool's one object of a kind, which stays for later tasks until `release`."""
+        if kind not in self._kept:
+            self._kept[kind] = make()
+        found: T = self._kept[kind]
+        return found
+
+    def release(self) -> None:
+        """Close the objects that are kept."""
+        while self._kept:
+            self._kept.popitem()[1].close()
 
     def map(self, task: Callable[[T], R], items: Iterable[T], depth: int = 1) -> Iterator[R]:
         """Yield `task(item)` for each item, at most `depth * (threads + 1)` items ahead."""
@@ -38,6 +51,7 @@ class Pool:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.release()
         if self._executor:
             self._executor.shutdown(cancel_futures=True)
 

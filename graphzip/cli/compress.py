@@ -10,7 +10,7 @@ import click
 
 from graphzip.cli import completion, messages, options
 from graphzip.errors import OptionError
-from graphzip.formats.catalog import COMPRESSION_SUFFIXES, FORMAT_SUFFIXES, REPEAT_RULES
+from graphzip.formats.catalog import ARCHIVE_SUFFIXES, COMPRESSION_SUFFIXES, FORMAT_SUFFIXES, GROUPINGS, REPEAT_RULES
 from graphzip.orders import ORDERS
 
 if TYPE_CHECKING:
@@ -23,15 +23,23 @@ class _Job(NamedTuple):
     output: str | None
 
 
+def _without(path: str, suffixes: tuple[str, ...]) -> str:
+    name = os.path.basename(path).lstrip(".").lower()
+    return next((path[: -len(each)] for each in suffixes if name.endswith(each)), path)
+
+
 def output_name(path: str, folder: str | None) -> str:
     """Return the file that an input gets: `crawl.tsv.gz` or `crawl/` becomes `crawl.grz`."""
+    from graphzip.formats.detect import is_web_archive
+
     if os.path.isdir(path):
         path = os.path.normpath(path)
         path = os.path.abspath(path) if os.path.basename(path) in (".", "..") else path
-    for suffixes in (COMPRESSION_SUFFIXES, (*FORMAT_SUFFIXES, ".grz")):
-        stem, suffix = os.path.splitext(path)
-        path = stem if suffix.lower() in suffixes else path
-    return (path if folder is None else os.path.join(folder, os.path.basename(path))) + ".grz"
+    name = _without(path, COMPRESSION_SUFFIXES)
+    stem = _without(name, ARCHIVE_SUFFIXES)
+    if stem == name or not is_web_archive(path):
+        stem = _without(name, (*FORMAT_SUFFIXES, ".grz"))
+    return (stem if folder is None else os.path.join(folder, os.path.basename(stem))) + ".grz"
 
 
 def _plan(inputs: list[str], output: str | None, to_stdout: bool, folder: str | None) -> list[_Job]:
@@ -118,6 +126,12 @@ def _run(job: _Job, settings: BuildOptions, many: bool) -> dict[str, Any]:
     type=click.Choice(REPEAT_RULES),
     help="How the weights of a repeated arc combine.  [default: sum]",
 )
+@click.option(
+    "--group-by", type=click.Choice(GROUPINGS), help="Fold URLs or host names into one node each."
+)
+@click.option(
+    "--reverse-hosts", is_flag=True, default=None, help="Write www.example.com as com.example.www."
+)
 @click.option("--names", multiple=True, metavar="FILE", help="Lines id TAB name; repeatable.")
 @options.reading
 @options.resources
@@ -154,7 +168,8 @@ def command(
     from graphzip.formats.events import ReadOptions
     from graphzip.pipeline.options import BuildOptions
 
-    read = ReadOptions(**{key: rest.pop(key) for key in (*options.READING, "weights", "tmp_dir")})
+    keys = (*options.READING, "weights", "group_by", "reverse_hosts", "tmp_dir")
+    read = ReadOptions(**{key: rest.pop(key) for key in keys})
     chosen = find_codec(codec or DEFAULT_CODEC)(options.parse_params(param))
     settings = BuildOptions(codec=chosen, read=read, **rest)
     jobs = _plan(list(inputs or ["-"]), output, to_stdout, output_dir)

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import contextlib
+import os
 import re
 
 from graphzip.errors import InputError
 from graphzip.formats.catalog import SUFFIX_FORMATS
-from graphzip.formats.source import HEAD_BYTES, Source
+from graphzip.formats.events import ReadOptions
+from graphzip.formats.source import ARCHIVE_START, HEAD_BYTES, Source
 from graphzip.formats.text import declared
 from graphzip.formats.text.adjacency import NETWORKX_BANNER
 from graphzip.formats.text.lines import SAMPLE_BYTES, Text
 from graphzip.formats.text.pajek import PAJEK_START
+from graphzip.formats.warc.wacz import ZIP_MAGIC, is_wacz
 
 _CONVERT = "which graphzip does not read; convert it to an edge list"
 #: Inputs that would otherwise pass for an edge list of strange names.
@@ -39,12 +43,25 @@ _CONTROLS = re.compile(rb"[\0-\x08\x0e-\x1a\x1c-\x1f]")
 
 def binary_format(source: Source) -> str | None:
     """Return the format of an input that is not text."""
-    if source.head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        return "npz"
+    if source.head.startswith(ZIP_MAGIC):
+        return "warc" if is_wacz(source) else "npz"
+    if ARCHIVE_START.match(source.head):
+        return "warc"
     if source.head.startswith(b"PAR1\x15"):
         return "parquet"
     by_suffix = SUFFIX_FORMATS.get(source.suffix)
-    return by_suffix if by_suffix in ("npz", "parquet") else None
+    return by_suffix if by_suffix in ("npz", "parquet", "warc") else None
+
+
+def is_web_archive(path: str) -> bool:
+    """Tell whether a path holds a web archive. What cannot be looked into is taken for one."""
+    if not os.path.isfile(path):
+        return True
+    try:
+        with contextlib.closing(Source(path, ReadOptions())) as source:
+            return bool(ARCHIVE_START.match(source.head))
+    except (InputError, OSError):
+        return True
 
 
 def _refuse_foreign(text: Text, has_delimiter: bool) -> None:

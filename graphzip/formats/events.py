@@ -70,11 +70,22 @@ class ReadOptions:
     nodes: int | None = None
     #: Whether to keep weights. None keeps those of a `.grz`, and drops those of other inputs.
     weights: bool | None = None
+    #: "host" or "domain", to fold the names into those.
+    group_by: str | None = None
+    #: True, to write `www.example.com` as `com.example.www`.
+    reverse_hosts: bool | None = None
+    #: The job's whole budget in bytes, of which the parsers of web archives take a share.
+    memory: int | None = None
     #: About how many bytes of text to parse at a time.
     chunk_bytes: int = 4 << 20
     tmp_dir: str | None = None
     #: Set while several inputs are read as one graph.
     parts: Parts | None = None
+
+    @property
+    def changes_hosts(self) -> bool:
+        """Whether names are changed by their hosts."""
+        return bool(self.group_by or self.reverse_hosts)
 
 
 class Arcs(NamedTuple):
@@ -125,6 +136,24 @@ class Labels(NamedTuple):
     names: Texts
 
 
+class Captures(NamedTuple):
+    """The normalised URLs of a web archive's responses, whether they are nodes or not."""
+
+    names: Texts
+
+
+class Revisits(NamedTuple):
+    """The normalised URLs of records that say a resource is as it was. They add no nodes."""
+
+    names: Texts
+
+
+class ParserMemory(NamedTuple):
+    """Processes that the pool keeps may take this many bytes, until reading ends."""
+
+    size: int
+
+
 class Note(NamedTuple):
     """Something the user should know, such as what was left out. It names the input."""
 
@@ -137,4 +166,5 @@ class Progress(NamedTuple):
     size: int
 
 
-Event: TypeAlias = Arcs | NamedArcs | Nodes | NamedNodes | Labels | Note | Progress
+ArchiveEvent: TypeAlias = Captures | Revisits | ParserMemory
+Event: TypeAlias = Arcs | NamedArcs | Nodes | NamedNodes | Labels | Note | Progress | ArchiveEvent

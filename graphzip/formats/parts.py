@@ -14,6 +14,8 @@ from graphzip.formats.webgraph.properties import base_name
 _NO_PART = re.compile(
     r"\..*|.*\.crc|.*_\$folder\$|_SUCCESS.*|_logs|_(common_)?metadata|_(started|committed)_.*", re.S
 )
+#: The indexes that crawlers write beside their archives.
+_CRAWL_INDEX = re.compile(r".*\.cdxj?(\.gz)?", re.S | re.I)
 #: With these beside them, the parts are not the whole table, or not only the table.
 _REFUSED = {
     "_temporary": "its writer has not finished",
@@ -35,6 +37,8 @@ def _walk(folder: str) -> Iterator[str]:
         if name in _REFUSED and os.path.isdir(path) and os.listdir(path):
             raise InputError(f"{folder} holds {name}, so {_REFUSED[name]}")
         if _NO_PART.fullmatch(name) or (suffix in _WEBGRAPH_EXTRAS and base_name(stem + ".graph")):
+            continue
+        if _CRAWL_INDEX.fullmatch(name):
             continue
         yield from _walk(path) if os.path.isdir(path) else [path]
 

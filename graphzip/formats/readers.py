@@ -22,11 +22,12 @@ from graphzip.formats.text.labels import read_labels
 from graphzip.formats.text.lines import Text
 from graphzip.formats.text.numbered import read_ascii_graph, read_metis
 from graphzip.formats.text.pajek import read_pajek
+from graphzip.formats.warc.read import read_warc
 from graphzip.formats.webgraph.properties import base_name
 from graphzip.formats.webgraph.read import read_webgraph
 from graphzip.parallel import Pool
 
-_BINARY_READERS = {"npz": read_npz, "parquet": read_parquet}
+_BINARY_READERS = {"npz": read_npz, "parquet": read_parquet, "warc": read_warc}
 _TEXT_READERS = {
     "edges": read_edges,
     "csv": read_edges,
@@ -71,6 +72,8 @@ def _read_source(source: Source, options: ReadOptions, pool: Pool) -> Iterator[E
             )
     if format in _BINARY_READERS:
         _check_columns(source.name, format, options)
+        if format == "warc" and options.parts:
+            options.parts.settle()
         return _BINARY_READERS[format](source, options, pool)
     text = Text(source, options)
     text.suffix = ".csv" if format == "csv" else text.suffix

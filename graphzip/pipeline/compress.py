@@ -26,6 +26,7 @@ from graphzip.pipeline.ingest.inputs import (
 )
 from graphzip.pipeline.ingest.intake import Intake, Part
 from graphzip.pipeline.ingest.objects import object_events
+from graphzip.pipeline.ingest.regrouping import regrouped
 from graphzip.pipeline.job import Job, start_job
 from graphzip.pipeline.options import BuildOptions
 from graphzip.pipeline.resources.budget import MIB, Budget
@@ -98,6 +99,8 @@ class _Compression:
                     intake.absorb(result)
                     advance(sum(map(os.path.getsize, files_of(path))))
         self.given, graph = intake.given, streamer.finish(intake.finish())
+        if self.reading.changes_hosts and not intake.named:
+            graph = regrouped(graph, self.reading, self.options.rule, job)
         if self.options.repeats and graph.weights == "none":
             raise OptionError("--repeats combines weights, so it needs --weights")
         return graph

@@ -30,7 +30,8 @@ class Job(NamedTuple):
 
     def read_options(self, options: ReadOptions) -> ReadOptions:
         """Return options that read as much at a time as the budget allows."""
-        return dataclasses.replace(options, chunk_bytes=self.store.budget.chunk_bytes)
+        budget = self.store.budget
+        return dataclasses.replace(options, chunk_bytes=budget.chunk_bytes, memory=budget.total)
 
     def reading(self, files: list[str]) -> contextlib.AbstractContextManager[Callable[[int], Any]]:
         """Start the phase in which the bytes of these files are read."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from graphzip.codecs import Codec
 from graphzip.errors import OptionError
-from graphzip.formats.catalog import REPEAT_RULES
+from graphzip.formats.catalog import GROUPINGS, REPEAT_RULES
 from graphzip.formats.events import MAX_NODES, ReadOptions
 from graphzip.orders import ORDERS
 from graphzip.pipeline.resources.budget import parse_size
@@ -47,6 +47,8 @@ class BuildOptions:
             )
         if self.repeats not in (None, *REPEAT_RULES):
             raise OptionError(f"--repeats takes {', '.join(REPEAT_RULES)}, not {self.repeats!r}")
+        if self.read.group_by not in (None, *GROUPINGS):
+            raise OptionError(f"--group-by takes host or domain, not {self.read.group_by!r}")
         if self.renumber == "-":
             raise OptionError("--renumber takes the name of a file, not -")
         if self.memory is not None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ import numpy as np
 
 from graphzip.formats.events import Arcs
 from graphzip.kernels.arrays import IntArray
+from graphzip.nodes.texts import Texts
 from graphzip.pipeline.arcsort.external import Sorter
 from graphzip.pipeline.arcsort.node_set import Ranking
 from graphzip.pipeline.job import Job
@@ -38,6 +39,8 @@ class SortedGraph(NamedTuple):
     order: IntArray | None = None
     #: Yields the coded segments, if some have been made already.
     segments: Callable[[], Iterator[Segment]] | None = None
+    #: Yields the URLs that web archives revisit but do not capture, ungrouped, perhaps repeated.
+    revisited: Callable[[], Iterable[Texts]] = tuple
 
     def spell(self, rank: int) -> str:
         """Return a node as a message gives it."""

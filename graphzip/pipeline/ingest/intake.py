@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 from graphzip.errors import InputError
 from graphzip.formats.events import (
+    ArchiveEvent,
     Arcs,
     Event,
     Labels,
@@ -23,11 +24,13 @@ from graphzip.formats.events import (
     Progress,
     ReadOptions,
 )
+from graphzip.formats.hosts import by_host
 from graphzip.kernels.arrays import IntArray, join_ints
 from graphzip.nodes.permutation import invert
 from graphzip.nodes.texts import Texts
 from graphzip.pipeline.arcsort.external import Run, SortedBatch, Sorter
 from graphzip.pipeline.arcsort.node_set import Bitmap, NodeSet, Ranking, bitmap_of, bitmap_of_range
+from graphzip.pipeline.ingest.revisits import RevisitLog
 from graphzip.pipeline.ingest.waiting import WaitingArcs
 from graphzip.pipeline.ingest.weighting import Weighting
 from graphzip.pipeline.job import Job
@@ -53,6 +56,7 @@ class WorkerResult(NamedTuple):
     origins: dict[bool, str]
     weight_origins: dict[str, str]
     notes: list[str]
+    revisits: Any
 
 
 class Intake:
@@ -65,6 +69,7 @@ class Intake:
         self, job: Job, options: ReadOptions, repeats: str = "sum", local: bool = True
     ) -> None:
         check_node_count(declared := options.nodes if local else None)
+        self._options, self._revisits = options, RevisitLog(job)
         self._weighting = Weighting(bool(options.weights))
         self._declared, self._local, self._waiting = declared, local, WaitingArcs(job.store)
         self._job, self._ids, self._table = job, NodeSet(), NameTable(job.store)
@@ -118,7 +123,10 @@ class Intake:
 
     def _arcs(self, parts: Iterable[Part], advance: Callable[[int], object]) -> Iterator[Arcs]:
         for origin, events in parts:
-            for event in events:
+            for event in by_host(events, self._options, origin):
+                if isinstance(event, ArchiveEvent):
+                    self._revisits.add(event)
+                    continue
                 if isinstance(event, Note):
                     self._job.reporter.note(event.text)
                     continue
@@ -159,12 +167,14 @@ class Intake:
             origins=self._origins,
             weight_origins=self._weighting.origins,
             notes=self._job.reporter.notes,
+            revisits=self._revisits.exported(),
         )
 
     def absorb(self, result: WorkerResult) -> None:
         """Take what another process read."""
         for note in result.notes:
             self._job.reporter.note(note)
+        self._revisits.absorb(result.revisits)
         for named, origin in result.origins.items():
             self._note_origin(named, origin)
         for kind, origin in result.weight_origins.items():
@@ -209,6 +219,10 @@ class Intake:
 
     def finish(self) -> SortedGraph:
         """Return the graph that has been read."""
+        self._revisits.finish()
+        return self._graph()._replace(revisited=self._revisits.uncaptured)
+
+    def _graph(self) -> SortedGraph:
         if self.named:
             return self._named_graph()
         ranking, naming, sorter = self._ids.ranking(), None, self.sorter

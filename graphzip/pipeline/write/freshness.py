@@ -21,7 +21,7 @@ from graphzip.storage.verify import verify_file
 #: The extended attribute that holds the result of `source_record`.
 ATTRIBUTE = "user.graphzip.source"
 #: The fields of `ReadOptions` that do not change what is read.
-_RESOURCES = ("chunk_bytes", "tmp_dir")
+_RESOURCES = ("chunk_bytes", "memory", "tmp_dir")
 
 
 def source_record(inputs: list[str], names: list[str], options: BuildOptions) -> bytes:
