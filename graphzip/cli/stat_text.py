@@ -69,11 +69,13 @@ def _overview(facts: Facts) -> Iterator[str]:
     if facts["codec"] is None:
         yield from _fields({"codec": "none: this is not a .grz"})
         return
+    per_name = facts.get("bytes_per_name")
     yield from _fields(
         {
             "codec": facts["codec"],
             "parameters": _settings(facts["params"]),
             "codec counts": _settings(facts["codec_counts"]),
+            "names": f"{per_name:,.2f} bytes a name" if per_name else "",
             "order": facts["order"],
             "predecessors": _PREDECESSORS[facts["predecessors"]],
             "segments": f"{facts['segments']:,}",
