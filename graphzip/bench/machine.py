@@ -12,7 +12,7 @@ from typing import Any
 
 from graphzip._version import __version__
 from graphzip.parallel import usable_cores
-from graphzip.pipeline.resources.budget import machine_memory
+from graphzip.memory import machine_memory
 
 
 def _processor() -> str:

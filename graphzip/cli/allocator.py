@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import ctypes
 
-from graphzip.pipeline.resources.budget import MIB, allowance
+from graphzip.memory import MIB, allowance
 
 _AMPLE = 4096 * MIB
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3

@@ -28,7 +28,8 @@ from graphzip.pipeline.ingest.intake import Intake, Part
 from graphzip.pipeline.ingest.objects import object_events
 from graphzip.pipeline.job import Job, start_job
 from graphzip.pipeline.options import BuildOptions
-from graphzip.pipeline.resources.budget import MIB, Budget
+from graphzip.memory import MIB
+from graphzip.pipeline.resources.budget import Budget
 from graphzip.pipeline.resources.report import Reporter, counted
 from graphzip.pipeline.resources.spill import SpillFile
 from graphzip.pipeline.segments import task_bytes

@@ -9,7 +9,7 @@ from graphzip.errors import OptionError
 from graphzip.formats.catalog import REPEAT_RULES
 from graphzip.formats.events import MAX_NODES, ReadOptions
 from graphzip.orders import ORDERS
-from graphzip.pipeline.resources.budget import parse_size
+from graphzip.memory import parse_size
 
 
 def check_node_count(nodes: int | None) -> None:

@@ -12,7 +12,8 @@ import pytest
 import graphzip
 from graphzip.codecs import DEFAULT_CODEC, find_codec
 from graphzip.pipeline import cluster as cluster_module
-from graphzip.pipeline.resources.budget import MIB, Budget
+from graphzip.memory import MIB
+from graphzip.pipeline.resources.budget import Budget
 from graphzip.testing.graphs import columns, crawl
 from tests.cluster import Cluster
 from tests.support import GRAPHZIP, environment, run, wait_until

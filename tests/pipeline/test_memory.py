@@ -10,6 +10,7 @@ from graphzip.codecs import DEFAULT_CODEC, find_codec
 from graphzip.orders import ORDERS
 from graphzip.pipeline import compress, decompress
 from graphzip.pipeline.ingest import waiting
+from graphzip.memory import machine_memory
 from graphzip.pipeline.resources import budget, spill
 from graphzip.testing.graphs import columns, crawl
 from tests.support import decompressed, run
@@ -165,7 +166,7 @@ def test_default_budget_heeds_a_control_group(tmp_path, line, file):
     (tmp_path / "cgroup").write_text(line + "\n")
     (tmp_path / file).parent.mkdir(parents=True)
     (tmp_path / file).write_text("300000000\n")
-    assert budget.machine_memory(tmp_path, tmp_path) == 300_000_000
+    assert machine_memory(tmp_path, tmp_path) == 300_000_000
 
 
 def test_index_of_the_runs_counts_against_the_budget(here, monkeypatch):
