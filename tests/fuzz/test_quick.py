@@ -15,6 +15,7 @@ from tests.support import ROOT
         ("damage", 25, len(BUILT_IN)),
         ("codec", 60, len(BUILT_IN)),
         ("container", 200, 1),
+        ("names", 100, 1),
         ("readers", 300, 1),
     ],
 )

@@ -6,6 +6,12 @@ def signed(code: int) -> int:
     return -(code + 1) // 2 if code % 2 else code // 2
 
 
+def varint(data: bytes, at: int) -> tuple[int, int]:
+    """Return the number of 7 bits a byte at `at`, and where it ends."""
+    end = next(i for i in range(at, len(data)) if data[i] < 128) + 1
+    return sum((byte & 127) << 7 * i for i, byte in enumerate(data[at:end])), end
+
+
 class Bits:
     """Bytes read as a string of bits, of which `at` is the next."""
 

@@ -8,10 +8,10 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from .bits import Bits, signed
+from .bits import Bits, signed, varint
 
 MAGIC = b"\x89GRZ\r\n\x1a\n"
-KINDS = {b"HEAD", b"IDS_", b"NAME", b"NMAP", b"ORDR", b"SUCC", b"PRED", b"META"}
+KINDS = {b"HEAD", b"IDS_", b"DICT", b"NAME", b"NMAP", b"ORDR", b"SUCC", b"PRED", b"META"}
 PAGE = 16384
 PADDING = bytes(8)
 
@@ -41,7 +41,8 @@ class Graph(NamedTuple):
     names: dict[int, bytes] | None
 
 
-Decoders = dict[tuple[str, int], Callable[[Segment], Lists]]
+#: A decoder for each version of each codec, and of each method for names.
+Decoders = dict[tuple[str, int], Callable]
 
 
 def checked(file: bytes, at: int, size: int, checksum_at: int | None = None) -> bytes:
@@ -65,7 +66,7 @@ def read_block(file: bytes, at: int, kind: bytes, flags: int, end: int) -> Block
 
 
 def read_sections(file: bytes) -> dict[bytes, list[Block]]:
-    assert struct.unpack("<8si", checked(file, 0, 12)) == (MAGIC, 1)
+    assert struct.unpack("<8si", checked(file, 0, 12)) in [(MAGIC, 1), (MAGIC, 2)]
     trailer = len(file) - 52
     directory_at, file_size, digest = struct.unpack("<qq32s", checked(file, trailer, 48))
     assert (file_size, digest) == (len(file), hashlib.sha256(file[:trailer]).digest())
@@ -93,17 +94,17 @@ def read_ids(blocks: list[Block], nodes: int) -> list[int]:
     return ids
 
 
+def unescaped(name: bytes) -> bytes:
+    return name.replace(b"\1\1", b"\0").replace(b"\1\2", b"\1")
+
+
 def group_of_names(entries: bytes) -> Iterator[bytes]:
     name, at = b"", 0
     while at < len(entries):
-        shared, shift, more = 0, 0, True
-        while more:
-            shared |= (entries[at] & 127) << shift
-            more = entries[at] > 127
-            at, shift = at + 1, shift + 7
+        shared, at = varint(entries, at)
         end = entries.index(0, at)
         name, at = name[:shared] + entries[at:end], end + 1
-        yield name.replace(b"\1\1", b"\0").replace(b"\1\2", b"\1")
+        yield unescaped(name)
 
 
 def read_names(blocks: list[Block]) -> list[bytes]:
@@ -116,6 +117,20 @@ def read_names(blocks: list[Block]) -> list[bytes]:
         assert len(names) == key
     assert names == sorted(names)
     return names
+
+
+def read_dictionary(blocks: list[Block], decoders: Decoders) -> list[bytes]:
+    names = []
+    for key, payload in blocks:
+        method, version, breaks = payload[:3]
+        count, at = varint(payload, 3)
+        size, at = varint(payload, at)
+        found = decoders[{1: "lookup", 2: "archive"}[method], version](payload[at + size :], count)
+        assert payload[at : at + size] == (found[0][:128] if names else b"")
+        names += found
+        assert len(names) == key and breaks == any(set(name) & set(b"\t\r\n") for name in names)
+    assert names == sorted(names)
+    return list(map(unescaped, names))
 
 
 def group_of_values(bits: Bits, count: int, width: int) -> list[int]:
@@ -198,6 +213,6 @@ def read_graph(file: bytes, decoders: Decoders) -> Graph:
     if meta.get("predecessors") == "symmetric":
         predecessors = successors
     if meta["named"]:
-        in_order = read_names(sections[b"NAME"])
+        in_order = read_names(sections[b"NAME"]) or read_dictionary(sections[b"DICT"], decoders)
         names = {node: in_order[at] for node, at in places(b"NMAP", meta["name_map"]).items()}
     return Graph(successors, predecessors, names)

@@ -15,15 +15,18 @@ from graphzip.testing.graphs import columns, crawl
 from tests.codecs.segments import as_lists
 from tests.golden.__main__ import FOLDER
 from tests.golden.graphs import SAMPLES
-from tests.reference import ans, mix
+from tests.reference import ans, archive, lookup, mix
 from tests.reference.container import Segment, read_graph
 
-DECODERS = {("ans", 1): ans.decode, ("mix", 1): mix.decode}
+CODECS = {("ans", 1): ans.decode, ("mix", 1): mix.decode}
+DECODERS = CODECS | {("lookup", 1): lookup.decode, ("archive", 1): archive.decode}
 GOLDEN = [
     f"{sample}.format1.{codec}{version}.grz"
     for sample in ("large", "named", "symmetric")
-    for codec, version in DECODERS
+    for codec, version in CODECS
 ] + ["small.format1.ans1.chunk-1.grz", "small.format1.ans1.chunk-6.grz", "empty.format1.grz"]
+GOLDEN += [f"{sample}.lookup1.grz" for sample in ("site", "odd", "binary")]
+GOLDEN += [f"{sample}.archive1.grz" for sample in ("odd", "binary")]
 
 
 def transposed(lists):
@@ -93,6 +96,18 @@ def test_names_with_escaped_bytes_and_long_prefixes_come_back():
     assert read_graph(compressed((names, names)), DECODERS).names == dict(enumerate(names))
 
 
+def test_names_that_are_coded_by_what_they_keep_come_back():
+    draw = random.Random(0)
+    names = sorted(draw.randbytes(draw.randrange(4, 60)).hex().encode() for _ in range(600))
+    assert read_graph(compressed((names, names)), DECODERS).names == dict(enumerate(names))
+
+
+def test_archived_names_of_two_similar_folders_come_back():
+    names = [each for each in SAMPLES["site"].names.values() if b"/Type0" in each][:36]
+    file = compressed((names, names), codec="mix")
+    assert read_graph(file, DECODERS).names == dict(enumerate(names))
+
+
 def test_ids_and_order_of_several_blocks_come_back():
     ids = range(0, 3 * 66_000, 3)
     lists = {node: [(node + 300) % ids.stop] for node in ids}
@@ -111,7 +126,7 @@ def test_ans_tables_for_the_widest_gaps_are_found():
     assert round_trip("ans", 0, lists) == lists
 
 
-@pytest.mark.parametrize("module", ["bits", "container", "ans", "mix"])
+@pytest.mark.parametrize("module", ["bits", "container", "ans", "mix", "lookup", "archive"])
 def test_decoder_imports_only_itself_and_the_standard_library(module):
     nodes = list(ast.walk(ast.parse(Path(__file__).with_name(f"{module}.py").read_text())))
     names = {alias.name for each in nodes if isinstance(each, ast.Import) for alias in each.names}

@@ -24,13 +24,11 @@ def described(sections, **changes):
     return sealed(sections)
 
 
-def test_newer_format_asks_for_an_upgrade(sections, monkeypatch):
-    with monkeypatch.context() as patch:
-        patch.setattr(layout, "FORMAT_VERSION", 2)
-        data = sealed(sections)
+def test_newer_format_asks_for_an_upgrade(sections):
+    data = sealed(sections, version=3)
     for command in (["decompress"], ["decompress", "--salvage"], ["stat"], ["verify"]):
         done = run(*command, "-", stdin=data)
-        assert (done.status, "format 2" in done.err, "upgrade graphzip" in done.err) == (
+        assert (done.status, "format 3" in done.err, "upgrade graphzip" in done.err) == (
             1,
             True,
             True,
