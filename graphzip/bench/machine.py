@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from graphzip._version import __version__
-from graphzip.parallel import usable_cores
 from graphzip.memory import machine_memory
+from graphzip.parallel import usable_cores
 
 
 def _processor() -> str:

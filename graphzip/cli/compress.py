@@ -10,7 +10,13 @@ import click
 
 from graphzip.cli import completion, messages, options
 from graphzip.errors import OptionError
-from graphzip.formats.catalog import ARCHIVE_SUFFIXES, COMPRESSION_SUFFIXES, FORMAT_SUFFIXES, GROUPINGS, REPEAT_RULES
+from graphzip.formats.catalog import (
+    ARCHIVE_SUFFIXES,
+    COMPRESSION_SUFFIXES,
+    FORMAT_SUFFIXES,
+    GROUPINGS,
+    REPEAT_RULES,
+)
 from graphzip.orders import ORDERS
 
 if TYPE_CHECKING:

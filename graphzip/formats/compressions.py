@@ -94,7 +94,9 @@ class Compression(NamedTuple):
 
 _COMPRESSIONS = (
     Compression("gzip", rb"\x1f\x8b", lambda: _Gzip),
-    Compression("bzip2", rb"BZh[1-9](1AY&SY|\x17rE8P\x90|1?A?Y?&?S?\Z)", lambda: bz2.BZ2Decompressor),
+    Compression(
+        "bzip2", rb"BZh[1-9](1AY&SY|\x17rE8P\x90|1?A?Y?&?S?\Z)", lambda: bz2.BZ2Decompressor
+    ),
     Compression("xz", rb"\xfd7zXZ", lambda: lzma.LZMADecompressor),
     Compression("zstd", rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18", lambda: _Zstd().start_frame),
 )

@@ -76,7 +76,9 @@ def _in_lower_case(host: bytes) -> bytes:
 
 @cache
 def _suffix_list() -> Any:
-    return require("publicsuffixlist", "warc", "--group-by domain").PublicSuffixList(only_icann=True)
+    return require("publicsuffixlist", "warc", "--group-by domain").PublicSuffixList(
+        only_icann=True
+    )
 
 
 def _is_address(host: bytes) -> bool:

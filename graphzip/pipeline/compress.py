@@ -15,6 +15,7 @@ from graphzip.container.reader import drop_pages, map_stream, scratch_file, star
 from graphzip.errors import InputError, OptionError
 from graphzip.formats.parts import expand_folders
 from graphzip.formats.readers import files_of, read_names
+from graphzip.memory import MIB
 from graphzip.pipeline.arcsort.repeats import SumOverflowError
 from graphzip.pipeline.ingest.inputs import (
     as_parts,
@@ -29,7 +30,6 @@ from graphzip.pipeline.ingest.objects import object_events
 from graphzip.pipeline.ingest.regrouping import regrouped
 from graphzip.pipeline.job import Job, start_job
 from graphzip.pipeline.options import BuildOptions
-from graphzip.memory import MIB
 from graphzip.pipeline.resources.budget import Budget
 from graphzip.pipeline.resources.report import Reporter, counted
 from graphzip.pipeline.resources.spill import SpillFile

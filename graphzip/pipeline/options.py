@@ -8,8 +8,8 @@ from graphzip.codecs import Codec
 from graphzip.errors import OptionError
 from graphzip.formats.catalog import GROUPINGS, REPEAT_RULES
 from graphzip.formats.events import MAX_NODES, ReadOptions
-from graphzip.orders import ORDERS
 from graphzip.memory import parse_size
+from graphzip.orders import ORDERS
 
 
 def check_node_count(nodes: int | None) -> None:

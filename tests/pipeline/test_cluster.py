@@ -11,8 +11,8 @@ import pytest
 
 import graphzip
 from graphzip.codecs import DEFAULT_CODEC, find_codec
-from graphzip.pipeline import cluster as cluster_module
 from graphzip.memory import MIB
+from graphzip.pipeline import cluster as cluster_module
 from graphzip.pipeline.resources.budget import Budget
 from graphzip.testing.graphs import columns, crawl
 from tests.cluster import Cluster

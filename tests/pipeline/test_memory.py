@@ -7,10 +7,10 @@ import pytest
 
 import graphzip
 from graphzip.codecs import DEFAULT_CODEC, find_codec
+from graphzip.memory import machine_memory
 from graphzip.orders import ORDERS
 from graphzip.pipeline import compress, decompress
 from graphzip.pipeline.ingest import waiting
-from graphzip.memory import machine_memory
 from graphzip.pipeline.resources import budget, spill
 from graphzip.testing.graphs import columns, crawl
 from tests.support import decompressed, run

@@ -24,7 +24,11 @@ _MOST_LAYERS = 4
 _ZSTD_STEP = 256
 _SNIFFED_BYTES = 1024
 _CONTROLS = re.compile(rb"[\0-\x08\x0e-\x1a\x1c-\x1f]")
-_MARKS = {codecs.BOM_UTF8: "utf-8", codecs.BOM_UTF16_LE: "utf-16le", codecs.BOM_UTF16_BE: "utf-16be"}
+_MARKS = {
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF16_LE: "utf-16le",
+    codecs.BOM_UTF16_BE: "utf-16be",
+}
 _CHARSET = re.compile(rb"charset\s*=[\s\"']*([\w.:-]+)", re.I)
 _META_OR_COMMENT = re.compile(rb"<!--.*?(?:-->|\Z)|(<meta[\s/][^>]*)", re.I | re.S)
 

@@ -22,7 +22,9 @@ _DAMAGE = (
 ZIP_MAGIC = (b"PK\x03\x04", b"PK\x05\x06")
 _MANIFEST, _MOST_MANIFEST_BYTES = "datapackage.json", 16 << 20
 #: Hidden files are left out, since macOS adds one for each member.
-_ARCHIVE = re.compile(r"(.*/)?[^./][^/]*\.(warc|arc|wat|wacz)(\.gz|\.zstd?)?|archive/[^./][^/]*", re.I)
+_ARCHIVE = re.compile(
+    r"(.*/)?[^./][^/]*\.(warc|arc|wat|wacz)(\.gz|\.zstd?)?|archive/[^./][^/]*", re.I
+)
 _INDEX = re.compile(r".*\.(cdxj?|idx)(\.gz)?", re.I)
 #: The usual first members, which tell a WACZ whose directory is cut off.
 _FIRST_MEMBER = re.compile(

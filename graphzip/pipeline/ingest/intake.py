@@ -207,7 +207,7 @@ class Intake:
             arcs = sum(run.layout.arcs for run in runs)
             final.add_lists(self._job.tracked("ranking", pieces, arcs), partial(mapped_arcs, table))
             self.sorter.drop()
-        ranking, naming = Ranking.dense(len(order)), Naming(self._table.names.take(order))
+        ranking, naming = Ranking.dense(len(order)), Naming.of(self._table.names.take(order))
         return SortedGraph(
             ranking,
             naming,

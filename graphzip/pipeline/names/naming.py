@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -21,12 +22,23 @@ _ADVICE = "mend the names, or leave them out (no --names, or --node-type int)"
 class Naming(NamedTuple):
     """The names in order, and the rank of each unless it is its position."""
 
-    names: Texts
+    #: Yields the sorted names in batches of any sizes. It may be called any number of times.
+    batches: Callable[[], Iterable[Texts]]
     ranks: IntArray | None = None
+
+    @classmethod
+    def of(cls, names: Texts, ranks: IntArray | None = None) -> Naming:
+        """Return the naming for sorted names that are in memory."""
+        return cls(lambda: [names], ranks)
+
+    def loaded(self) -> Texts:
+        """Return all the sorted names at once."""
+        batches = list(self.batches())
+        return batches[0] if len(batches) == 1 else Texts.joined(batches)
 
     def by_rank(self) -> Texts:
         """Return the name of each rank."""
-        return self.names if self.ranks is None else self.names.take(invert(self.ranks))
+        return self.loaded() if self.ranks is None else self.loaded().take(invert(self.ranks))
 
 
 def _shown(table: NameTable, number: int) -> str:
@@ -62,4 +74,4 @@ def attach(
         raise InputError(f"nodes {both} share the name {_shown(table, numbers[clash])}; {_ADVICE}")
     order = table.sort(pool)
     ranks = rank_of[order]
-    return Naming(table.names.take(order), None if (ranks[1:] > ranks[:-1]).all() else ranks)
+    return Naming.of(table.names.take(order), None if (ranks[1:] > ranks[:-1]).all() else ranks)

@@ -93,7 +93,7 @@ def assemble(
         writer.section(schema.IDS, encode_ids(ranking.size, ranking.ids_between))
     if naming:
         method = METHODS[codec.names_method]
-        writer.section(schema.NAMES, encode_names([naming.names], method, job.pool))
+        writer.section(schema.NAMES, encode_names(naming.batches(), method, job.pool))
     if naming and naming.ranks is not None:
         writer.section(schema.NAME_MAP, encode_permutation(naming.ranks))
     if graph.order is not None:

@@ -65,13 +65,13 @@ def digest_arcs(graph: SortedGraph) -> int:
 
 
 def _same_names(stored: Names, naming: Naming, pool: Pool) -> bool:
-    start = 0
+    start, given = 0, naming.loaded()
     for names in stored.dictionary.blocks(pool):
         part, start = slice(start, start + names.size), start + names.size
         ranks = np.arange(part.start, part.stop) if naming.ranks is None else naming.ranks[part]
         if (stored.ranks_at(range(part.start, part.stop)) != ranks).any():
             return False
-        if names.tolist() != naming.names.take(part).tolist():
+        if names.tolist() != given.take(part).tolist():
             return False
     return True
 
