@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from graphzip._version import __version__
+from graphzip.memory import machine_memory
 from graphzip.parallel import usable_cores
-from graphzip.pipeline.resources.budget import machine_memory
 
 
 def _processor() -> str:

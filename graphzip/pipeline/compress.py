@@ -15,6 +15,7 @@ from graphzip.container.reader import drop_pages, map_stream, scratch_file, star
 from graphzip.errors import InputError, OptionError
 from graphzip.formats.parts import expand_folders
 from graphzip.formats.readers import files_of, read_names
+from graphzip.memory import MIB
 from graphzip.pipeline.arcsort.repeats import SumOverflowError
 from graphzip.pipeline.ingest.inputs import (
     as_parts,
@@ -26,9 +27,10 @@ from graphzip.pipeline.ingest.inputs import (
 )
 from graphzip.pipeline.ingest.intake import Intake, Part
 from graphzip.pipeline.ingest.objects import object_events
+from graphzip.pipeline.ingest.regrouping import regrouped
 from graphzip.pipeline.job import Job, start_job
 from graphzip.pipeline.options import BuildOptions
-from graphzip.pipeline.resources.budget import MIB, Budget
+from graphzip.pipeline.resources.budget import Budget
 from graphzip.pipeline.resources.report import Reporter, counted
 from graphzip.pipeline.resources.spill import SpillFile
 from graphzip.pipeline.segments import task_bytes
@@ -98,6 +100,8 @@ class _Compression:
                     intake.absorb(result)
                     advance(sum(map(os.path.getsize, files_of(path))))
         self.given, graph = intake.given, streamer.finish(intake.finish())
+        if self.reading.changes_hosts and not intake.named:
+            graph = regrouped(graph, self.reading, self.options.rule, job)
         if self.options.repeats and graph.weights == "none":
             raise OptionError("--repeats combines weights, so it needs --weights")
         return graph

@@ -7,6 +7,7 @@ import pytest
 
 import graphzip
 from graphzip.codecs import DEFAULT_CODEC, find_codec
+from graphzip.memory import machine_memory
 from graphzip.orders import ORDERS
 from graphzip.pipeline import compress, decompress
 from graphzip.pipeline.ingest import waiting
@@ -165,7 +166,7 @@ def test_default_budget_heeds_a_control_group(tmp_path, line, file):
     (tmp_path / "cgroup").write_text(line + "\n")
     (tmp_path / file).parent.mkdir(parents=True)
     (tmp_path / file).write_text("300000000\n")
-    assert budget.machine_memory(tmp_path, tmp_path) == 300_000_000
+    assert machine_memory(tmp_path, tmp_path) == 300_000_000
 
 
 def test_index_of_the_runs_counts_against_the_budget(here, monkeypatch):
