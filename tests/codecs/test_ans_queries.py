@@ -14,8 +14,10 @@ from graphzip.codecs.reader import DECODING_FAULTS, _distinct_nodes
 from graphzip.errors import DamagedError
 from graphzip.kernels import compiled, interpreted
 from graphzip.kernels.arrays import as_ints
+from graphzip.storage.file import GraphFile
 from graphzip.testing.graphs import crawl
 from tests.codecs.segments import CheckedSegment, Segment, as_lists, check_damage, rows_of, store
+from tests.golden.__main__ import FOLDER
 
 
 def web(rows):
@@ -91,6 +93,18 @@ def test_few_targets_get_a_table_that_makes_the_segment_smaller(spread):
     assert rows_of(*ANS().decode(stored)[1:]) == rows
     with mock.patch("graphzip.codecs.ans.encode.table_may_pay", return_value=False):
         assert len(stored.data) < 0.7 * len(store(ANS(), rows).data)
+
+
+@pytest.mark.parametrize(("step", "first"), [(256, 0), (256, 77), (1000, 1)])
+def test_targets_at_regular_distances_get_a_table(step, first):
+    places = np.random.default_rng(0).integers(300, size=(2000, 8)).tolist()
+    assert (
+        table_size(store(ANS(), [{step * each + first for each in row} for row in places])) == 300
+    )
+
+
+def test_a_golden_file_has_a_table():
+    assert table_size(GraphFile.open(FOLDER / "votes.format1.ans2.grz").successors.stored(0))
 
 
 def test_lists_near_their_nodes_get_no_table():
