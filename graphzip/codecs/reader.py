@@ -233,7 +233,7 @@ class Reader:
 
 
 def _node_order(nodes: IntArray) -> IntArray:
-    """Do `argsort` about four times as fast, by sorting each node with its place in one integer."""
+    """Do `argsort` faster, by sorting each node with its place in one integer."""
     import numpy as np
 
     place_bits = len(nodes).bit_length()

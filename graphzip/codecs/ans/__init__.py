@@ -43,6 +43,7 @@ class ANS(IndexedCodec):
         ),
     )
     memory_per_weight = 48
+    #: On cnr-2000, sorting a smaller batch takes longer than it saves.
     least_sorted_batch = 4096
 
     @property
