@@ -19,7 +19,7 @@ from graphzip.errors import (
 )
 
 if TYPE_CHECKING:
-    from graphzip.api import Batch, Graph, compress, decompress, open, verify
+    from graphzip.api import Batch, Graph, compress, decompress, diff, open, verify
 
 __all__ = [
     "Batch",
@@ -32,6 +32,7 @@ __all__ = [
     "UnsupportedError",
     "compress",
     "decompress",
+    "diff",
     "open",
     "verify",
 ]

@@ -9,23 +9,31 @@ from collections.abc import Mapping, Sequence
 from numbers import Integral
 from typing import IO, Any
 
-from graphzip.codecs import DEFAULT_CODEC, find_codec
+from graphzip.codecs import DEFAULT_CODEC
 from graphzip.errors import OptionError
 from graphzip.formats.events import ReadOptions
 from graphzip.graph import Batch, Graph
 from graphzip.parallel import Pool, usable_cores
 from graphzip.pipeline import compress as compression
+from graphzip.pipeline import diff as comparison
 from graphzip.pipeline.decompress import ExportOptions
 from graphzip.pipeline.export import export
 from graphzip.pipeline.ingest.inputs import paths_of
-from graphzip.pipeline.options import BuildOptions
+from graphzip.pipeline.options import BuildOptions, codec_fields
 from graphzip.pipeline.resources.report import Reporter
 from graphzip.storage.file import GraphFile
 from graphzip.storage.verify import verify_file
 
-__all__ = ["Batch", "Graph", "compress", "decompress", "open", "verify"]
+__all__ = ["Batch", "Graph", "compress", "decompress", "diff", "open", "verify"]
 
 StrPath = str | os.PathLike[str]
+
+
+class _Default(str):
+    """The default of an argument, told apart from the same text when it is given."""
+
+
+_DEFAULT_CODEC = _Default(DEFAULT_CODEC)
 
 
 class _LoggingReporter(Reporter):
@@ -65,16 +73,17 @@ def _check_types(kind: type, **values: object) -> None:
             raise TypeError(f"{key} must be {kind.__name__}, not {type(value).__name__}")
 
 
-def open(path: StrPath) -> Graph:
-    """Open a `.grz` file for queries."""
-    return Graph(path)
+def open(path: StrPath, *, at: str | None = None) -> Graph:
+    """Open a `.grz` file for queries. In a series, `at` is a snapshot, by default the latest."""
+    _check_types(str, at=at)
+    return Graph(path, at=at)
 
 
 def compress(
     source: Any,
     output: StrPath | IO[bytes],
     *,
-    codec: str = DEFAULT_CODEC,
+    codec: str = _DEFAULT_CODEC,
     params: Mapping[str, object] | None = None,
     order: str | None = None,
     renumber: StrPath | None = None,
@@ -92,6 +101,9 @@ def compress(
     node_type: str | None = None,
     group_by: str | None = None,
     reverse_hosts: bool = False,
+    snapshot: str | None = None,
+    keep: int | None = None,
+    at: str | None = None,
     threads: int | None = None,
     memory: int | str | None = None,
     tmp_dir: StrPath | None = None,
@@ -107,8 +119,8 @@ def compress(
     NetworkX graph. Whatever is not stored is logged as a warning to `graphzip`.
     """
     _check_types(bool, header=header, weights=weights, reverse_hosts=reverse_hosts)
-    _check_types(str, delimiter=delimiter, encoding=encoding)
-    _check_types(Integral, nodes=nodes, threads=threads)
+    _check_types(str, delimiter=delimiter, encoding=encoding, snapshot=snapshot, at=at)
+    _check_types(Integral, nodes=nodes, threads=threads, keep=keep)
     _check_types(Mapping, params=params)
     # A matrix that is not square needs `node_type`, as its file does.
     for_files = [format, columns, delimiter, encoding, header]
@@ -131,10 +143,13 @@ def compress(
         weights=weights,
         group_by=group_by,
         reverse_hosts=reverse_hosts or None,
+        at=at,
         tmp_dir=_path(tmp_dir),
     )
     options = BuildOptions(
-        codec=find_codec(codec)(params),
+        **codec_fields(None if codec is _DEFAULT_CODEC else codec, params or {}, snapshot),
+        snapshot=snapshot,
+        keep=keep,
         read=read,
         order=order,
         renumber=_path(renumber),
@@ -161,6 +176,7 @@ def decompress(
     exact_names: bool = False,
     weights: bool = True,
     salvage: bool = False,
+    at: str | None = None,
     threads: int | None = None,
     memory: int | str | None = None,
     tmp_dir: StrPath | None = None,
@@ -171,9 +187,52 @@ def decompress(
     With `salvage`, what a damaged file still holds is written before DamagedError is raised.
     """
     options = ExportOptions(
-        format, ids, threads, memory, _path(tmp_dir), force, exact_names, weights
+        format, ids, threads, memory, _path(tmp_dir), force, exact_names, weights, at
     )
     export(os.fspath(path), _target(output), options, _LoggingReporter(), salvage)
+
+
+def diff(
+    old: StrPath | Graph,
+    new: StrPath | Graph | None = None,
+    *,
+    from_label: str | None = None,
+    to_label: str | None = None,
+    output: StrPath | IO[bytes] | None = None,
+    nodes: bool = False,
+    ids: bool = False,
+    threads: int | None = None,
+    memory: int | str | None = None,
+    tmp_dir: StrPath | None = None,
+    force: bool = False,
+) -> dict[str, int]:
+    """Compare two graphs, or two snapshots of the series `old`: by default the last two.
+
+    Return what `graphzip diff --json` prints. The lines of `graphzip diff` go to any `output`.
+    """
+    _check_types(str, from_label=from_label, to_label=to_label)
+    if isinstance(old, Graph) and new is None:
+        to_label = to_label or old.at
+    elif isinstance(old, Graph):
+        from_label = from_label or old.at
+    if isinstance(new, Graph):
+        to_label = to_label or new.at
+    old, new = (
+        old.path if isinstance(old, Graph) else old,
+        new.path if isinstance(new, Graph) else new,
+    )
+    options = comparison.DiffOptions(
+        from_label=from_label,
+        to_label=to_label,
+        nodes=nodes,
+        ids=ids,
+        threads=threads,
+        memory=memory,
+        tmp_dir=_path(tmp_dir),
+        force=force,
+    )
+    target = None if output is None else _target(output)
+    return comparison.diff(os.fsdecode(old), _path(new), target, options, _LoggingReporter())
 
 
 def verify(path: StrPath, *, threads: int | None = None) -> None:

@@ -20,8 +20,10 @@ from graphzip.nodes.ids import ABSENT, MAX_ID
 from graphzip.nodes.names import Names, name_bytes
 from graphzip.storage import convert
 from graphzip.storage.backlinks import SCAN_NOTE, ScannedPredecessors, backward
-from graphzip.storage.file import GraphFile
+from graphzip.storage.opening import open_graph
 from graphzip.storage.ranked import Ranked, RunnerChoice
+from graphzip.storage.series.series import Series
+from graphzip.storage.series.snapshot import Snapshot
 from graphzip.values.lists import ValuedLists
 
 #: An id, or a name as text or as bytes.
@@ -49,9 +51,9 @@ class Graph:
     lists come sorted by id. A node that the graph lacks raises UnknownNodeError.
     """
 
-    def __init__(self, path: str | os.PathLike[str]) -> None:
+    def __init__(self, path: str | os.PathLike[str], *, at: str | None = None) -> None:
         self.path = os.path.abspath(os.fsdecode(path))
-        file = GraphFile.open(self.path)
+        file = open_graph(self.path, at)
         forward = Ranked(file, file.successors)
         self._directions: tuple[Ranked, Ranked | ScannedPredecessors] | None = (
             forward,
@@ -60,6 +62,9 @@ class Graph:
         self._ids, self._runner, self._warned = file.ids, RunnerChoice(_INTERPRETER_SECONDS), False
         self.num_nodes, self.num_arcs = file.nodes, file.about.arcs
         self.has_names, self.has_weights = file.about.named, file.has_weights
+        #: In a series, the labels of all its snapshots, and that of the one that answers.
+        self.snapshots = list(file.series.labels) if isinstance(file, Snapshot) else []
+        self.at = file.entry.label if isinstance(file, Snapshot) else None
 
     def _direction(self, reverse: bool) -> Any:
         if self._directions is None:
@@ -93,13 +98,15 @@ class Graph:
         self.close()
 
     def __repr__(self) -> str:
-        return f"<graphzip.Graph {self.path!r}: {self.num_nodes} nodes, {self.num_arcs} arcs>"
+        at = "" if self.at is None else f" at {self.at!r}"
+        return f"<graphzip.Graph {self.path!r}{at}: {self.num_nodes} nodes, {self.num_arcs} arcs>"
 
-    def __getstate__(self) -> tuple[str, bytes]:
-        return self.path, self._forward.file.container.digest
+    def __getstate__(self) -> tuple[Any, ...]:
+        state = self.path, self._forward.file.container.digest
+        return state if self.at is None else (*state, self.at)
 
-    def __setstate__(self, state: tuple[str, bytes]) -> None:
-        Graph.__init__(self, state[0])
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        Graph.__init__(self, state[0], at=state[2] if len(state) > 2 else None)
         if self._forward.file.container.digest != state[1]:
             raise GraphzipError(f"{self.path} has been replaced since it was opened")
 
@@ -189,6 +196,33 @@ class Graph:
         """Return the weight of the arc from `source` to `target`, or None if there is no arc."""
         with self._runner as run:
             return self._forward.weight(self._rank(source, run), self._rank(target, run), run)
+
+    def history(self, source: Node, target: Node, weights: bool = False) -> dict[str, Any]:
+        """Tell for each snapshot's label whether it has an arc, or its weight there or None.
+
+        A node may be of any snapshot. But the id of a named node is that in this snapshot.
+        """
+        file = self._forward.file
+        series = file.series if isinstance(file, Snapshot) else Series(file)
+        if weights:
+            file.require_weights()
+        with self._runner as run:
+            start, end = (self._union_rank(series, node, run) for node in (source, target))
+            found = series.weights_of(series.history_of(start, end, run))
+        answers = found if weights else [each is not None for each in found]
+        return dict(zip(series.labels, answers, strict=True))
+
+    def _union_rank(self, series: Series, node: Node, run: Runner) -> int:
+        union, file = series.union, self._forward.file
+        if isinstance(node, str | bytes):
+            rank = (union.names or self._names).rank(name_bytes(node), run)
+        elif union.names and isinstance(file, Snapshot):
+            return file.union_rank(self._rank(node, run))
+        else:
+            rank = union.ids.rank(operator.index(node))
+        if rank == ABSENT:
+            raise UnknownNodeError(f"{self.path} has no node {node!r}")
+        return rank
 
     def weights_many(self, nodes: ArrayLike) -> tuple[IntArray, NDArray[Any]]:
         """Return `indptr, weights`, which match the `indptr, indices` of `successors_many`."""

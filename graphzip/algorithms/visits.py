@@ -29,6 +29,7 @@ class Visit(NamedTuple):
     """The state of one visit."""
 
     marks: Ints
+    nodes: int
     #: Bitmaps of the ranks that are visited, and of those met while a stack is compacted.
     seen: Ints
     met: Ints
@@ -142,7 +143,7 @@ def _compact(visit: Visit, back: int) -> None:
 @kernel
 def _depth_first(view: View, visit: Visit, scratch: Ints, nodes: Ints, depths: Ints) -> int:
     """The stack holds the successors still to be tried, over a `back` entry for each level."""
-    marks, back = visit.marks, view.nodes
+    marks, back = visit.marks, visit.nodes
     while marks[FILLED] < len(nodes):
         if marks[TAIL] == 0:
             root = _next_root(visit)
@@ -180,6 +181,7 @@ def visit_from(
     entries = as_bytes(new_ints((3 if depth_first else 1) * count * size // 8 + 4))
     visit = Visit(
         marks=marks,
+        nodes=count,
         seen=new_ints(count // 64 + 1),
         met=new_ints(count // 64 + 1),
         entries=entries,

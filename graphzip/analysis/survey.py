@@ -15,6 +15,7 @@ from graphzip.formats.parts import expand_folders, is_folder
 from graphzip.formats.readers import files_of, read_graph
 from graphzip.pipeline.ingest.inputs import as_parts, library_bytes, path_events, title_of
 from graphzip.pipeline.ingest.intake import Intake, Part
+from graphzip.pipeline.ingest.revisits import note_revisits
 from graphzip.pipeline.job import Job, start_job
 from graphzip.pipeline.resources.budget import Budget
 from graphzip.pipeline.resources.report import Reporter
@@ -55,7 +56,7 @@ class Surveyor:
     def stored(self, file: GraphFile) -> tuple[dict[str, Any], Census]:
         """Return the summary and the census of a `.grz`, whose lists count as they are stored."""
         summary, segments = stored_summary(file), file.successors
-        with self._job(file.codec, weighted=file.has_weights) as job:
+        with self._job(file.codec, weighted=file.has_values) as job:
             pieces = Ranked(file, segments).scan_values(lambda lists: lists, job.pool)
             census = _count(file.nodes, pieces, file.about.arcs, job, file.has_weights)
         if census.arcs != file.about.arcs:
@@ -79,6 +80,7 @@ class Surveyor:
                 for batch in intake.sort(parts, advance):
                     intake.sorter.keep(batch)
             graph, given = intake.finish(), intake.given
+            note_revisits(sum(each.size for each in graph.revisited()), self.reporter)
             census = _count(
                 graph.ranking.size, graph.lists(), graph.most_arcs, job, graph.weights != "none"
             )

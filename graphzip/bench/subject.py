@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import dataclasses
 import os
 import tempfile
 from collections.abc import Iterator
@@ -72,7 +73,7 @@ def open_subject(source: str, options: BenchOptions, reporter: Reporter) -> Iter
     """Read a graph. The copy is compared with the arcs as read, so it can stand for them."""
     settings = BuildOptions(
         find_codec("bv")(),
-        options.read,
+        dataclasses.replace(options.read, latest=True),
         symmetrize=options.symmetrize,
         memory=options.memory,
         verify=True,

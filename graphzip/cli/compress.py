@@ -76,10 +76,13 @@ def _run(job: _Job, settings: BuildOptions, many: bool) -> dict[str, Any]:
 
     reporter = TerminalReporter(f"{job.inputs[0]}: " if many else "")
     result = compress(job.inputs, job.output or sys.stdout.buffer, settings, reporter)
-    if result["status"] == "skipped":
+    if result["status"] == "skipped" and settings.snapshot is not None:
+        messages.note(f"{job.output} has the snapshot {settings.snapshot!r} already")
+    elif result["status"] == "skipped":
         messages.note(f"{job.output} is up to date")
     elif messages.is_watched():
-        rate = f", {result['bits_per_link']:.2f} bits per link" if result["arcs"] else ""
+        has_rate = result["arcs"] and settings.snapshot is None
+        rate = f", {result['bits_per_link']:.2f} bits per link" if has_rate else ""
         nouns = {"nodes": "node", "arcs": "arc", "file_bytes": "byte"}
         counts = ", ".join(counted(result[key], noun) for key, noun in nouns.items())
         messages.say(f"{job.output or 'standard output'}: {counts}{rate}")
@@ -138,6 +141,9 @@ def _run(job: _Job, settings: BuildOptions, many: bool) -> dict[str, Any]:
 @click.option(
     "--reverse-hosts", is_flag=True, default=None, help="Write www.example.com as com.example.www."
 )
+@click.option("--snapshot", metavar="LABEL", help="Add the graph to the series at the output.")
+@click.option("--keep", type=click.IntRange(1), metavar="N", help="Keep the latest N snapshots.")
+@click.option("--at", metavar="LABEL", help="Take only this snapshot from a series.")
 @click.option("--names", multiple=True, metavar="FILE", help="Lines id TAB name; repeatable.")
 @options.reading
 @options.resources
@@ -165,19 +171,19 @@ def command(
     Example:
       graphzip compress links.tsv
       cat links.tsv | graphzip compress --codec bv -p window=16 -o small.grz
+      graphzip compress links.tsv -o nights.grz --snapshot monday
     """
     import json
 
     from graphzip.cli.allocator import keep_freed_memory
     from graphzip.cli.running import clean_up_on_signals
-    from graphzip.codecs import DEFAULT_CODEC, find_codec
     from graphzip.formats.events import ReadOptions
-    from graphzip.pipeline.options import BuildOptions
+    from graphzip.pipeline.options import BuildOptions, codec_fields
 
-    keys = (*options.READING, "weights", "group_by", "reverse_hosts", "tmp_dir")
+    keys = (*options.READING, "weights", "group_by", "reverse_hosts", "at", "tmp_dir")
     read = ReadOptions(**{key: rest.pop(key) for key in keys})
-    chosen = find_codec(codec or DEFAULT_CODEC)(options.parse_params(param))
-    settings = BuildOptions(codec=chosen, read=read, **rest)
+    chosen = codec_fields(codec, options.parse_params(param), rest["snapshot"])
+    settings = BuildOptions(**chosen, read=read, **rest)
     jobs = _plan(list(inputs or ["-"]), output, to_stdout, output_dir)
     if settings.renumber and len(jobs) > 1:
         raise OptionError("--renumber writes one map, so it takes one graph at a time")

@@ -34,6 +34,7 @@ from graphzip.formats.writers import OUTPUT_FORMATS
 )
 @click.option("--weights/--no-weights", default=True, help="Write any weights.  [default: yes]")
 @click.option("--salvage", is_flag=True, help="Write what a damaged file still holds; exit with 1.")
+@options.at
 @options.resources
 @options.force
 @options.quiet

@@ -56,6 +56,9 @@ threads = click.option(
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 ids = click.option("--ids", is_flag=True, help="Use ids even if the graph has names.")
+at = click.option(
+    "--at", metavar="LABEL", help="The snapshot of a series to use.  [default: the latest]"
+)
 quiet = click.option(
     "-q",
     "--quiet",

@@ -14,6 +14,7 @@ from graphzip.values.spelling import spell
 
 if TYPE_CHECKING:
     from graphzip.kernels.arrays import IntArray
+    from graphzip.storage.series.series import Series
 
 
 class PairAnswers(Answers):
@@ -39,6 +40,10 @@ class PairAnswers(Answers):
         """Return an answer as text."""
         raise NotImplementedError
 
+    def json_value(self, answer: Any) -> Any:
+        """Return an answer as JSON has it."""
+        return answer
+
     def lines(self, answers: Any) -> bytes:
         """Do `line` for an array."""
         return b"".join(map(self.line, answers.tolist()))
@@ -53,7 +58,7 @@ class PairAnswers(Answers):
             else self.spelling.few_values([rank], run)[0]
             for word, rank in zip(words, ranks, strict=True)
         )
-        return record(source=source, target=target, **{self.key: answer})
+        return record(source=source, target=target, **{self.key: self.json_value(answer)})
 
     def many(self, words: list[bytes], ranks: IntArray) -> Iterator[Text]:
         import numpy as np
@@ -71,7 +76,7 @@ class PairAnswers(Answers):
             for word, rank in zip(words, ranks.tolist(), strict=True)
         ]
         for source, target, answer in zip(nodes[::2], nodes[1::2], answers.tolist(), strict=True):
-            yield record(source=source, target=target, **{self.key: answer})
+            yield record(source=source, target=target, **{self.key: self.json_value(answer)})
 
 
 class EdgeTests(PairAnswers):
@@ -110,3 +115,30 @@ class ArcWeights(PairAnswers):
 
     def line(self, answer: Any) -> bytes:
         return b"\n" if answer is None else spell(answer).encode() + b"\n"
+
+
+class ArcHistories(ArcWeights):
+    """`history`: a line for each snapshot. The answer is the weight that the union has."""
+
+    key = "history"
+
+    def __init__(self, spelling: Spelling, as_json: bool, series: Series, weighted: bool) -> None:
+        super().__init__(spelling, as_json, series.arcs)
+        self._series, self._weighted = series, weighted
+
+    def json_value(self, answer: Any) -> list[dict[str, Any]]:
+        weights = self._series.weights_of(answer or 0)
+        return [
+            {"label": label, "has_edge": weight is not None}
+            | ({"weight": weight} if self._weighted else {})
+            for label, weight in zip(self._series.labels, weights, strict=True)
+        ]
+
+    def line(self, answer: Any) -> bytes:
+        lines = []
+        for each in self.json_value(answer):
+            fields = [each["label"], "true" if each["has_edge"] else "false"]
+            if self._weighted:
+                fields.append(spell(each["weight"]) if each["has_edge"] else "")
+            lines.append("\t".join(fields) + "\n")
+        return "".join(lines).encode(errors="backslashreplace")

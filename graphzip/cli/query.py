@@ -21,6 +21,7 @@ KINDS = (
     "degree",
     "has-edge",
     "weight",
+    "history",
     "bfs",
     "dfs",
     "id",
@@ -28,21 +29,45 @@ KINDS = (
     "prefix",
 )
 
+#: The kinds that look up single nodes, and never list or number all of them.
+_LOOKUPS = ("successors", "predecessors", "degree", "has-edge", "weight")
 #: The most names that the interpreter lists, and the names in a batch beyond that.
 _FEW_NAMES, _NAME_BATCH = 2000, 1 << 16
 
 
 def _check_usage(file: str, kind: str, count: int, depth: int | None, weights: bool) -> None:
-    if kind in ("has-edge", "weight") and count not in (0, 2):
+    if kind in ("has-edge", "weight", "history") and count not in (0, 2):
         raise OptionError(f"{kind} takes a source and a target, or pairs on standard input")
-    if weights and kind not in ("successors", "predecessors", "weight"):
-        raise OptionError("--weights is for successors and predecessors")
+    if weights and kind not in ("successors", "predecessors", "weight", "history"):
+        raise OptionError("--weights is for successors, predecessors and history")
     if kind == "prefix" and count != 1:
         raise OptionError("prefix takes one TEXT")
     if depth is not None and kind not in ("bfs", "dfs"):
         raise OptionError("--depth is for bfs and dfs")
     if file == "-" and not count:
         raise OptionError("the graph and the nodes cannot both come from standard input")
+
+
+def _open(path: str, at: str | None, kind: str, ids: bool) -> GraphFile:
+    """Open the graph to ask. For `history` that is the union of a series."""
+    from graphzip.storage.file import GraphFile
+
+    file = GraphFile.open(path)
+    if kind == "history":
+        if at is not None:
+            raise OptionError("history answers for every snapshot, so it takes no --at")
+        if ids and file.about.named:
+            raise OptionError("the ids of named nodes differ between snapshots; use their names")
+        return file
+    if at is None and not file.about.snapshots:
+        return file
+    from graphzip.storage.series.series import Series
+    from graphzip.storage.series.snapshot import Snapshot
+    from graphzip.storage.series.sparse import for_lookups
+
+    series = Series(file)
+    snapshot = Snapshot(series, series.place_of(at))
+    return for_lookups(snapshot, ids) if kind in _LOOKUPS else snapshot
 
 
 def _entries(file: GraphFile, kind: str, as_json: bool) -> Entries:
@@ -61,13 +86,21 @@ def _answers(
     from graphzip.cli import answers, pair_answers
     from graphzip.cli.spelling import IdSpelling, NameSpelling
     from graphzip.storage.backlinks import SCAN_NOTE, backward
+    from graphzip.storage.opening import graph_at
     from graphzip.storage.ranked import Ranked
 
     if kind in ("id", "name"):
         return _entries(file, kind, as_json)
-    if weights or kind == "weight":
+    if (weights and kind != "history") or kind == "weight":
         file.require_weights()
     spelling = IdSpelling(file.ids) if ids or file.names is None else NameSpelling(file.names)
+    if kind == "history":
+        from graphzip.storage.series.series import Series
+
+        series = Series(file)
+        if weights:
+            graph_at(file, None).require_weights()
+        return pair_answers.ArcHistories(spelling, as_json, series, weights)
     graph = Ranked(file, file.successors)
     if kind == "successors":
         return answers.Neighbours(spelling, as_json, graph, kind, weights)
@@ -105,6 +138,7 @@ def _list_prefix(file: GraphFile, text: bytes, as_json: bool, out: IO[bytes]) ->
 @click.argument("nodes", nargs=-1, metavar="[NODE]...")
 @click.option("--depth", type=click.IntRange(0), metavar="N", help="Stop a visit at this depth.")
 @click.option("--weights", is_flag=True, help="Add the weight of each arc.")
+@options.at
 @options.ids
 @options.as_json
 @options.quiet
@@ -114,6 +148,7 @@ def command(
     nodes: tuple[str, ...],
     depth: int | None,
     weights: bool,
+    at: str | None,
     ids: bool,
     as_json: bool,
 ) -> None:
@@ -125,6 +160,7 @@ def command(
       degree [NODE]...          node, outdegree
       has-edge [SRC DST]        true or false
       weight [SRC DST]          the weight, or an empty line for no arc
+      history [SRC DST]         label, true or false: for each snapshot
       bfs NODE, dfs NODE        node, depth
       id [NAME]...              id, name
       name [ID]...              id, name
@@ -139,10 +175,10 @@ def command(
       cut -f1 links.tsv | graphzip query links.grz degree
     """
     from graphzip.cli.dialogue import Dialogue
-    from graphzip.storage.file import GraphFile
 
     _check_usage(file, kind, len(nodes), depth, weights)
-    graph, words, out = GraphFile.open(file), list(map(os.fsencode, nodes)), messages.text_output()
+    graph = _open(file, at, kind, ids)
+    words, out = list(map(os.fsencode, nodes)), messages.text_output()
     if kind == "prefix":
         _list_prefix(graph, words[0], as_json, out)
         return

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from graphzip.cli import messages, options
-from graphzip.errors import OptionError
+from graphzip.errors import GraphzipError, OptionError
 
 if TYPE_CHECKING:
     from graphzip.analysis.census import Census
@@ -24,11 +24,12 @@ def _surveyor(settings: dict[str, Any]) -> Surveyor:
 
 
 def _examine(
-    path: str, scan: bool, settings: dict[str, Any]
+    path: str, full: bool, portrait: bool, settings: dict[str, Any]
 ) -> tuple[dict[str, Any], Census | None]:
-    """Return a graph's summary, with its census if `scan` asks for it or it comes for free."""
+    """Return a graph's summary, with its census if that is needed or comes for free."""
     from graphzip.analysis.stored import is_meant_as_grz, stored_summary
     from graphzip.storage.file import GraphFile
+    from graphzip.storage.opening import graph_at
 
     if is_meant_as_grz(path, settings["format"]):
         file = GraphFile.open(path, settings["tmp_dir"])
@@ -37,26 +38,35 @@ def _examine(
         from graphzip.pipeline.ingest.inputs import open_wrapped
 
         try:
-            return _surveyor(settings).uncompressed(path)
+            found_in_text = _surveyor(settings).uncompressed(path)
         except GrzInput as found:
             file = open_wrapped(path, found, settings["tmp_dir"])
+        else:
+            if settings["at"] is not None:
+                raise GraphzipError(f"{path} is not a series, so --at does not apply")
+            return found_in_text
     if any(settings[key] is not None for key in options.READING):
         messages.note(f"{file.name} is a .grz, so the options for reading an input are ignored")
+    scan = full or (portrait and not (file.about.snapshots and settings["at"] is None))
+    file = graph_at(file, settings["at"])
     return _surveyor(settings).stored(file) if scan else (stored_summary(file), None)
 
 
 def _examine_and_draw(
-    path: str, name: str, plot: str, force: bool, settings: dict[str, Any]
+    path: str, name: str, full: bool, plot: str, force: bool, settings: dict[str, Any]
 ) -> tuple[dict[str, Any], Census | None]:
-    from graphzip.analysis import figure, portrait
+    from graphzip.analysis import figure, growth, portrait
     from graphzip.cli.running import clean_up_on_signals
     from graphzip.cli.stat_text import numbering_of
 
     clean_up_on_signals()
     with figure.picture(plot, portrait.INCHES, force, [path]) as page:
-        summary, census = _examine(path, True, settings)
-        assert census is not None
-        portrait.draw(page, census, messages.printable(name), numbering_of(summary))
+        summary, census = _examine(path, full, True, settings)
+        if "snapshots" in summary and settings["at"] is None:
+            growth.draw(page, summary, messages.printable(name))
+        else:
+            assert census is not None
+            portrait.draw(page, census, messages.printable(name), numbering_of(summary))
     return summary, census
 
 
@@ -64,9 +74,9 @@ def _facts(
     path: str, name: str, full: bool, plot: str | None, force: bool, settings: dict[str, Any]
 ) -> dict[str, Any]:
     if plot is None:
-        facts, census = _examine(path, full, settings)
+        facts, census = _examine(path, full, False, settings)
     else:
-        facts, census = _examine_and_draw(path, name, plot, force, settings)
+        facts, census = _examine_and_draw(path, name, full, plot, force, settings)
     return facts | census.facts() if full and census else facts
 
 
@@ -84,7 +94,8 @@ def _print(name: str, facts: dict[str, Any], as_json: bool) -> None:
 @click.command("stat", short_help="Show a graph's counts and where its bytes go.")
 @click.argument("file", nargs=-1, required=True, metavar="FILE...", type=click.Path(readable=False))
 @click.option("--full", is_flag=True, help="Scan the graph for degrees, gaps and locality.")
-@click.option("--plot", metavar="FILE", help="Draw the matrix and distributions: png, svg or pdf.")
+@click.option("--plot", metavar="FILE", help="Draw the graph, or a series' changes: png, svg, pdf.")
+@options.at
 @options.as_json
 @options.reading
 @options.resources

@@ -65,7 +65,9 @@ def _fields(fields: Mapping[str, str]) -> Iterator[str]:
 
 def _overview(facts: Facts) -> Iterator[str]:
     nodes = f"{facts['nodes']:,}" + (", with names" if facts["named"] else "")
-    yield from _fields({"nodes": nodes, "arcs": f"{facts['arcs']:,}"})
+    yield from _fields(
+        {"snapshot": facts.get("at", ""), "nodes": nodes, "arcs": f"{facts['arcs']:,}"}
+    )
     if facts["codec"] is None:
         yield from _fields({"codec": "none: this is not a .grz"})
         return
@@ -131,6 +133,16 @@ class _Page:
         rows = [_Row(cells(name, size), size / whole) for name, size in sizes if size]
         header = "section", "bytes", "bits/link", "share"
         return self._table(header, [*rows, _Row(cells("whole file", whole))])
+
+    def snapshots(self) -> Iterator[str]:
+        keys, rows = ["arcs_added", "arcs_removed"], []
+        keys += ["arcs_changed"] if "weights" in self._facts["sections"] else []
+        by_place: list[Facts] = [{}, *self._facts["changes"]]
+        for each, changes in zip(self._facts["snapshots"], by_place, strict=True):
+            counts = each["nodes"], each["arcs"], *map(changes.get, keys)
+            rows.append(_Row([printable(each["label"]), *map(_number, counts)]))
+        titles = (key.removeprefix("arcs_") for key in keys)
+        return self._table(["snapshot", "nodes", "arcs", *titles], rows)
 
     def degrees(self) -> Iterator[str]:
         facts, mean = self._facts, _number(self._facts["mean_degree"], ",.2f")
@@ -207,6 +219,8 @@ def _lines(name: str, facts: Facts) -> Iterator[str]:
     yield from _overview(facts)
     if facts["sections"]:
         yield from page.sections()
+    if "snapshots" in facts:
+        yield from page.snapshots()
     if "self_loops" in facts:
         yield from page.degrees()
         yield from page.oddities()

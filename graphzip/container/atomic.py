@@ -13,8 +13,9 @@ import os
 import re
 import shutil
 import stat
+from collections.abc import Callable, Iterator
 from functools import partial
-from typing import IO, Self
+from typing import IO, Self, TypeGuard
 
 from graphzip.container.reader import WRITE_FAULTS
 from graphzip.errors import GraphzipError, OptionError
@@ -38,6 +39,11 @@ def _descriptor(path: str) -> int | None:
     """Return the open descriptor that a path such as `/dev/stdout` stands for."""
     found = re.fullmatch(r"/(?:dev|proc/self)/fd/(\d+)", _STANDARD_STREAMS.get(path, path))
     return int(found[1]) if found and os.path.exists(path) else None
+
+
+def is_plain_path(output: object) -> TypeGuard[str]:
+    """Tell whether an output is the path of a file, and not a stream or a device."""
+    return isinstance(output, str) and _descriptor(output) is None and not _is_special(output)
 
 
 def _identity(file: str | IO[bytes]) -> tuple[int, int] | None:
@@ -77,6 +83,31 @@ def lock(stream: IO[bytes]) -> None:
     """Mark a file as in use until it is closed, where the file system has locks."""
     with contextlib.suppress(OSError):
         fcntl.flock(stream, fcntl.LOCK_EX)
+
+
+@contextlib.contextmanager
+def _lock_file(path: str, on_wait: Callable[[], None]) -> Iterator[None]:
+    """Hold the lock on a file that exists only for that, and is removed afterwards."""
+    while True:
+        # Reading is enough for the lock on a file that another user made.
+        is_foreign = os.path.exists(path) and not os.access(path, os.W_OK)
+        with open(path, "rb" if is_foreign else "ab") as stream:
+            with contextlib.suppress(OSError):
+                try:
+                    fcntl.flock(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                except BlockingIOError:
+                    on_wait()
+                    lock(stream)
+            # The run before removes the file, and then its lock keeps no one else out.
+            if _identity(stream) == _identity(path):
+                unfinished.add(path)
+                try:
+                    yield
+                finally:
+                    unfinished.discard(path)
+                    with contextlib.suppress(OSError):
+                        os.unlink(path)
+                return
 
 
 def remove_tree(path: str) -> None:
@@ -169,7 +200,9 @@ class Outputs:
         self._force, self._inputs = force, inputs
         self._input_files = ["/dev/stdin" if each == "-" else each for each in inputs]
         self._drafts: list[_Draft] = []
-        self._devices = contextlib.ExitStack()
+        self._devices, self._locks = contextlib.ExitStack(), contextlib.ExitStack()
+        #: For each path that is reserved, what tells the file that it had then from another.
+        self._reserved: dict[str, tuple[int, int] | None] = {}
 
     def _is_input(self, output: str | IO[bytes]) -> bool:
         return _identity(output) in set(map(_identity, self._input_files)) - {None}
@@ -193,6 +226,22 @@ class Outputs:
         self._drafts.append(_Draft(path, self._input_files))
         return self._drafts[-1].stream
 
+    def reserve(self, path: str, on_wait: Callable[[], None]) -> None:
+        """Wait until no other run has reserved an output, and keep it until the block ends.
+
+        The file that it then has may be read and built on. If a run that did not wait replaces
+        that file, the block fails.
+        """
+        place = os.path.realpath(path)
+        name = os.path.join(os.path.dirname(place), _part_prefix(place) + "lock")
+        self._locks.enter_context(_lock_file(name, on_wait))
+        self._reserved[path] = _identity(place)
+
+    def _check_reserved(self) -> None:
+        for path, identity in self._reserved.items():
+            if _identity(path) != identity:
+                raise GraphzipError(f"{path} was replaced while it was added to; run this again")
+
     def folder_of(self, stream: IO[bytes]) -> str | None:
         """Return the folder of a file that is being written, or None for any other stream."""
         places = (draft.place for draft in self._drafts if draft.stream is stream)
@@ -207,6 +256,7 @@ class Outputs:
             if error is None:
                 for draft in self._drafts:
                     draft.flush()
+                self._check_reserved()
                 for draft in self._drafts:
                     draft.publish(self._force)
         except OSError as failure:
@@ -215,5 +265,6 @@ class Outputs:
         finally:
             for draft in self._drafts:
                 draft.discard()
+            self._locks.close()
             if isinstance(error, OSError) and error.filename is None and self._drafts:
                 error.filename = self._drafts[0].path if error.errno in WRITE_FAULTS else None

@@ -77,6 +77,10 @@ class ReadOptions:
     group_by: str | None = None
     #: True, to write `www.example.com` as `com.example.www`.
     reverse_hosts: bool | None = None
+    #: The label of the snapshot to take from a series.
+    at: str | None = None
+    #: True, to take the latest snapshot from a series if `at` names none.
+    latest: bool | None = None
     #: The job's whole budget in bytes, of which the parsers of web archives take a share.
     memory: int | None = None
     #: About how many bytes of text to parse at a time.

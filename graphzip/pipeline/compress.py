@@ -8,9 +8,9 @@ import io
 import os
 from collections.abc import Iterator
 from functools import partial
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
-from graphzip.container.atomic import Outputs
+from graphzip.container.atomic import Outputs, is_plain_path
 from graphzip.container.reader import drop_pages, map_stream, scratch_file, starts_with_magic
 from graphzip.errors import InputError, OptionError
 from graphzip.formats.parts import expand_folders
@@ -18,6 +18,7 @@ from graphzip.formats.readers import files_of, read_names
 from graphzip.memory import MIB
 from graphzip.pipeline.arcsort.repeats import SumOverflowError
 from graphzip.pipeline.ingest.inputs import (
+    SeriesInput,
     as_parts,
     library_bytes,
     path_events,
@@ -28,12 +29,15 @@ from graphzip.pipeline.ingest.inputs import (
 from graphzip.pipeline.ingest.intake import Intake, Part
 from graphzip.pipeline.ingest.objects import object_events
 from graphzip.pipeline.ingest.regrouping import regrouped
+from graphzip.pipeline.ingest.revisits import note_revisits
 from graphzip.pipeline.job import Job, start_job
 from graphzip.pipeline.options import BuildOptions
 from graphzip.pipeline.resources.budget import Budget
 from graphzip.pipeline.resources.report import Reporter, counted
 from graphzip.pipeline.resources.spill import SpillFile
 from graphzip.pipeline.segments import task_bytes
+from graphzip.pipeline.series.union import Union
+from graphzip.pipeline.series.update import SnapshotExists, options_for, recompressed, with_snapshot
 from graphzip.pipeline.sorted_graph import SortedGraph, symmetrized
 from graphzip.pipeline.write import checking, freshness
 from graphzip.pipeline.write.assemble import assemble, renumbered
@@ -41,6 +45,7 @@ from graphzip.pipeline.write.reorder import claim_memory, in_memory, reordered
 from graphzip.pipeline.write.streaming import Streamer
 from graphzip.storage.file import GraphFile
 from graphzip.storage.schema import Description
+from graphzip.storage.series.series import Series
 
 
 class _Discard(io.BytesIO):
@@ -48,6 +53,16 @@ class _Discard(io.BytesIO):
 
     def write(self, data: Any, /) -> int:
         return len(data)
+
+
+class _Target(NamedTuple):
+    """Where a compression writes. `path` is set if the stream becomes a regular file."""
+
+    outputs: Outputs
+    stream: IO[bytes]
+    path: str | None
+    #: For `--renumber`.
+    map_stream: IO[bytes] | None
 
 
 class _Compression:
@@ -61,6 +76,8 @@ class _Compression:
         self.distinct: int | None = None
         #: The record for `--update`, if it must go inside the file.
         self.record: bytes | None = None
+        #: What is written, if that is a series.
+        self.union: Union | None = None
 
     def _parts(self, source: Any, local: list[str], alone: bool) -> Iterator[Part]:
         for path in self.options.names:
@@ -74,7 +91,7 @@ class _Compression:
         job, paths = self.job, paths_of(source) or []
         intake, alone = Intake(job, self.reading, self.options.rule), len(paths) == 1
         streamer = Streamer(intake.sorter, self.options.codec, self.early)
-        remote = [path for path in paths if self.options.scheduler and _are_files(path)]
+        remote = [path for path in paths if self.options.scheduler and _is_for_workers(path, alone)]
         local = [path for path in paths if path not in remote]
         if remote:
             preview_first_part(paths, self.reading)
@@ -106,53 +123,74 @@ class _Compression:
             raise OptionError("--repeats combines weights, so it needs --weights")
         return graph
 
-    def write(
-        self, graph: SortedGraph, stream: IO[bytes], map_stream: IO[bytes] | None
-    ) -> tuple[Description, int]:
-        """Write the file; return its description and its size."""
+    def run(self, source: Any, files: list[str], target: _Target) -> tuple[Description, int]:
+        """Read the input and write the file; return the description of its graph, and its size."""
         try:
-            if self.options.symmetrize:
-                graph, self.distinct = symmetrized(graph, self.job, self.options.rule)
-            about, size = self._write(graph, stream, map_stream)
+            graph = self.read(source, files)
+        except SeriesInput as found:
+            if self.options.snapshot or self.options.names or len(paths_of(source) or ()) > 1:
+                raise
+            self.union, self.options = recompressed(Series(found.file), self.options, self.job)
+            return self._write(self.union.graph, target)
+        if self.options.keep and self.options.snapshot is None:
+            raise OptionError("--keep is for a series, so it needs --snapshot")
+        try:
+            return self._write_input(graph, target)
         except SumOverflowError as error:
-            source, target = map(graph.spell, (error.source, error.target))
+            source, end = map(graph.spell, (error.source, error.target))
             raise InputError(
-                f"the weights of the arcs from {source} to {target} overflow when they are added; "
+                f"the weights of the arcs from {source} to {end} overflow when they are added; "
                 "use --repeats min or --repeats max"
             ) from None
-        self._note_repeats(about, graph.most_arcs)
-        return about, size
 
-    def _note_repeats(self, about: Description, most_arcs: int) -> None:
-        self.duplicates = self.given - (about.arcs if self.distinct is None else self.distinct)
+    def _write_input(self, graph: SortedGraph, target: _Target) -> tuple[Description, int]:
+        job = self.job
+        if self.options.symmetrize:
+            graph, self.distinct = symmetrized(graph, job, self.options.rule)
+        if self.options.snapshot is None:
+            note_revisits(sum(each.size for each in graph.revisited()), job.reporter)
+            about, size = self._write(graph, target)
+            self._note_repeats(graph, about.arcs)
+            return about, size
+        self.union, self.options = with_snapshot(
+            target.path, target.outputs, graph, self.options, job
+        )
+        self._note_repeats(graph, self.union.arcs_read)
+        graph.release()
+        return self._write(self.union.graph, target)
+
+    def _note_repeats(self, graph: SortedGraph, arcs: int) -> None:
+        self.duplicates = self.given - (arcs if self.distinct is None else self.distinct)
         rule, note = self.options.rule, self.job.reporter.note
-        if about.weights == "none":
+        if graph.weights == "none":
             if self.duplicates:
                 note(f"{counted(self.duplicates, 'duplicate arc')} dropped")
             return
         if self.duplicates:
             note(f"{counted(self.duplicates, 'repeated arc')} combined by --repeats {rule}")
-        if self.options.symmetrize and (pairs := (most_arcs - about.arcs) // 2):
+        if self.options.symmetrize and (pairs := (graph.most_arcs - arcs) // 2):
             both = f"{counted(pairs, 'pair')} of nodes had both directions already"
             note(f"{both}; their weights are combined by --repeats {rule}")
 
-    def _write(
-        self, graph: SortedGraph, stream: IO[bytes], map_stream: IO[bytes] | None
-    ) -> tuple[Description, int]:
-        options, job, plain = self.options, self.job, graph
+    def _write(self, graph: SortedGraph, target: _Target) -> tuple[Description, int]:
+        options, job, plain, stream = self.options, self.job, graph, target.stream
         digest = checking.digest_arcs(graph) if options.verify else 0
         if options.ordering != "none" and graph.ranking.size:
             plain, lists = in_memory(graph, options.ordering, job)
             graph = reordered(plain, lists, options.ordering, job)
         order = graph.order
-        if map_stream:
-            graph = renumbered(graph, map_stream, job)
+        if target.map_stream:
+            graph = renumbered(graph, target.map_stream, job)
         about, size = assemble(stream, graph, options, job, self.record)
         if options.verify:
             with job.reporter.phase("verifying", None, "arc") as advance:
-                checking.check_result(stream, graph, order, digest, job.pool, advance)
+                file = checking.check_result(stream, graph, order, digest, job.pool, advance)
+                if self.union:
+                    self.union.check(file, job.pool)
         if graph.order is not None and not options.codec.order:
             self._note_larger_file(plain, size)
+        if self.union:
+            about = about._replace(nodes=self.union.subject.nodes, arcs=self.union.subject.arcs)
         return about, size
 
     def _note_larger_file(self, plain: SortedGraph, size: int) -> None:
@@ -161,8 +199,14 @@ class _Compression:
             self.job.reporter.note(
                 f"with its permutation, --order {self.options.ordering} makes the file "
                 f"{counted(excess, 'byte')} larger than no ordering; "
-                "leave it out, or add --renumber MAPFILE"
+                + ("use --order none" if self.union else "leave it out, or add --renumber MAPFILE")
             )
+
+
+def _is_for_workers(path: str, alone: bool) -> bool:
+    """A series that is the whole input is written again from its union, by this process."""
+    is_series = alone and starts_with_magic(path) and GraphFile.open(path).about.snapshots
+    return _are_files(path) and not is_series
 
 
 def _are_files(path: str) -> bool:
@@ -192,6 +236,8 @@ def _result(status: str, about: Description, size: int, **more: object) -> dict[
 
 
 def _has_weights(files: list[str], options: BuildOptions) -> bool:
+    if options.snapshot is not None:
+        return True
     if options.read.weights is not None:
         return options.read.weights
     return any(GraphFile.open(path).has_weights for path in filter(starts_with_magic, files))
@@ -214,7 +260,8 @@ def _compress(
     )
     with contextlib.ExitStack() as stack:
         piped = {"-"}.intersection([*(paths_of(source) or ()), *options.names])
-        outputs = stack.enter_context(Outputs(options.force or options.update, (*files, *piped)))
+        replace = options.force or options.update or options.snapshot is not None
+        outputs = stack.enter_context(Outputs(replace, (*files, *piped)))
         map_stream = outputs.open(options.renumber) if options.renumber else None
         stream = outputs.open(output) if isinstance(output, str) else outputs.checked(output)
         folder = outputs.folder_of(stream)
@@ -228,11 +275,28 @@ def _compress(
         early = SpillFile(folder, "") if folder else SpillFile(tmp_dir)
         steps = _Compression(options, job, stack.enter_context(contextlib.closing(early)))
         steps.record = record if options.update and folder and not attached else None
-        about, size = steps.write(steps.read(source, files), stream, map_stream)
-        if not about.arcs and folder and isinstance(output, str):
-            freshness.check_empty_replacement(output, options.force, reporter)
+        path = output if folder and isinstance(output, str) else None
+        about, size = steps.run(source, files, _Target(outputs, stream, path, map_stream))
+        if path and options.snapshot is None:
+            freshness.check_replacement(path, about, options.force, reporter)
     more = {"duplicates": steps.duplicates, "spilled_bytes": job.store.file.size}
     return _result("compressed", about, size, **more, notes=reporter.notes)
+
+
+def _add_snapshot(
+    source: Any,
+    files: list[str],
+    output: str | IO[bytes],
+    options: BuildOptions,
+    reporter: Reporter,
+) -> dict[str, Any]:
+    try:
+        options = options_for(output if is_plain_path(output) else None, options)
+        result = _compress(source, files, None, output, options, reporter)
+    except SnapshotExists as found:
+        about = found.union.about._replace(nodes=found.entry.nodes, arcs=found.entry.arcs)
+        result = _result("skipped", about, len(found.union.container.data))
+    return result | {"snapshot": options.snapshot}
 
 
 def compress(
@@ -245,6 +309,10 @@ def compress(
     inputs = [file for path in paths or [] for file in files_of(path)]
     names = [file for path in options.names for file in files_of(path)]
     files, record = inputs + names, None
+    if options.read.at is not None and not paths:
+        raise OptionError("--at takes a snapshot from a file, and not from a graph in memory")
+    if options.snapshot is not None:
+        return _add_snapshot(source, files, output, options, reporter)
     if paths and all(map(_are_files, [*paths, *options.names])):
         record = freshness.source_record(inputs, names, options)
     if options.update:

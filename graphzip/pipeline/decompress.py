@@ -42,6 +42,7 @@ class ExportOptions:
     force: bool = False
     exact_names: bool = False
     weights: bool = True
+    at: str | None = None
 
     def keeps_weights(self, file: GraphFile, reporter: Reporter) -> bool:
         """Tell whether to write a file's weights, with a note if the format cannot hold them."""
@@ -78,7 +79,7 @@ def exporting(
     """Give a job and a destination. The output files appear only if the block succeeds."""
     library = ARROW if options.format == "parquet" else 0
     budget = Budget(
-        options.memory, options.threads, task_bytes(file.codec, file.has_weights), library
+        options.memory, options.threads, task_bytes(file.codec, file.has_values), library
     )
     with (
         Outputs(options.force, ("-" if file.name == STANDARD_INPUT else file.name,)) as outputs,

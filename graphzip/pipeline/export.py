@@ -12,6 +12,7 @@ from graphzip.pipeline.resources.report import Reporter
 from graphzip.pipeline.salvage import FORMATS, salvage
 from graphzip.storage import schema
 from graphzip.storage.file import GraphFile, map_path
+from graphzip.storage.opening import graph_at
 from graphzip.storage.verify import verify_file
 
 
@@ -21,9 +22,8 @@ def export(
     """Decompress the file at `path`. With `salvaging`, write what is left of a damaged one."""
     data, name = map_path(path, options.tmp_dir)
     if not salvaging:
-        return decompress(
-            GraphFile(Container(data, name, schema.TITLES)), output, options, reporter
-        )
+        file = GraphFile(Container(data, name, schema.TITLES))
+        return decompress(graph_at(file, options.at), output, options, reporter)
     if options.format not in FORMATS:
         raise OptionError(f"--salvage writes only the formats {', '.join(FORMATS)}")
     try:
@@ -32,4 +32,4 @@ def export(
             verify_file(file, pool)
     except (DamagedError, InputError) as fault:
         salvage(data, name, fault, output, options, reporter)
-    return decompress(file, output, options, reporter)
+    return decompress(graph_at(file, options.at), output, options, reporter)

@@ -2,14 +2,26 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
-from graphzip.codecs import Codec
+from graphzip.codecs import DEFAULT_CODEC, Codec, find_codec
 from graphzip.errors import OptionError
 from graphzip.formats.catalog import GROUPINGS, REPEAT_RULES
 from graphzip.formats.events import MAX_NODES, ReadOptions
 from graphzip.memory import parse_size
 from graphzip.orders import ORDERS
+
+#: The most characters in the label of a snapshot.
+MAX_LABEL = 200
+
+
+def codec_fields(name: str | None, params: Mapping[str, object], snapshot: str | None) -> Any:
+    """Return the fields of `BuildOptions` for a codec, which is the default if it has no name."""
+    # The parameters may be for the codec of a series, which is not known yet.
+    known = params if name or snapshot is None else {}
+    return {"codec": find_codec(name or DEFAULT_CODEC)(known), "codec_name": name, "params": params}
 
 
 def check_node_count(nodes: int | None) -> None:
@@ -36,6 +48,11 @@ class BuildOptions:
     update: bool = False
     verify: bool = False
     force: bool = False
+    snapshot: str | None = None
+    keep: int | None = None
+    #: The codec and its parameters as they were given. A series fills in what they leave out.
+    codec_name: str | None = None
+    params: Mapping[str, object] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if self.order not in (None, *ORDERS):
@@ -54,6 +71,17 @@ class BuildOptions:
         if self.memory is not None:
             parse_size(self.memory)
         check_node_count(self.read.nodes)
+        self._check_series()
+
+    def _check_series(self) -> None:
+        if self.keep is not None and self.keep < 1:
+            raise OptionError(f"--keep {self.keep} is not valid; use 1 or more")
+        if self.snapshot is None:
+            return
+        if not (0 < len(self.snapshot) <= MAX_LABEL and self.snapshot.isprintable()):
+            raise OptionError(f"a snapshot's label has 1 to {MAX_LABEL} printable characters")
+        if self.renumber:
+            raise OptionError("--renumber cannot go with --snapshot: a series keeps its nodes")
 
     @property
     def rule(self) -> str:

@@ -66,7 +66,7 @@ def salvage(
 ) -> NoReturn:
     """Write what is left of a file that has this fault, and then raise DamagedError."""
     try:
-        file = open_damaged(data, name)
+        file = open_damaged(data, name, options.at)
         with exporting(file, output, options, reporter) as (job, destination):
             job.store.claim("the table of sound nodes", _BYTES_PER_NODE * file.nodes)
             claim = partial(Tables(file, job.store).claim_names, options.name_copies)

@@ -22,6 +22,14 @@ from graphzip.values.lists import ValuedLists, join_values
 _COMPARED_WEIGHT = 1 << 18
 
 
+class SeriesBlocks(NamedTuple):
+    """What makes a graph the union of a series."""
+
+    snapshots: int
+    #: The payloads of the HIST section.
+    payloads: list[bytes]
+
+
 class SortedGraph(NamedTuple):
     """Nodes, and lists that can be read any number of times."""
 
@@ -39,8 +47,10 @@ class SortedGraph(NamedTuple):
     order: IntArray | None = None
     #: Yields the coded segments, if some have been made already.
     segments: Callable[[], Iterator[Segment]] | None = None
-    #: Yields the URLs that web archives revisit but do not capture, ungrouped, perhaps repeated.
+    #: Yields the URLs that web archives revisit but do not capture, ungrouped, once a revisit.
     revisited: Callable[[], Iterable[Texts]] = tuple
+    #: If this is set, the weights are histories.
+    series: SeriesBlocks | None = None
 
     def spell(self, rank: int) -> str:
         """Return a node as a message gives it."""

@@ -9,11 +9,11 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from graphzip.codecs import Codec, Stored, find_codec
-from graphzip.codecs.reader import BARE, DECODING_FAULTS
+from graphzip.codecs.reader import BARE, DECODING_FAULTS, Reader, decode_segment
 from graphzip.container import layout
-from graphzip.container.reader import Container, Section, SectionDamage, map_stream
+from graphzip.container.reader import Container, Section, SectionDamage, drop_pages, map_stream
 from graphzip.errors import DamagedError, GraphzipError, OptionError, UnsupportedError
-from graphzip.kernels import PADDING
+from graphzip.kernels import PADDING, Runner
 from graphzip.nodes.ids import Ids, SparseIds
 from graphzip.storage import schema
 
@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from graphzip.kernels.arrays import IntArray
     from graphzip.nodes.names import Names
     from graphzip.nodes.permutation import Permutation
+    from graphzip.values.lists import ValuedLists
+    from graphzip.values.reader import ValueReader
 
 #: What messages call the input `-`.
 STANDARD_INPUT = "standard input"
@@ -100,7 +102,7 @@ def map_path(path: str | os.PathLike[str], tmp_dir: str | None = None) -> tuple[
 
 
 class GraphFile:
-    """The parts of one graph."""
+    """The parts of one graph. For a series that is the union; `opening` gives a snapshot."""
 
     def __init__(self, container: Container, about: schema.Description | None = None) -> None:
         self.container, self.name = container, container.name
@@ -111,6 +113,11 @@ class GraphFile:
     def open(cls, path: str | os.PathLike[str], tmp_dir: str | None = None) -> GraphFile:
         """Open a file, or standard input for `-`."""
         return cls(Container(*map_path(path, tmp_dir), schema.TITLES))
+
+    @property
+    def has_values(self) -> bool:
+        """Whether decoding the lists may take a number for each arc: a weight or a history."""
+        return self.has_weights or schema.HISTORIES in self.container.sections
 
     @property
     def weight_type(self) -> str:
@@ -145,17 +152,40 @@ class GraphFile:
         codec.stored_version = version
         return codec
 
+    def _segments_of(self, kind: bytes) -> SegmentTable:
+        return SegmentTable(self.container.section(kind), self.nodes)
+
     @cached_property
     def successors(self) -> SegmentTable:
         """The segments of successor lists."""
-        return SegmentTable(self.container.section(schema.SUCCESSORS), self.nodes)
+        return self._segments_of(schema.SUCCESSORS)
 
     @cached_property
     def predecessors(self) -> SegmentTable | None:
         """The segments of predecessor lists, if the file has them."""
         if self.about.predecessors == "stored":
-            return SegmentTable(self.container.section(schema.PREDECESSORS), self.nodes)
+            return self._segments_of(schema.PREDECESSORS)
         return self.successors if self.about.predecessors == "symmetric" else None
+
+    def new_reader(self, segments: SegmentTable, run: Runner) -> Reader:
+        """Return a reader of some lists, for one thread."""
+        return Reader(self.codec, segments, run)
+
+    def new_value_reader(self, segments: SegmentTable, run: Runner) -> ValueReader:
+        """Return a reader of some lists with their weights, for one thread."""
+        from graphzip.values.reader import ValueReader
+
+        return ValueReader(self.codec, segments, run)
+
+    def decode(self, segments: SegmentTable, number: int, with_weights: bool) -> ValuedLists:
+        """Decode a segment, with the weights if they are wanted and the graph has any."""
+        from graphzip.values.lists import ValuedLists
+
+        lists, weights = decode_segment(self.codec, segments, number, self.nodes), None
+        if with_weights and self.has_weights:
+            weights = segments.decode_values(number, lists).view(self.weight_type)
+        drop_pages(self.container.data)
+        return ValuedLists(*lists, weights)
 
     @cached_property
     def ids(self) -> Ids:

@@ -8,8 +8,7 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from graphzip.codecs.reader import Reader, decode_segment
-from graphzip.container.reader import drop_pages
+from graphzip.codecs.reader import Reader
 from graphzip.kernels import Runner, compiled, interpreted
 from graphzip.kernels.runner import anything_compiled
 from graphzip.storage.file import GraphFile, SegmentTable
@@ -61,17 +60,15 @@ class Ranked:
         """Return this thread's reader, which speaks the numbering of the lists."""
         reader: Reader | None = getattr(self._local, "reader", None)
         if reader is None or reader.run is not run:
-            reader = self._local.reader = Reader(self.file.codec, self.segments, run)
+            reader = self._local.reader = self.file.new_reader(self.segments, run)
         return reader
 
     def value_reader(self, run: Runner = compiled) -> ValueReader:
         """Return this thread's reader of lists with their weights."""
         reader: ValueReader | None = getattr(self._local, "value_reader", None)
         if reader is None or reader.run is not run:
-            from graphzip.values.reader import ValueReader
-
             self.file.require_weights()
-            reader = self._local.value_reader = ValueReader(self.file.codec, self.segments, run)
+            reader = self._local.value_reader = self.file.new_value_reader(self.segments, run)
         return reader
 
     def _number(self, rank: int, run: Runner) -> int:
@@ -169,20 +166,11 @@ class Ranked:
 
     def segment(self, number: int) -> Lists:
         """Decode a segment, in the numbering of the lists."""
-        lists = decode_segment(self.file.codec, self.segments, number, self.file.nodes)
-        drop_pages(self.file.container.data)
-        return lists
+        return self.valued_segment(number, with_weights=False).lists
 
     def valued_segment(self, number: int, with_weights: bool = True) -> ValuedLists:
         """Do `segment`, with the weights if they are wanted and the graph has any."""
-        from graphzip.values.lists import ValuedLists
-
-        lists = self.segment(number)
-        if not (with_weights and self.file.has_weights):
-            return ValuedLists(*lists)
-        return ValuedLists(
-            *lists, self.segments.decode_values(number, lists).view(self.file.weight_type)
-        )
+        return self.file.decode(self.segments, number, with_weights)
 
     def scan(self, task: Callable[[Lists], R], pool: Pool | None = None) -> Iterator[R]:
         """Yield the result of `task` on every segment, in the numbering of the lists."""

@@ -7,8 +7,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from graphzip.codecs.reader import decode_segment
-from graphzip.container.reader import Section, drop_pages
+from graphzip.container.reader import Section
 from graphzip.container.scavenger import ScavengedContainer
 from graphzip.errors import DamagedError
 from graphzip.kernels import PADDING
@@ -17,19 +16,23 @@ from graphzip.nodes import ids, permutation
 from graphzip.nodes.texts import Texts
 from graphzip.storage import schema
 from graphzip.storage.file import GraphFile, SegmentTable
+from graphzip.storage.opening import graph_at
+from graphzip.storage.series.snapshot import SnapshotArcs
+from graphzip.storage.series.subsets import TableIds
 from graphzip.values.lists import ValueArray
 
 LOST = -1
 
 
-def open_damaged(data: memoryview, name: str) -> GraphFile:
-    """Open a file by either of its two descriptions."""
+def open_damaged(data: memoryview, name: str, at: str | None = None) -> GraphFile:
+    """Open a file by either of its two descriptions, or in a series the arcs of one snapshot."""
     container = ScavengedContainer(data, name, schema.TITLES)
     try:
         about = schema.read_description(container.section(schema.META))
     except DamagedError:
         about = schema.read_description(container.section(schema.HEAD))
-    return GraphFile(container, about)
+    file = graph_at(GraphFile(container, about), at)
+    return SnapshotArcs(file.series, file.place) if isinstance(file, SnapshotArcs) else file
 
 
 class _FoundSegments(SegmentTable):
@@ -61,15 +64,6 @@ def _values(count: int, order: permutation.Permutation | None) -> IntArray:
     return _table(count, permutation.BLOCK, order.read_block) if order else np.arange(count)
 
 
-class _TableIds(ids.Ids):
-    def __init__(self, table: IntArray) -> None:
-        super().__init__(len(table))
-        self._table = table
-
-    def ids(self, ranks: IntArray) -> IntArray:
-        return self._table[ranks]
-
-
 class Remains:
     """The readable part of a graph: `known` marks the ranks that still have their id or name.
 
@@ -83,8 +77,12 @@ class Remains:
         self.names = self._read_names(on_growth) if want_names and file.about.named else None
         if isinstance(file.ids, ids.SparseIds):
             table = _table(file.nodes, ids.BLOCK, file.ids.read_block)
-            self.ids = _TableIds(table)
+            self.ids = TableIds(table)
             self.known &= (table != LOST) | (self.names is not None)
+        if isinstance(file, SnapshotArcs) and file.about.named:
+            table = np.full(file.nodes, LOST)
+            table[file.present] = file.member_ids()
+            self.ids = TableIds(table)
         #: The ranks whose lists have been read, and the arcs in those that lead to unknown nodes.
         self.whole, self.stray_arcs = np.zeros(file.nodes, np.bool_), 0
 
@@ -114,21 +112,22 @@ class Remains:
             try:
                 if self._segments.ends[number] > self.file.nodes:
                     continue
-                lists = decode_segment(self.file.codec, self._segments, number, self.file.nodes)
-                words = self._segments.decode_values(number, lists) if with_weights else None
+                lists = self.file.decode(self._segments, number, with_weights)
             except DamagedError:
                 continue
-            drop_pages(self.file.container.data)
             rows, rows_known = self._translate(np.arange(lists.first, lists.first + lists.rows))
             targets, kept = self._translate(lists.indices)
             degrees = np.diff(lists.indptr)
             self.whole[rows[rows_known]] = True
             self.stray_arcs += int((~kept & rows_known.repeat(degrees)).sum())
             kept &= rows_known.repeat(degrees)
-            weights = None if words is None else words[kept].view(self.file.weight_type)
+            weights = None if lists.values is None else lists.values[kept]
             yield rows.repeat(degrees)[kept], targets[kept], weights
 
     def lost_ranges(self) -> list[range]:
         """Return the ranks whose lists `arcs` could not give."""
-        edges = np.flatnonzero(np.diff(self.whole, prepend=True, append=True)).tolist()
+        whole = (
+            self.whole | ~self.file.present if isinstance(self.file, SnapshotArcs) else self.whole
+        )
+        edges = np.flatnonzero(np.diff(whole, prepend=True, append=True)).tolist()
         return [range(start, stop) for start, stop in zip(edges[::2], edges[1::2], strict=True)]

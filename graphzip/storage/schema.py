@@ -1,6 +1,7 @@
 """The sections of a graph file, and the records in them.
 
     HEAD    JSON: what is known before the lists are written, so that a cut file can be salvaged
+    HIST    in a series, the snapshots and the histories that SVAL and PVAL number (`series`)
     IDS_    sparse ids (`nodes.ids`)
     DICT    the sorted names (`nodes.dictionary.blocks`), from format 2 on
     NAME    the sorted names of format 1 (`nodes.dictionary.deflated`)
@@ -30,12 +31,13 @@ from graphzip.kernels import PADDING
 
 HEAD, IDS, NAMES, NAME_MAP, ORDER = b"HEAD", b"IDS_", b"DICT", b"NMAP", b"ORDR"
 SUCCESSORS, PREDECESSORS, META = b"SUCC", b"PRED", b"META"
-BARE, SOURCE, DEFLATED_NAMES = b"BARE", b"SRCE", b"NAME"
+BARE, SOURCE, DEFLATED_NAMES, HISTORIES = b"BARE", b"SRCE", b"NAME", b"HIST"
 #: The section of numbers that goes with each section of lists.
 VALUES = {SUCCESSORS: b"SVAL", PREDECESSORS: b"PVAL"}
 
 TITLES = {
     HEAD: "head",
+    HISTORIES: "snapshots",
     IDS: "ids",
     NAMES: "names",
     DEFLATED_NAMES: "names",
@@ -71,6 +73,8 @@ class Description(NamedTuple):
     order: str
     #: "none", or the type of the weights: "int" or "float".
     weights: str = "none"
+    #: If not 0, the file is a series: the union of this many graphs, with histories as weights.
+    snapshots: int = 0
     # HEAD leaves out the rest.
     arcs: int = 0
     #: "none", "stored" in PRED, or "symmetric": the same as the successors.
@@ -107,7 +111,7 @@ def read_description(section: Section) -> Description:
     if (
         list(map(type, found)) != list(map(type, _EXAMPLE))
         or min(found.nodes, found.arcs, found.first_id + 1, found.codec_version - 1) < 0
-        or min(found.lists_bytes, found.index_bytes) < 0
+        or min(found.lists_bytes, found.index_bytes, found.snapshots) < 0
         or found.arcs > found.nodes**2
         or found.first_id + found.nodes > 2**63
         or found.predecessors not in ("none", "stored", "symmetric")

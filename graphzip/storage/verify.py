@@ -8,6 +8,8 @@ from graphzip.parallel import Pool
 from graphzip.storage import schema
 from graphzip.storage.file import GraphFile
 from graphzip.storage.ranked import Ranked
+from graphzip.storage.series.checks import SeriesCheck
+from graphzip.storage.series.series import Series
 
 
 def verify_file(
@@ -18,9 +20,14 @@ def verify_file(
     head = schema.read_description(file.container.section(schema.HEAD))
     if head != file.about.head():
         raise file.container.section(schema.HEAD).damage("it disagrees with the meta section")
+    series = SeriesCheck(Series(file)) if file.about.snapshots else None
     for segments in dict.fromkeys(filter(None, [file.successors, file.predecessors])):
-        arcs = 0
-        for count in Ranked(file, segments).scan_values(lambda part: len(part.indices), pool):
+        arcs, graph = 0, Ranked(file, segments)
+        if series:
+            counts = series.counts(graph, pool)
+        else:
+            counts = graph.scan_values(lambda part: len(part.indices), pool)
+        for count in counts:
             arcs += count
             advance(count)
         if arcs != file.about.arcs:

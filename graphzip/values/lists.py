@@ -122,6 +122,15 @@ def inexact_integers(integers: IntArray) -> IntArray:
     return as_ints(large[back != integers[large]])
 
 
+def differing_values(one: ValueArray, other: ValueArray) -> NDArray[np.bool_]:
+    """Tell for each pair whether its numbers differ. One array may be of integers and one not."""
+    differ: NDArray[np.bool_] = one.view("i8") != other.view("i8")
+    if one.dtype.kind != other.dtype.kind:
+        differ = one != other
+        differ[inexact_integers(other if one.dtype.kind == "f" else one)] = True
+    return differ
+
+
 def as_doubles(values: ValueArray) -> ValueArray:
     """Return the same numbers as doubles, or refuse if one would change."""
     if values.dtype.kind != "f" and len(inexact := inexact_integers(values)):

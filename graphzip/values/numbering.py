@@ -8,7 +8,7 @@ from graphzip.kernels import Int32s, Ints, bit_length, compiled, kernel, shift_r
 from graphzip.kernels.arrays import IntArray, empty_ints
 
 #: 2^64 divided by the golden ratio, as a signed word: the multiplier of Fibonacci hashing.
-_GOLDEN = 0x9E3779B97F4A7C15 - 2**64
+GOLDEN = 0x9E3779B97F4A7C15 - 2**64
 
 
 @kernel
@@ -18,7 +18,7 @@ def _number_all(items: Ints, dense: bool, slots: Int32s, numbers: Ints, distinct
     shift = 64 - bit_length(mask)
     for i in range(len(items)):
         item = items[i]
-        at = item & mask if dense else shift_right((item ^ item >> 32) * _GOLDEN, shift)
+        at = item & mask if dense else shift_right((item ^ item >> 32) * GOLDEN, shift)
         while slots[at] and distinct[slots[at] - 1] != item:
             at = (at + 1) & mask
         if not slots[at]:

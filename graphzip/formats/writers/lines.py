@@ -7,7 +7,7 @@ import numpy as np
 from graphzip.formats.decimal import NEWLINE, TAB, arc_lines
 from graphzip.formats.numbers.spell import number_texts
 from graphzip.kernels import Bytes, Ints, compiled, copy_span, inline, kernel
-from graphzip.kernels.arrays import ByteArray, IntArray, as_ints, empty_bytes
+from graphzip.kernels.arrays import ByteArray, IntArray, as_ints, empty_bytes, offsets_of
 from graphzip.kernels.primitives import prefetch
 from graphzip.nodes import escapes
 from graphzip.nodes.texts import Texts, text_at
@@ -77,6 +77,26 @@ def pair_lines(left: Texts | IntArray, right: Texts | IntArray) -> ByteArray:
         return arc_lines(left, indptr, right)
     first, second = (c if isinstance(c, Texts) else number_texts(as_ints(c)) for c in (left, right))
     return text_lines(first, indptr, second)
+
+
+@kernel
+def _put_column(out: Bytes, ends: Ints, column: Texts, optional: bool) -> None:
+    """Append a field and a tab to each line so far, and move its end."""
+    for line in range(len(ends)):
+        if not optional or column.starts[line] < column.stops[line]:
+            ends[line] = _put(out, ends[line], text_at(column, line), TAB)
+
+
+def tabbed_lines(columns: list[Texts], optional: list[Texts]) -> ByteArray:
+    """Return a line for each row of some columns. Empty fields of `optional` ones are left out."""
+    widths = [each.stops - each.starts + 1 for each in columns]
+    widths += [each.stops - each.starts + (each.starts < each.stops) for each in optional]
+    offsets = offsets_of(np.sum(widths, axis=0))
+    out, ends = empty_bytes(int(offsets[-1])), offsets[:-1].copy()
+    for place, column in enumerate([*columns, *optional]):
+        compiled(_put_column)(out, ends, column, place >= len(columns))
+    out[ends - 1] = NEWLINE
+    return out
 
 
 def escaped(names: Texts) -> Texts:

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from graphzip.container.reader import Container, map_stream, starts_with_magic
+from graphzip.errors import InputError
 from graphzip.formats.events import (
     Arcs,
     Event,
@@ -35,9 +36,22 @@ from graphzip.pipeline.resources.tables import Tables
 from graphzip.pipeline.segments import cut
 from graphzip.storage import schema
 from graphzip.storage.file import STANDARD_INPUT, GraphFile
+from graphzip.storage.opening import graph_at
 from graphzip.storage.ranked import Ranked
 
 _BATCH = 1 << 16
+
+
+class SeriesInput(InputError):
+    """An input is a series, and no snapshot of it was chosen. Nothing of it has been read."""
+
+    def __init__(self, file: GraphFile) -> None:
+        super().__init__(f"{file.name} is a series; choose one of its snapshots with --at LABEL")
+        self.file = file
+
+    def __reduce__(self) -> tuple[type[InputError], tuple[Any, ...]]:
+        """A cluster's worker sends back only the message."""
+        return InputError, self.args
 
 
 def paths_of(source: Any) -> list[str] | None:
@@ -127,8 +141,16 @@ def path_events(path: str, options: ReadOptions, job: Job, alone: bool) -> Itera
         file = GraphFile.open(path)
     else:
         try:
-            yield from read_graph(path, options, job.pool)
+            for event in read_graph(path, options, job.pool):
+                if options.at is not None:
+                    break
+                yield event
+            if options.at is not None:
+                raise InputError(f"{title_of(path)} is not a series, so --at does not apply")
             return
         except GrzInput as found:
             file = open_wrapped(path, found, options.tmp_dir)
+    if file.about.snapshots and options.at is None and not options.latest:
+        raise SeriesInput(file)
+    file = graph_at(file, options.at)
     yield from _stored_events(file, not alone, options, job.store)

@@ -13,7 +13,7 @@ from graphzip.formats.events import ArchiveEvent, Captures, ParserMemory
 from graphzip.nodes.texts import Texts
 from graphzip.pipeline.job import Job
 from graphzip.pipeline.resources.budget import SORT_BYTES_PER_ARC
-from graphzip.pipeline.resources.report import counted
+from graphzip.pipeline.resources.report import Reporter, counted
 from graphzip.pipeline.resources.spill import Blob
 
 _PARSERS = "the HTML parser"
@@ -97,24 +97,26 @@ class RevisitLog:
             yield group
 
     def finish(self) -> None:
-        """End the parsers, and note the revisits that have no capture."""
+        """End the parsers, and find the revisits that have no capture."""
         self._job.pool.release()
         self._job.store.claim(_PARSERS, 0)
-        count = 0
         for group in self._groups(self._revisits.flush()):
             for batch in self._captures.flush():
                 for url in group.keys() & batch.urls():
                     del group[url]
-            count += group.total()
-            for url in group:
+            for url in group.elements():
                 self._uncaptured.add([url])
         self._captures.drop()
         self._revisits.drop()
-        if count:
-            self._job.reporter.note(
-                f"{counted(count, 'revisit')} had no capture among the inputs, and gave no links"
-            )
 
     def uncaptured(self) -> Iterator[Texts]:
-        """After `finish`, yield the URLs of those revisits. A URL may come more than once."""
+        """After `finish`, yield the URL of each of those revisits."""
         return (Texts.of(batch.urls()) for batch in self._uncaptured.flush())
+
+
+def note_revisits(count: int, reporter: Reporter) -> None:
+    """Say how many revisits gave nothing."""
+    if count:
+        reporter.note(
+            f"{counted(count, 'revisit')} had no capture among the inputs, and gave no links"
+        )

@@ -87,8 +87,11 @@ def assemble(
         name_map=naming is not None and naming.ranks is not None,
         order="none" if graph.order is None else options.ordering,
         weights=graph.weights,
+        snapshots=graph.series.snapshots if graph.series else 0,
     )
     writer.section(schema.HEAD, [(0, about.pack())])
+    if graph.series:
+        writer.section(schema.HISTORIES, enumerate(graph.series.payloads))
     if not ranking.contiguous:
         writer.section(schema.IDS, encode_ids(ranking.size, ranking.ids_between))
     if naming:

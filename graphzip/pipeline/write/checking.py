@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from typing import IO
 
 import numpy as np
+from numpy.typing import NDArray
 
 from graphzip.container.reader import Container, map_stream
 from graphzip.errors import GraphzipError
@@ -22,6 +23,7 @@ from graphzip.storage.ranked import Ranked
 from graphzip.storage.verify import verify_file
 from graphzip.values.lists import ValuedLists
 
+DIFFERS = "--verify found that the new file differs from the input; none is kept"
 #: The shifts and multipliers of the finaliser of SplitMix64, as signed words.
 _SHIFTS = (30, 27, 31)
 _MULTIPLIERS = (0xBF58476D1CE4E5B9 - 2**64, 0x94D049BB133111EB - 2**64)
@@ -41,6 +43,19 @@ def _sum_hashes(sources: Ints, targets: Ints, words: Ints) -> int:
         arc = _scramble(_scramble(sources[i] + 1) + targets[i])
         total += _scramble(arc + words[i]) if len(words) else arc
     return total
+
+
+@kernel
+def _hash_each(sources: Ints, targets: Ints, out: Ints) -> None:
+    for i in range(len(out)):
+        out[i] = _scramble(_scramble(sources[i] + 1) + targets[i])
+
+
+def pair_hashes(sources: IntArray, targets: IntArray) -> NDArray[np.uint64]:
+    """Return a hash of each pair of numbers."""
+    out = empty_ints(len(sources))
+    compiled(_hash_each)(sources, targets, out)
+    return out.view(np.uint64)
 
 
 def _hash(lists: ValuedLists, ranks: IntArray | None, backward: bool = False) -> int:
@@ -95,8 +110,8 @@ def check_result(
     digest: int,
     pool: Pool,
     advance: Callable[[int], object],
-) -> None:
-    """Fail unless the file has these nodes and arcs. `order` is one that `--renumber` left out."""
+) -> GraphFile:
+    """Return the file, if it has these nodes and arcs. `order` is what `--renumber` left out."""
     stream.seek(0)
     file = GraphFile(Container(map_stream(stream), "the new file", schema.TITLES))
     verify_file(file, pool, advance)
@@ -109,4 +124,5 @@ def check_result(
         )
         sound = sound and _total(backward) == digest
     if not sound:
-        raise GraphzipError("--verify found that the new file differs from the input; none is kept")
+        raise GraphzipError(DIFFERS)
+    return file

@@ -16,6 +16,7 @@ from graphzip.pipeline.options import BuildOptions
 from graphzip.pipeline.resources.report import Reporter, counted
 from graphzip.storage import schema
 from graphzip.storage.file import GraphFile
+from graphzip.storage.opening import graph_at
 from graphzip.storage.verify import verify_file
 
 #: The extended attribute that holds the result of `source_record`.
@@ -38,6 +39,7 @@ def source_record(inputs: list[str], names: list[str], options: BuildOptions) ->
         "inputs": sorted(map(os.path.getsize, inputs)),
         "names": sorted(map(os.path.getsize, names)),
     }
+    facts |= {"keep": options.keep} if options.keep else {}
     text = json.dumps(facts, sort_keys=True, default=int)
     return hashlib.sha256(text.encode()).hexdigest().encode()
 
@@ -64,7 +66,7 @@ def last_change(files: Iterable[str]) -> int:
 
 
 def _made_with(file: GraphFile, options: BuildOptions) -> bool:
-    about = file.about
+    about, has_weights = file.about, graph_at(file, None).has_weights
     order = "none" if options.renumber or not about.nodes else options.ordering
     if options.symmetrize or options.predecessors:
         wanted = ("symmetric",) if options.symmetrize else ("symmetric", "stored")
@@ -74,7 +76,7 @@ def _made_with(file: GraphFile, options: BuildOptions) -> bool:
         (about.codec, about.params, about.order)
         == (options.codec.name, options.codec.params, order)
         and about.predecessors in wanted
-        and options.read.weights in (None, file.has_weights)
+        and options.read.weights in (None, has_weights)
         and options.read.nodes in (None, about.nodes)
         and (about.named or not options.names or bool(options.renumber))
     )
@@ -112,14 +114,22 @@ def current_output(
     return file
 
 
-def check_empty_replacement(output: str, force: bool, reporter: Reporter) -> None:
-    """Refuse to put a graph with no arcs in the place of one with arcs, or with `force`, warn."""
+def check_replacement(
+    output: str, new: schema.Description, force: bool, reporter: Reporter
+) -> None:
+    """Refuse to replace a series by one graph, or arcs by none. With `force`, only warn."""
     try:
-        arcs = GraphFile.open(output).about.arcs if os.path.isfile(output) else 0
+        old = GraphFile.open(output).about if os.path.isfile(output) else new
     except (GraphzipError, OSError):
         return
-    if arcs:
-        loss = f"the input has no arcs, and {output} had {counted(arcs, 'arc')}"
-        if not force:
-            raise GraphzipError(f"{loss}, so it is kept; use --force to replace it")
-        reporter.warn(f"{loss}; it is replaced by an empty graph")
+    if old.snapshots and not new.snapshots:
+        loss = f"{output} is a series of {counted(old.snapshots, 'snapshot')}"
+        cure, result = "--snapshot LABEL to add to it", "one graph"
+    elif old.arcs and not new.arcs and not new.snapshots:
+        loss = f"the input has no arcs, and {output} had {counted(old.arcs, 'arc')}"
+        cure, result = "--force to replace it", "an empty graph"
+    else:
+        return
+    if not force:
+        raise GraphzipError(f"{loss}, so it is kept; use {cure}")
+    reporter.warn(f"{loss}; it is replaced by {result}")

@@ -1,0 +1,1 @@
+"""Add a snapshot to a series, or write a series again."""
