@@ -33,7 +33,8 @@ def command(old: str, new: str | None, as_json: bool, **rest: Any) -> None:
 
     \b
     Example:
-      graphzip diff links.grz small.grz
+      head -n 20 links.tsv | graphzip compress -o fewer.grz
+      graphzip diff links.grz fewer.grz
     """
     import json
 

@@ -9,6 +9,7 @@ import click
 import codec_figures
 import process_figures
 import size_figures
+import snapshot_figures
 from measuring import Workspace
 
 GROUPS = {
@@ -20,6 +21,9 @@ GROUPS = {
     "compress": process_figures.compress,
     "names": process_figures.names,
     "orders": process_figures.orders,
+    "pairs": snapshot_figures.pairs,
+    "year": snapshot_figures.year,
+    "diff": snapshot_figures.diff,
     "scale": process_figures.scale,
     "billion": process_figures.billion,
 }
