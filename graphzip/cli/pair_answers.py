@@ -118,13 +118,20 @@ class ArcWeights(PairAnswers):
 
 
 class ArcHistories(ArcWeights):
-    """`history`: a line for each snapshot. The answer is the weight that the union has."""
+    """`history`: a line for each snapshot. The answer is the number of the arc's history."""
 
     key = "history"
 
     def __init__(self, spelling: Spelling, as_json: bool, series: Series, weighted: bool) -> None:
         super().__init__(spelling, as_json, series.arcs)
         self._series, self._weighted = series, weighted
+
+    def one_pair(self, source: int, target: int, run: Runner) -> int:
+        return self._series.history_of(source, target, run)
+
+    def many_pairs(self, sources: IntArray, targets: IntArray) -> Any:
+        stored = super().many_pairs(sources, targets)
+        return list(map(self._series.history_from, stored, sources.tolist(), targets.tolist()))
 
     def json_value(self, answer: Any) -> list[dict[str, Any]]:
         weights = self._series.weights_of(answer or 0)

@@ -9,7 +9,6 @@ from graphzip.kernels.arrays import IntArray, zero_ints
 from graphzip.parallel import Pool
 from graphzip.pipeline.write.checking import DIFFERS, pair_hashes
 from graphzip.storage.file import GraphFile
-from graphzip.storage.ranked import Ranked
 from graphzip.storage.series.series import Series
 from graphzip.values.histories.arrays import Histories, Sums
 from graphzip.values.histories.editing import NOWHERE, Edit
@@ -64,7 +63,7 @@ class Expected:
         nodes = pair_hashes(joint_ranks, np.full(len(joint_ranks), NO_TARGET))
         found.add(nodes, series.node_histories())
         table = joint_ranks[file.order.values] if file.order else joint_ranks
-        for lists in Ranked(file, file.successors).scan_values(lambda lists: lists, pool):
+        for lists in series.scan(pool):
             assert lists.values is not None
             found.add(pair_hashes(table[lists.sources()], table[lists.indices]), lists.values)
         wanted = self._old.by_snapshot(edit.stop)

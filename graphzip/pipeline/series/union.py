@@ -29,11 +29,11 @@ from graphzip.storage.series.series import Series
 from graphzip.storage.series.subsets import picked_names
 from graphzip.values.histories.arrays import Histories
 from graphzip.values.histories.editing import NOWHERE, Edit, Editor
+from graphzip.values.histories.implied import without_implied
 from graphzip.values.histories.runs import encode_runs
+from graphzip.values.histories.table import PLAIN_WORD
 from graphzip.values.lists import ValuedLists, as_doubles
 
-#: The word of what is present and has no number of its own.
-_PLAIN_WORD = 1
 #: For each joint node: its old history, its state, its new history, and its rank if it stays.
 _BYTES_PER_NODE = 48
 #: The nodes and arcs of the old union that are merged at a time.
@@ -81,7 +81,8 @@ class Union:
         self._unchanged = addition.unchanged if addition else None
         self._old = empty_graph()
         if series and series.union.nodes:
-            self._old = stored_graph(series.union, job, by_name=True, weighted=True)
+            stored = stored_graph(series.union, job, by_name=True, weighted=True)
+            self._old = stored._replace(lists=partial(series.scan, job.pool))
         if not self._new.ranking.size:
             self._new = self._new._replace(naming=None)
         self._joint = join_nodes(self._old, self._new, job)
@@ -131,14 +132,15 @@ class Union:
             histories.encode(),
             encode_runs(of_nodes, histories.size),
         ]
-        self.graph = self._graph(sorter, numbers, SeriesBlocks(len(self.entries), blocks))
+        self.graph = self._graph(sorter, numbers, of_nodes)
+        self.graph = self.graph._replace(series=SeriesBlocks(len(self.entries), blocks))
 
     def _node_states(self) -> _States:
         joint = self._joint
         histories, present, words = np.zeros((3, joint.ranking.size), np.int64)
         if self._series:
             histories[joint.old] = self._series.node_histories()
-        present[joint.new], words[:] = 1, _PLAIN_WORD
+        present[joint.new], words[:] = 1, PLAIN_WORD
         if self._has_own_ids():
             words[joint.new] = all_ids(self._new.ranking)
         return _States(histories, present, words)
@@ -153,7 +155,7 @@ class Union:
     def _arc_states(self, pair: tuple[ValuedLists, ValuedLists]) -> tuple[Lists, _States]:
         (old, new), (lists, in_old, in_new) = pair, all_arcs(*pair)
         present = (in_new != MISSING).astype(np.int64)
-        words = present * _PLAIN_WORD
+        words = present * PLAIN_WORD
         if new.values is not None:
             weights = as_doubles(new.values) if self._weights == "float" else new.values
             words = _picked(weights.view("i8"), in_new)
@@ -182,11 +184,6 @@ class Union:
         batches = (each for group in cut(olds, _BATCH) for each in group)
         pairs = aligned(batches, job.tracked("merging", news, self._new.most_arcs))
         for lists, states in job.pool.map(self._arc_states, pairs):
-            if states.histories.min(initial=0) < 0 or (
-                states.histories.max(initial=0) >= self._editor.old_size
-            ):
-                assert self._series
-                raise self._series.section.damage("an arc has a history that does not exist")
             self.arcs_read += int(states.present.sum())
             if self._unchanged:
                 self._keep_revisited(lists, states, self._unchanged)
@@ -198,7 +195,7 @@ class Union:
             self._count(edited.values)
             yield edited
 
-    def _graph(self, sorter: Sorter, numbers: IntArray, blocks: SeriesBlocks) -> SortedGraph:
+    def _graph(self, sorter: Sorter, numbers: IntArray, of_nodes: IntArray) -> SortedGraph:
         joint, kept = self._joint, self._kept
         ranking, naming, places = Ranking.dense(len(kept)), None, Ranking.of(bitmap_of(kept))
         if (names := joint.names) and len(kept):
@@ -206,10 +203,14 @@ class Union:
         elif len(kept):
             ranking = Ranking.of(bitmap_of(all_ids(joint.ranking)[kept]))
 
+        has_own_ids = any(entry.own_ids for entry in self.entries)
+
         def lists() -> Iterator[ValuedLists]:
             for piece in map(ValuedLists.loaded, sorter.lists(places)):
                 histories = piece.indices if piece.values is None else piece.values
-                yield piece._replace(values=numbers[histories])
+                piece = piece._replace(values=numbers[histories])
+                # With own ids, a node's word is not the plain one that an implied history gives.
+                yield piece if has_own_ids else without_implied(of_nodes, piece)
 
         return SortedGraph(
             ranking=ranking,
@@ -218,7 +219,6 @@ class Union:
             most_arcs=sorter.given,
             release=sorter.drop,
             weights="int",
-            series=blocks,
         )
 
     @property

@@ -82,7 +82,7 @@ class SeriesCheck:
         """Check the lists of one direction, yielding the arcs of each segment."""
         series, size = self._series, self._histories.size
         arcs, nodes = np.zeros(size, np.uint64), count_histories(self._of_nodes, size)
-        for histories in union.scan_values(self._checked, pool):
+        for histories in pool.map(self._checked, series.scan(pool, union)):
             np.add.at(arcs, histories, np.uint64(1))
             yield len(histories)
         if with_counts(series.entries, self._histories, nodes, arcs) != series.entries:

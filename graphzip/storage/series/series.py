@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import struct
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from graphzip.codecs.reader import DECODING_FAULTS
@@ -17,11 +17,13 @@ from graphzip.storage.file import GraphFile
 from graphzip.storage.ranked import Ranked
 from graphzip.storage.series.catalog import read_catalog
 from graphzip.values.histories.runs import NodeRuns
-from graphzip.values.histories.table import Table, open_table, words_by_snapshot
+from graphzip.values.histories.table import IMPLIED, Table, open_table, words_by_snapshot
 
 if TYPE_CHECKING:
     from graphzip.kernels.arrays import IntArray
+    from graphzip.parallel import Pool
     from graphzip.values.histories.arrays import Histories
+    from graphzip.values.lists import ValuedLists
 
 #: The blocks of the section.
 CATALOG, TABLE, NODE_RUNS = range(3)
@@ -101,7 +103,28 @@ class Series:
 
     def history_of(self, source: int, target: int, run: Runner) -> int:
         """Return the history of the arc between two ranks of the union, which may be 0."""
-        return int(self.arcs.weight(source, target, run) or 0)
+        return self.history_from(self.arcs.weight(source, target, run), source, target)
+
+    def history_from(self, stored: int | float | None, source: int, target: int) -> int:
+        """Do `history_of`, given the number that `arcs` has for the pair."""
+        if stored != IMPLIED:
+            return int(stored or 0)
+        with self.decoding():
+            return max(map(self.node_runs.history, (source, target)))
+
+    def scan(self, pool: Pool, arcs: Ranked | None = None) -> Iterator[ValuedLists]:
+        """Yield the stored lists of the union, or of its transpose, with each arc's history."""
+        order, of_nodes = self.union.order, self.node_histories()
+        of_nodes = of_nodes[order.values] if order else of_nodes
+        return (arcs or self.arcs).scan_values(partial(self._with_histories, of_nodes), pool)
+
+    def _with_histories(self, of_nodes: IntArray, lists: ValuedLists) -> ValuedLists:
+        from graphzip.values.histories.implied import with_implied
+
+        assert lists.values is not None
+        if lists.values.min(initial=0) < 0 or lists.values.max(initial=0) >= self._ends[-1]:
+            raise self.section.damage("an arc has a history that does not exist")
+        return with_implied(of_nodes, lists)
 
     def weights_of(self, history: int) -> list[int | float | None]:
         """Return an arc's weight in each snapshot, or None where it is absent."""

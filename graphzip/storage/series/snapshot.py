@@ -23,10 +23,11 @@ if TYPE_CHECKING:
     from graphzip.values.lists import ValuedLists
 
 _CHANGES = ("arcs_added", "arcs_removed", "arcs_changed")
+_EVERY_NODE = Numbering(stored=new_ints(0), numbers=new_ints(0))
 
 
 class SnapshotArcs(GraphFile):
-    """The arcs of one snapshot, between the nodes of all. It needs no table of the nodes."""
+    """The arcs of one snapshot, between the nodes of all."""
 
     def __init__(self, series: Series, place: int) -> None:
         self.series, self.place, self.entry = series, place, series.entries[place]
@@ -39,27 +40,37 @@ class SnapshotArcs(GraphFile):
     def _table(self) -> Table:
         return self.series.table_at(self.place)
 
+    def _present_lists(self) -> NDArray[bool_]:
+        """Tell whether the snapshot has each node, as the lists number them."""
+        order = self.series.union.order
+        return self.present[order.values] if order else self.present
+
     @cached_property
     def _numbering(self) -> Numbering:
-        return Numbering(new_ints(0), new_ints(0))
+        if self.entry.nodes == self.series.union.nodes:
+            return _EVERY_NODE
+        import numpy as np
+
+        numbers = np.where(self._present_lists(), np.arange(self.nodes), -1)
+        return Numbering(stored=new_ints(0), numbers=numbers.data)
+
+    def _reader(self, segments: SegmentTable, run: Runner, with_words: bool) -> SnapshotReader:
+        return SnapshotReader(self.codec, segments, run, self._table, self._numbering, with_words)
 
     def _segments_of(self, kind: bytes) -> SegmentTable:
         return SegmentTable(self.container.section(kind), self.series.union.nodes)
 
     def new_reader(self, segments: SegmentTable, run: Runner) -> SnapshotReader:
-        return SnapshotReader(self.codec, segments, run, self._table, self._numbering, False)
+        return self._reader(segments, run, with_words=False)
 
     def new_value_reader(self, segments: SegmentTable, run: Runner) -> SnapshotReader:
-        return SnapshotReader(self.codec, segments, run, self._table, self._numbering, True)
+        return self._reader(segments, run, with_words=True)
 
     def decode(self, segments: SegmentTable, number: int, with_weights: bool) -> ValuedLists:
         stored = self.series.union.decode(segments, number, True)
         word_type = self.weight_type if with_weights and self.has_weights else None
-        assert stored.values is not None
         with self.series.decoding():
-            return lists_of_snapshot(
-                stored.lists, stored.values, self._table, self._numbering, word_type
-            )
+            return lists_of_snapshot(stored, self._table, self._numbering.numbers, word_type)
 
     def has_node(self, rank: int) -> bool:
         """Tell whether the snapshot has a rank of the union, without numpy."""
@@ -128,11 +139,21 @@ class Snapshot(SnapshotArcs):
     @cached_property
     def _numbering(self) -> Numbering:
         if self.nodes == self._union.nodes:
-            return Numbering(new_ints(0), new_ints(0))
-        order = self._union.order
-        present = self.present[order.values] if order else self.present
+            return _EVERY_NODE
+        present = self._present_lists()
         stored, numbers = present.nonzero()[0], present.cumsum() * present - 1
         return Numbering(stored=stored.data, numbers=numbers.data)
+
+    def decode(self, segments: SegmentTable, number: int, with_weights: bool) -> ValuedLists:
+        lists = super().decode(segments, number, with_weights)
+        if self.nodes == self._union.nodes:
+            return lists
+        import numpy as np
+
+        stored = np.asarray(self._numbering.stored)
+        first, stop = stored.searchsorted([lists.first, lists.first + lists.rows]).tolist()
+        starts = lists.indptr[stored[first:stop] - lists.first]
+        return lists._replace(first=first, indptr=np.append(starts, lists.indptr[-1]))
 
     @cached_property
     def ids(self) -> Ids:

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
-from graphzip.kernels import Runner
+from graphzip.kernels import Ints, Runner, interpreted, new_ints
 from graphzip.nodes.ids import ABSENT, Ids
 from graphzip.nodes.names import Names
+from graphzip.storage.file import SegmentTable
 from graphzip.storage.series.snapshot import Snapshot, SnapshotArcs
+from graphzip.values.histories.reader import Numbering, SnapshotReader
 
 if TYPE_CHECKING:
     from graphzip.kernels.arrays import IntArray
@@ -16,6 +18,12 @@ if TYPE_CHECKING:
 
 class SparseSnapshot(SnapshotArcs):
     """Has the ranks of the union, but looking up a node of another snapshot gives ABSENT."""
+
+    def _reader(self, segments: SegmentTable, run: Runner, with_words: bool) -> SnapshotReader:
+        if run is not interpreted or self.entry.nodes == self.nodes:
+            return super()._reader(segments, run, with_words)
+        numbering = Numbering(stored=new_ints(0), numbers=cast("Ints", _NumbersOnDemand(self)))
+        return SnapshotReader(self.codec, segments, run, self._table, numbering, with_words)
 
     def one_if_present(self, rank: int) -> int:
         """Return a rank of the union, or ABSENT if the snapshot lacks it."""
@@ -35,6 +43,21 @@ class SparseSnapshot(SnapshotArcs):
     def names(self) -> Names | None:
         names = self.series.union.names
         return None if names is None else _PresentNames(self, names)
+
+
+class _NumbersOnDemand:
+    """Stands for `Numbering.numbers` in the interpreter, and works out each item that is read."""
+
+    def __init__(self, snapshot: SparseSnapshot) -> None:
+        self._snapshot = snapshot
+
+    def __len__(self) -> int:
+        return self._snapshot.nodes
+
+    def __getitem__(self, number: int) -> int:
+        order = self._snapshot.order
+        rank = order.value(number, interpreted) if order else number
+        return number if self._snapshot.has_node(rank) else -1
 
 
 class _PresentIds(Ids):

@@ -140,12 +140,11 @@ def _is_within(histories: Histories, arc: int, node: int) -> bool:
 def arcs_have_their_nodes(
     histories: Histories, lists: Lists, of_arcs: Ints, of_nodes: Ints
 ) -> bool:
-    """Tell whether every arc has a history, in which it is present only with both its nodes."""
+    """Tell whether each arc is present only with both its nodes."""
     for row in range(len(lists.indptr) - 1):
         for i in range(lists.indptr[row], lists.indptr[row + 1]):
             if not (
-                0 < of_arcs[i] < len(histories.parents)
-                and _is_within(histories, of_arcs[i], of_nodes[lists.first + row])
+                _is_within(histories, of_arcs[i], of_nodes[lists.first + row])
                 and _is_within(histories, of_arcs[i], of_nodes[lists.indices[i]])
             ):
                 return False

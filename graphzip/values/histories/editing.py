@@ -145,7 +145,7 @@ class Editor:
     """Applies an edit to the histories of arcs and nodes. `claim` is told the bytes it takes."""
 
     def __init__(self, old: Histories, edit: Edit, claim: Callable[[int], None]) -> None:
-        self._edit, self._claim, self.old_size = edit, claim, old.size
+        self._edit, self._claim = edit, claim
         self._tables = _Tables(
             old=old,
             new=_new_pairs(),

@@ -6,16 +6,20 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from graphzip.codecs.contract import Codec
 from graphzip.codecs.queries import View, last_values
-from graphzip.errors import DamagedError
 from graphzip.kernels import Ints, Runner, compiled, inline, kernel
 from graphzip.kernels.primitives import pinned_bytes, pinned_ints
 from graphzip.kernels.runner import routine
-from graphzip.values.histories.table import NOT_PRESENT, Table, state_of, word_of
+from graphzip.values.histories.table import (
+    IMPLIED,
+    NOT_PRESENT,
+    PLAIN_WORD,
+    Table,
+    state_of,
+    word_of,
+)
 from graphzip.values.reader import ValuedSegments, ValueReader, find_values
 
 if TYPE_CHECKING:
-    from graphzip.bits.lists import Lists
-    from graphzip.kernels.arrays import IntArray
     from graphzip.values.lists import ValuedLists
 
 #: This reader's pins follow those of a ValueReader.
@@ -23,15 +27,14 @@ _PINS_PER_SEGMENT = 2 + ValueReader.pins_per_segment
 _DATA, _FIELDS, _FOUND, _STORED, _NUMBERS, _WANTS_WORDS, _PINS = range(
     ValueReader.own_pins, ValueReader.own_pins + 7
 )
-_STRAY_ARC = "an arc is in a snapshot that lacks one of its nodes"
 
 
 class Numbering(NamedTuple):
-    """How a snapshot numbers the lists. Both are empty if it keeps the stored numbers."""
+    """How a snapshot numbers the lists. Both are empty if it has every node."""
 
-    #: The stored number of each of the snapshot's lists, increasing.
+    #: The stored number of each of the snapshot's lists, increasing; empty if it keeps those.
     stored: Ints
-    #: The snapshot's number of each stored list, or -1.
+    #: The snapshot's number of each stored list, or -1 if it lacks that node.
     numbers: Ints
 
 
@@ -42,15 +45,16 @@ def _keep_present(
     """Copy the arcs of the snapshot to `out`, and their words to `words` unless that is empty."""
     kept = 0
     for i in range(len(targets)):
-        state = state_of(table, histories[i])
-        out[kept] = targets[i]
-        if len(words) and state != NOT_PRESENT:
-            words[kept] = word_of(table, state)
-        kept += state != NOT_PRESENT
-    for i in range(kept if len(numbers) else 0):
-        out[i] = numbers[out[i]]
-        if out[i] < 0:
-            raise DamagedError(_STRAY_ARC)
+        target = numbers[targets[i]] if len(numbers) else targets[i]
+        is_present, word = target >= 0, PLAIN_WORD
+        if histories[i] != IMPLIED:
+            state = state_of(table, histories[i])
+            is_present &= state != NOT_PRESENT
+            word = word_of(table, state) if len(words) and is_present else word
+        out[kept] = target
+        if len(words):
+            words[kept] = word
+        kept += is_present
     return kept
 
 
@@ -97,37 +101,27 @@ class SnapshotReader(ValueReader):
 @kernel
 def _keep_rows(
     table: Table, numbers: Ints, first: int, indptr: Ints, indices: Ints, values: Ints, words: Ints
-) -> tuple[int, int]:
-    """Do `_keep_present` on a segment, in place. Return the rows and the arcs that are left."""
-    rows = arcs = start = 0
+) -> None:
+    """Do `_keep_present` on a segment, in place. A node that is absent gets an empty list."""
+    arcs = start = 0
     for row in range(len(indptr) - 1):
         stop = indptr[row + 1]
-        targets, histories = indices[start:stop], values[start:stop]
-        out_words = words[min(arcs, len(words)) :]
-        kept = _keep_present(table, numbers, targets, histories, indices[arcs:], out_words)
         if not len(numbers) or numbers[first + row] >= 0:
-            rows, arcs = rows + 1, arcs + kept
-            indptr[rows] = arcs
-        elif kept:
-            raise DamagedError(_STRAY_ARC)
-        start = stop
-    return rows, arcs
+            targets, out = indices[start:stop], indices[arcs:]
+            out_words = words[min(arcs, len(words)) :]
+            arcs += _keep_present(table, numbers, targets, values[start:stop], out, out_words)
+        indptr[row + 1], start = arcs, stop
 
 
 def lists_of_snapshot(
-    lists: Lists, histories: IntArray, table: Table, numbering: Numbering, word_type: str | None
+    stored: ValuedLists, table: Table, numbers: Ints, word_type: str | None
 ) -> ValuedLists:
-    """Return what a snapshot has of a decoded segment, with its words as `word_type` if given."""
-    import numpy as np
+    """Keep a snapshot's arcs of a decoded segment, with their words as `word_type` if given."""
+    from graphzip.kernels.arrays import empty_ints
 
-    from graphzip.values.lists import ValuedLists
-
-    indptr, indices = lists.indptr.copy(), lists.indices.copy()
-    words = np.empty(len(indices) if word_type else 0, np.int64)
-    rows, arcs = compiled(_keep_rows)(
-        table, numbering.numbers, lists.first, indptr, indices, histories, words
-    )
-    stored = np.asarray(numbering.stored)
-    first = int(stored.searchsorted(lists.first)) if len(numbering.numbers) else lists.first
-    values = words[:arcs].view(word_type) if word_type else None
-    return ValuedLists(first, indptr[: rows + 1], indices[:arcs], values)
+    assert stored.values is not None
+    indptr, indices = stored.indptr.copy(), stored.indices.copy()
+    words = empty_ints(len(indices) if word_type else 0)
+    compiled(_keep_rows)(table, numbers, stored.first, indptr, indices, stored.values, words)
+    values = words[: indptr[-1]].view(word_type) if word_type else None
+    return stored._replace(indptr=indptr, indices=indices[: indptr[-1]], values=values)

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import struct
 from bisect import bisect_right
-from functools import partial
+from collections.abc import Callable
+from functools import cached_property, lru_cache, partial
 from typing import TYPE_CHECKING
 
 from graphzip.bits import elias_fano
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 
 #: The number of runs. The history of each follows, and then the sequence of their first nodes.
 HEAD = struct.Struct("<q")
+_KEPT_STARTS = 1 << 12
 
 
 @kernel
@@ -36,11 +38,15 @@ class NodeRuns:
             raise DamagedError("its number of runs of nodes is impossible")
         self._starts_at = 8 * (HEAD.size + -(-self._runs * self._width // 8))
 
+    @cached_property
+    def _start_of(self) -> Callable[[int], int]:
+        """The first node of a run. The searches of one query share most of their steps."""
+        starts = elias_fano.locate(self._data, self._starts_at, self._runs)
+        return lru_cache(_KEPT_STARTS)(partial(elias_fano.value_at, self._data, starts))
+
     def history(self, rank: int) -> int:
         """Return the history of one node, without numpy."""
-        starts = elias_fano.locate(self._data, self._starts_at, self._runs)
-        start_of = partial(elias_fano.value_at, self._data, starts)
-        run = bisect_right(range(self._runs), rank, 1, key=start_of) - 1
+        run = bisect_right(range(self._runs), rank, 1, key=self._start_of) - 1
         return read_bits(self._data, 8 * HEAD.size + run * self._width, self._width)
 
     def decoded(self) -> tuple[IntArray, IntArray]:

@@ -27,6 +27,11 @@ _HEAD_BYTES = HEAD.size
 WORDS, WORD_BYTES, STATE_BITS, PARENT_BITS, ENTRIES_AT, END = range(6)
 #: The state of an owner that is absent. Any other state is 1 more than the place of a word.
 NOT_PRESENT = 0
+#: The word of what is present and has no number of its own.
+PLAIN_WORD = 1
+#: Most arcs come and go with one of their nodes. An arc with the history of the node that changed
+#: last is stored with this number, and is present exactly when both its nodes are.
+IMPLIED = 0
 
 
 class Table(NamedTuple):
