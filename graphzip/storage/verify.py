@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from graphzip.parallel import Pool
 from graphzip.storage import schema
 from graphzip.storage.file import GraphFile
 from graphzip.storage.ranked import Ranked
-from graphzip.storage.series.checks import SeriesCheck
+from graphzip.storage.series.checks import check_own_ids, checked_lists
 from graphzip.storage.series.series import Series
 
 
@@ -20,11 +20,12 @@ def verify_file(
     head = schema.read_description(file.container.section(schema.HEAD))
     if head != file.about.head():
         raise file.container.section(schema.HEAD).damage("it disagrees with the meta section")
-    series = SeriesCheck(Series(file)) if file.about.snapshots else None
+    series = Series(file) if file.about.snapshots else None
+    counts: Iterator[int]
     for segments in dict.fromkeys(filter(None, [file.successors, file.predecessors])):
         arcs, graph = 0, Ranked(file, segments)
         if series:
-            counts = series.counts(graph, pool)
+            counts = (len(each.indices) for each in checked_lists(series, pool, graph))
         else:
             counts = graph.scan_values(lambda part: len(part.indices), pool)
         for count in counts:
@@ -32,6 +33,8 @@ def verify_file(
             advance(count)
         if arcs != file.about.arcs:
             raise segments.section.damage("it does not have the declared number of arcs")
+    if series:
+        check_own_ids(series)
     for part in (file.ids, file.order):
         if part:
             part.check()

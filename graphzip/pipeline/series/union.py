@@ -24,7 +24,7 @@ from graphzip.pipeline.series.revisits import Unchanged
 from graphzip.pipeline.sorted_graph import SeriesBlocks, SortedGraph, as_arcs
 from graphzip.storage.file import GraphFile
 from graphzip.storage.series.catalog import Carried, Catalog, Entry
-from graphzip.storage.series.checks import count_histories, with_counts
+from graphzip.storage.series.checks import checked_lists, count_histories, with_counts
 from graphzip.storage.series.series import Series
 from graphzip.storage.series.subsets import picked_names
 from graphzip.values.histories.arrays import Histories
@@ -82,7 +82,7 @@ class Union:
         self._old = empty_graph()
         if series and series.union.nodes:
             stored = stored_graph(series.union, job, by_name=True, weighted=True)
-            self._old = stored._replace(lists=partial(series.scan, job.pool))
+            self._old = stored._replace(lists=partial(checked_lists, series, job.pool))
         if not self._new.ranking.size:
             self._new = self._new._replace(naming=None)
         self._joint = join_nodes(self._old, self._new, job)

@@ -60,30 +60,24 @@ def count_histories(histories: IntArray, size: int) -> Sums:
     return np.bincount(histories, minlength=size).astype(np.uint64)
 
 
-class SeriesCheck:
-    """Checks a series while the lists of its union are scanned."""
-
-    def __init__(self, series: Series) -> None:
-        self._series, self._histories = series, series.histories()
-        self._of_nodes, order = series.node_histories(), series.union.order
-        self._of_lists = self._of_nodes[order.values] if order else self._of_nodes
-        for place, entry in enumerate(series.entries):
-            if entry.own_ids:
-                Snapshot(series, place).ids.check()
-
-    def _checked(self, lists: ValuedLists) -> IntArray:
+def checked_lists(series: Series, pool: Pool, arcs: Ranked | None = None) -> Iterator[ValuedLists]:
+    """Do `series.scan`, and check that the histories fit the nodes and the catalog."""
+    histories, of_nodes, order = series.histories(), series.node_histories(), series.union.order
+    of_lists = of_nodes[order.values] if order else of_nodes
+    counts = np.zeros(histories.size, np.uint64)
+    for lists in series.scan(pool, arcs):
         assert lists.values is not None
-        check = compiled(arcs_have_their_nodes)
-        if not check(self._histories, lists.lists, lists.values, self._of_lists):
-            raise self._series.section.damage("an arc's history does not fit those of its nodes")
-        return lists.values
+        if not compiled(arcs_have_their_nodes)(histories, lists.lists, lists.values, of_lists):
+            raise series.section.damage("an arc's history does not fit those of its nodes")
+        np.add.at(counts, lists.values, np.uint64(1))
+        yield lists
+    nodes = count_histories(of_nodes, histories.size)
+    if with_counts(series.entries, histories, nodes, counts) != series.entries:
+        raise series.section.damage("the snapshots do not have their declared counts")
 
-    def counts(self, union: Ranked, pool: Pool) -> Iterator[int]:
-        """Check the lists of one direction, yielding the arcs of each segment."""
-        series, size = self._series, self._histories.size
-        arcs, nodes = np.zeros(size, np.uint64), count_histories(self._of_nodes, size)
-        for histories in pool.map(self._checked, series.scan(pool, union)):
-            np.add.at(arcs, histories, np.uint64(1))
-            yield len(histories)
-        if with_counts(series.entries, self._histories, nodes, arcs) != series.entries:
-            raise series.section.damage("the snapshots do not have their declared counts")
+
+def check_own_ids(series: Series) -> None:
+    """Raise DamagedError unless the ids of each snapshot that has its own are distinct."""
+    for place, entry in enumerate(series.entries):
+        if entry.own_ids:
+            Snapshot(series, place).ids.check()

@@ -127,7 +127,7 @@ def words_in_snapshot(table: Table, histories: IntArray) -> tuple[NDArray[np.boo
 @inline
 def _is_within(histories: Histories, arc: int, node: int) -> bool:
     """Tell whether a node is present in every snapshot that an arc is, given their histories."""
-    while arc:
+    while arc and arc != node:
         if histories.present[arc] and not histories.present[node]:
             return False
         arc_since, node_since = histories.snapshots[arc], histories.snapshots[node]
