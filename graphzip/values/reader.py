@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Any, Protocol
 
 from graphzip.codecs.contract import Codec, Kernels, Stored
 from graphzip.codecs.queries import View, find_stored_list, last_values
@@ -14,17 +14,14 @@ from graphzip.kernels.runner import routine
 from graphzip.kernels.sorting import count_below
 from graphzip.values import segment
 from graphzip.values.decimals import from_codes
-from graphzip.values.indexed.decode import PLACE, read_values
+from graphzip.values.indexed.decode import read_values
 from graphzip.values.indexed.tables import FIRST, METHOD, PLACES
-
-if TYPE_CHECKING:
-    pass
 
 #: The state of a segment that is decoded whole has, after its fields, where each row's numbers
 #: start in the state, and then the numbers.
 _ROW_STARTS = FIRST + 1
-#: The reader's own pins, after the codec's: `last_values`, and the place of a query in its group.
-_VALUES, _PLACE, _OWN_PINS = range(3)
+#: The reader's own pin, after the codec's, is `last_values`.
+_OWN_PINS = 1
 
 
 class ValuedSegments(Segments, Protocol):
@@ -47,8 +44,7 @@ def find_values(view: View, node: int) -> tuple[int, int]:
     data, state = pinned_bytes(view.pins, slot), pinned_ints(view.pins, slot + 1)
     out = last_values(view)
     if len(state) and state[METHOD] == segment.INDEXED:
-        place = pinned_ints(view.pins, 2 * len(view.ends) + _PLACE)
-        start, count = read_values(view, data, state, place, out, node)
+        start, count = read_values(view, data, state, out, node)
         from_codes(out[: max(count, 0)], state[PLACES])
         return start, count
     start, count = find_stored_list(view, node)
@@ -68,20 +64,13 @@ class ValueReader(Reader):
     def __init__(self, codec: Codec, segments: ValuedSegments, run: Runner) -> None:
         super().__init__(codec, segments, run, Kernels(codec.kernels().read_list))
         self._blocks, self._values = segments, new_ints(0)
-        self._pin_own(_VALUES, self._values)
-        self._codec_work = 0
+        self._pins[2 * len(self.view.ends)] = self._values
         self.view = self.view._replace(read_through=routine(find_values, run))
-
-    def _pin_own(self, slot: int, buffer: Ints) -> None:
-        self._pins[2 * len(self.view.ends) + slot] = buffer
 
     def _open_more(self, number: int, stored: Stored, work: int) -> int:
         if stored.longest > len(self._values):
-            self._values = new_ints(stored.longest)
-            self._pin_own(_VALUES, self._values)
-        self._codec_work = max(self._codec_work, work)
-        super()._open_more(number, stored, self._codec_work + len(self._values))
-        self._pin_own(_PLACE, new_ints(len(PLACE)))
+            self._pins[2 * len(self.view.ends)] = self._values = new_ints(stored.longest)
+        super()._open_more(number, stored, work)
         if not stored.arcs:
             return 0
         block = self._blocks.values_block(number)

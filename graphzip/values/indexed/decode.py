@@ -5,10 +5,11 @@ from __future__ import annotations
 from graphzip.bits.codes import unzigzag
 from graphzip.bits.tans.read import read_step, start_reading
 from graphzip.bits.tans.read_tables import Decoder
+from graphzip.bits.tans.symbols import STATE_BITS, STATES
 from graphzip.codecs.contract import MISS
 from graphzip.codecs.queries import View, find_stored_list
 from graphzip.errors import DamagedError
-from graphzip.kernels import Bytes, Ints, copy_span, inline, kernel, unchecked
+from graphzip.kernels import Bytes, Ints, inline, kernel, unchecked
 from graphzip.kernels.doubles import EXPONENT_BIAS, FRACTION_BITS, NOT_FINITE, SIGN_BIT
 from graphzip.kernels.hints import pick, rarely
 from graphzip.kernels.primitives import prefetch
@@ -18,20 +19,24 @@ from graphzip.values.indexed.tables import (
     BASE,
     FIRST,
     GROUP_COUNT,
-    NO_GROUP,
+    ROW_COUNT,
     SIGNED,
+    SOUGHT,
+    STREAM_AT,
     Tables,
-    find_group,
     first_row,
+    groups_before,
     predict,
+    row_marks,
     stored_offset,
     tables_of,
 )
 
-#: Where the last query stopped, so that the next can go on from there: the node that waits after a
-#: MISS plus 1, and its degree; the group's first node plus 1, and its last row; the coded rows that
-#: were read last and that come next; and the state and the next bit of the stream.
-_WAITING, _COUNT, _GROUP, _LAST, _DONE, _ROW, _STATE, _AT = PLACE = range(8)
+_BAND_ROWS = 1 << BAND_BITS
+#: Steps are read with the targets of their row, so finding a row takes the earlier lists of its
+#: group. A reader does that once, and keeps a mark for each row that it passes. The mark of a coded
+#: row has, from high to low: its first bit, its tANS state, and the rows left in its group.
+_UNKNOWN, _PREDICTED = 0, -1
 
 
 @kernel
@@ -50,9 +55,12 @@ def _read_row(
     tables: Tables, node: int, targets: Ints, out: Ints, state: int, at: int
 ) -> tuple[int, int]:
     """Decode the steps of a coded row into `out`, of its length. Return the state and next bit."""
+    # A loop of their own lets the predictions wait for memory together.
+    for i in range(len(targets)):
+        out[i] = predict(tables, targets[i])
     misses, last_kind = 0, model.HIT
     for i in range(len(targets)):
-        prediction, is_loop = predict(tables, targets[i]), targets[i] == node
+        prediction, is_loop = out[i], targets[i] == node
         context = model.arc_context(prediction, is_loop, len(targets) - i, misses, last_kind)
         kind, value, _, state, at = read_step(tables.decoder, context, state, at)
         if kind <= model.LAST_COMMON:
@@ -80,65 +88,115 @@ def _predict_row(tables: Tables, targets: Ints, out: Ints) -> None:
 
 
 @inline
-def _start_group(tables: Tables, first: int, at: int) -> tuple[int, int, int]:
-    """Return the last row of a group, and the state and the next bit."""
-    state, at = start_reading(tables.decoder.data, at)
-    _, span, _, state, at = read_step(tables.decoder, model.SPAN, state, at)
-    if (first + span) >> BAND_BITS != first >> BAND_BITS:
+def _mark(rows_left: int, state: int, at: int) -> int:
+    return (at << STATE_BITS | state) << BAND_BITS | rows_left
+
+
+@kernel
+def _start_group(data: Bytes, state: Ints, group: int, first: int) -> tuple[int, int]:
+    """Return the last row of a group, and the mark of its `first`."""
+    decoder, at = tables_of(data, state).decoder, stored_offset(data, state, group)
+    if not (0 <= at < 8 * len(data) and 0 <= first < state[ROW_COUNT]):
+        raise DamagedError("a group of numbers starts outside its segment")
+    tans_state, at = start_reading(decoder.data, at)
+    _, span, _, tans_state, at = read_step(decoder, model.SPAN, tans_state, at)
+    if (first + span) >> BAND_BITS != first >> BAND_BITS or first + span >= state[ROW_COUNT]:
         raise DamagedError("a group of numbers leaves its band of rows")
-    return first + span, state, at
+    return first + span, _mark(span, tans_state, at)
 
 
 @inline
-def _next_row(tables: Tables, row: int, last: int, state: int, at: int) -> tuple[int, int, int]:
-    """Return the coded row after one, or else a row beyond the group; the state; the next bit."""
-    if row >= last:
-        return row + (1 << BAND_BITS), state, at
-    _, skip, _, state, at = read_step(tables.decoder, model.SKIP, state, at)
-    return row + 1 + skip, state, at
-
-
-@inline
-def _read_next_row(tables: Tables, place: Ints, targets: Ints, out: Ints) -> None:
-    row, node = place[_ROW], tables.state[FIRST] + place[_ROW]
-    state, at = _read_row(tables, node, targets, out[: len(targets)], place[_STATE], place[_AT])
-    place[_ROW], place[_STATE], place[_AT] = _next_row(tables, row, place[_LAST], state, at)
-    place[_DONE] = row
-
-
-@inline
-def read_values(
-    view: View, data: Bytes, state: Ints, place: Ints, out: Ints, node: int
+def _read_marked_row(
+    tables: Tables, row: int, mark: int, targets: Ints, out: Ints
 ) -> tuple[int, int]:
-    """Do as `find_list`, and put the codes of the list's numbers at the start of `out`.
+    """Decode a coded row into `out`. Return its group's next coded row and mark, or 0 and 0."""
+    rows_left, state = mark & (_BAND_ROWS - 1), mark >> BAND_BITS & (STATES - 1)
+    node, at = tables.state[FIRST] + row, mark >> (BAND_BITS + STATE_BITS)
+    state, at = _read_row(tables, node, targets, out[: len(targets)], state, at)
+    if not rows_left:
+        return 0, 0
+    _, skip, _, state, at = read_step(tables.decoder, model.SKIP, state, at)
+    if skip >= rows_left:
+        raise DamagedError("a row of numbers is outside its group")
+    return row + 1 + skip, _mark(rows_left - 1 - skip, state, at)
 
-    Steps are read with the targets of their row, so this also reads the earlier lists of the group.
-    The node's own list waits at the end of `view.work`, which must have that much spare room.
-    """
-    tables, row = tables_of(data, state), node - state[FIRST]
-    first, at = find_group(data, state, row)
-    prefetch(tables.decoder.data, at >> 3)
-    if place[_WAITING] != node + 1:
-        start, count = find_stored_list(view, node)
-        if count <= 0:
-            return start, count
-        copy_span(view.work[len(view.work) - count :], view.work[start : start + count])
-        place[_WAITING], place[_COUNT] = node + 1, count
-    start, group_id = len(view.work) - place[_COUNT], state[FIRST] + first + 1
-    if first != NO_GROUP and (place[_GROUP] != group_id or place[_DONE] >= row):
-        place[_LAST], place[_STATE], place[_AT] = _start_group(tables, first, at)
-        place[_GROUP], place[_DONE], place[_ROW] = group_id, -1, first
-    while first != NO_GROUP and place[_ROW] < row <= place[_LAST]:
-        earlier, count = find_stored_list(view, state[FIRST] + place[_ROW])
-        if count == MISS:
+
+@inline
+def _mark_predicted(marks: Ints, start: int, stop: int) -> None:
+    for row in range(start, stop):
+        marks[row] = _PREDICTED
+
+
+@kernel
+def _mark_band(data: Bytes, state: Ints, start: int) -> None:
+    """Mark the rows of the band from `start` on that begin a group, or are in none."""
+    rarely()
+    marks, done = row_marks(state), start
+    for group in range(groups_before(data, state, start), state[GROUP_COUNT]):
+        first = first_row(data, state, group)
+        if first >= start + _BAND_ROWS:
+            break
+        last, mark = _start_group(data, state, group, first)
+        if first < done:
+            raise DamagedError("the rows of its numbers are out of order")
+        _mark_predicted(marks, done, first)
+        marks[first], done = mark, last + 1
+    _mark_predicted(marks, done, min(start + _BAND_ROWS, len(marks)))
+
+
+@kernel
+def _read_row_and_mark_next(data: Bytes, state: Ints, row: int, targets: Ints, out: Ints) -> None:
+    tables, marks = tables_of(data, state), row_marks(state)
+    next_row, mark = _read_marked_row(tables, row, marks[row], targets, out)
+    if mark and marks[next_row] == _UNKNOWN:
+        _mark_predicted(marks, row + 1, next_row)
+        marks[next_row] = mark
+
+
+@kernel
+def _find_mark(view: View, data: Bytes, state: Ints, scratch: Ints, wanted: int) -> int:
+    """Read a row's group up to the row, and return its mark, or _UNKNOWN after a MISS."""
+    rarely()
+    marks, row = row_marks(state), wanted
+    if marks[row & -_BAND_ROWS] == _UNKNOWN:
+        _mark_band(data, state, row & -_BAND_ROWS)
+    while marks[row] == _UNKNOWN:
+        row -= 1
+    while marks[wanted] == _UNKNOWN:
+        if marks[row] > 0:
+            start, count = find_stored_list(view, state[FIRST] + row)
+            if count == MISS:
+                return _UNKNOWN
+            _read_row_and_mark_next(data, state, row, view.work[start : start + count], scratch)
+        elif row == wanted:
+            raise DamagedError("the groups of its numbers do not decode")
+        row += 1
+    return marks[wanted]
+
+
+@inline
+def read_values(view: View, data: Bytes, state: Ints, out: Ints, node: int) -> tuple[int, int]:
+    """Do as `find_list`, and put the codes of the list's numbers at the start of `out`."""
+    row = node - state[FIRST]
+    mark = row_marks(state)[row] if state[GROUP_COUNT] else _PREDICTED
+    if mark == _UNKNOWN:
+        # An empty list needs no mark. Ask only once, or a codec that fetches the node's list would
+        # drop the earlier one that it has just fetched.
+        if state[SOUGHT] != row + 1:
+            start, count = find_stored_list(view, node)
+            if count <= 0:
+                return start, count
+        state[SOUGHT] = row + 1
+        mark = _find_mark(view, data, state, out, row)
+        if mark == _UNKNOWN:
             return 0, MISS
-        _read_next_row(tables, place, view.work[earlier : earlier + count], out)
-    if first != NO_GROUP and place[_ROW] == row:
-        _read_next_row(tables, place, view.work[start:], out)
-    else:
-        _predict_row(tables, view.work[start:], out)
-    place[_WAITING] = 0
-    return start, place[_COUNT]
+    prefetch(data, state[STREAM_AT] + (mark >> (BAND_BITS + STATE_BITS) >> 3))
+    start, count = find_stored_list(view, node)
+    if count > 0 and mark == _PREDICTED:
+        _predict_row(tables_of(data, state), view.work[start : start + count], out)
+    elif count > 0:
+        _read_row_and_mark_next(data, state, row, view.work[start : start + count], out)
+    return start, count
 
 
 @kernel
@@ -147,13 +205,12 @@ def read_all(data: Bytes, state: Ints, indptr: Ints, indices: Ints, out: Ints) -
     tables, done = tables_of(data, state), 0
     for group in range(state[GROUP_COUNT]):
         row = first_row(data, state, group)
-        last, tans_state, at = _start_group(tables, row, stored_offset(data, state, group))
+        _, mark = _start_group(data, state, group, row)
         if row < done:
             raise DamagedError("the rows of its numbers are out of order")
-        while row <= last:
+        while mark:
             start, stop = indptr[row], indptr[row + 1]
             _predict_row(tables, indices[indptr[done] : start], out[indptr[done] :])
-            node, done = state[FIRST] + row, row + 1
-            ends = _read_row(tables, node, indices[start:stop], out[start:stop], tans_state, at)
-            row, tans_state, at = _next_row(tables, row, last, *ends)
+            done = row + 1
+            row, mark = _read_marked_row(tables, row, mark, indices[start:stop], out[start:stop])
     _predict_row(tables, indices[indptr[done] :], out[indptr[done] :])

@@ -23,6 +23,9 @@ _LEAST_USES, _LEAST_SHARE = 8, 2048
 _LEAST_GAIN, _LEAST_MISSES = 5, 15
 #: In the second case, its hits must also be this many standard deviations from the usual number.
 _LEAST_DEVIATIONS = 3
+#: Looking up entries slows every query, and some targets earn one by chance. So a segment has none
+#: unless they avoid or foresee this share of its misses, in per cent.
+_LEAST_EFFECT = 2
 #: The shares of hits, in per cent, from which an entry has confidence 2 and 3.
 _CONFIDENT_FROM = (70, 93)
 
@@ -86,6 +89,8 @@ def _predict_targets(tallies: _Tallies) -> IntArray:
     surplus = 100 * tallies.plain_hits - usual * tallies.arcs
     unusual = surplus**2 > _LEAST_DEVIATIONS**2 * tallies.arcs * max(usual * (100 - usual), 1)
     has_entry = changed | (unusual & (tallies.arcs - hits >= _LEAST_MISSES))
+    effect = np.where(changed, 100 * (hits - tallies.plain_hits), abs(surplus))[has_entry].sum()
+    has_entry &= effect >= _LEAST_EFFECT * (tallies.arcs - tallies.plain_hits).sum()
     predictions: IntArray = (tallies.majority * changed << CONFIDENCE_BITS | confidence) * has_entry
     return predictions
 

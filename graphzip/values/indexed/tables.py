@@ -9,17 +9,19 @@ from graphzip.bits import elias_fano
 from graphzip.bits.codes import read_bits, read_wide
 from graphzip.bits.tans.read_tables import Decoder, decoder_in, decoder_size
 from graphzip.errors import DamagedError
-from graphzip.kernels import Bytes, Ints, bit_length, inline, kernel, new_ints, popcount, unchecked
+from graphzip.kernels import Bytes, Ints, inline, kernel, new_ints, unchecked
 from graphzip.kernels.hints import rarely
 from graphzip.values.indexed.layout import PREDICTION_BITS, read_head
-from graphzip.values.indexed.model import BAND_BITS, CONFIDENCE_BITS, CONTEXTS
+from graphzip.values.indexed.model import CONFIDENCE_BITS, CONTEXTS
 
 #: The fields at the start of a state. The first two belong to `values.segment`. Those named _AT are
-#: bits of the data, but STREAM_AT is a byte. The last five are where the state's own parts start.
+#: bits of the data, but STREAM_AT is a byte. The last four are where the state's own parts start.
+#: SOUGHT is 1 more than the last row whose mark a query looked for.
 (
     METHOD,
     PLACES,
     FIRST,
+    ROW_COUNT,
     BASE,
     SIGNED,
     COMMON_COUNT,
@@ -29,6 +31,7 @@ from graphzip.values.indexed.model import BAND_BITS, CONFIDENCE_BITS, CONTEXTS
     SHIFT,
     PREDICTION_WIDTH,
     GROUP_COUNT,
+    SOUGHT,
     COMMON_AT,
     BUCKETS_AT,
     ENTRIES_AT,
@@ -38,14 +41,11 @@ from graphzip.values.indexed.model import BAND_BITS, CONFIDENCE_BITS, CONTEXTS
     DECODER,
     COMMON,
     CACHE,
-    BANDS,
-    OFFSETS,
-) = _FIELDS = range(23)
+    MARKS,
+) = _FIELDS = range(24)
 #: The decoder is fastest when it starts at a cache line.
 _INTS_PER_LINE = 8
 _MOST_CACHED_TARGETS = 1 << 16
-_BAND_ROWS = 1 << BAND_BITS
-NO_GROUP = -1
 
 
 class Tables(NamedTuple):
@@ -66,13 +66,12 @@ def open_state(data: Bytes, first: int, rows: int, arcs: int) -> Ints:
         decoder_size(data[starts[-1] :], CONTEXTS) if head.group_count else 0,
         head.common_count,
         min(1 << arcs.bit_length(), _MOST_CACHED_TARGETS) if head.entry_count else 0,
-        (rows >> BAND_BITS) + 1,
-        head.group_count,
+        rows if head.group_count else 0,
     )
     *parts, end = accumulate(sizes, initial=-(-len(_FIELDS) // _INTS_PER_LINE) * _INTS_PER_LINE)
     state = new_ints(end)
     state[FIRST], state[BASE], state[GROUP_COUNT] = first, head.base, head.group_count
-    state[SIGNED] = head.signed
+    state[ROW_COUNT], state[SIGNED] = rows, head.signed
     state[COMMON_COUNT], state[COMMON_WIDTH] = head.common_count, head.common_width
     state[BUCKET_COUNT], state[BUCKET_WIDTH] = head.bucket_count, head.entry_count.bit_length()
     state[SHIFT], state[PREDICTION_WIDTH] = head.shift, head.prediction_width
@@ -96,7 +95,7 @@ def tables_of(data: Bytes, state: Ints) -> Tables:
         state=state,
         decoder=decoder_in(room, data[state[STREAM_AT] :], contexts),
         common=state[state[COMMON] : state[CACHE]],
-        cache=state[state[CACHE] : state[BANDS]],
+        cache=state[state[CACHE] : state[MARKS]],
     )
 
 
@@ -140,7 +139,7 @@ def _sequence(data: Bytes, state: Ints, field: int) -> elias_fano.EliasFano:
     return elias_fano.locate(data, state[field], state[GROUP_COUNT])
 
 
-@inline
+@kernel
 def first_row(data: Bytes, state: Ints, group: int) -> int:
     """Return the row with which a group starts."""
     return elias_fano.value_at(data, _sequence(data, state, ROWS_AT), group)
@@ -152,38 +151,18 @@ def stored_offset(data: Bytes, state: Ints, group: int) -> int:
     return elias_fano.value_at(data, _sequence(data, state, OFFSETS_AT), group)
 
 
-@kernel
-def _read_band(data: Bytes, state: Ints, band: int) -> int:
-    """Return the number of groups before a band plus 1, then a bit for each row that starts one."""
-    rarely()
-    low, high = 0, state[GROUP_COUNT]
+@inline
+def groups_before(data: Bytes, state: Ints, row: int) -> int:
+    """Return the number of groups that start before a row."""
+    low, high, rows = 0, state[GROUP_COUNT], _sequence(data, state, ROWS_AT)
     while low < high:
         middle = (low + high) >> 1
-        before = first_row(data, state, middle) >> BAND_BITS < band
+        before = elias_fano.value_at(data, rows, middle) < row
         low, high = (middle + 1, high) if before else (low, middle)
-    starts = 0
-    for group in range(low, min(low + _BAND_ROWS, state[GROUP_COUNT])):
-        row = first_row(data, state, group)
-        if row >> BAND_BITS != band:
-            break
-        starts |= 1 << (row & (_BAND_ROWS - 1))
-    return (low + 1) << _BAND_ROWS | starts
+    return low
 
 
 @inline
-def find_group(data: Bytes, state: Ints, row: int) -> tuple[int, int]:
-    """Return the first row and bit of the last group that starts in a row's band and not after it.
-
-    The row is NO_GROUP if there is none.
-    """
-    slot = state[BANDS] + (row >> BAND_BITS)
-    if not state[slot]:
-        state[slot] = _read_band(data, state, row >> BAND_BITS)
-    starts = state[slot] & ((2 << (row & (_BAND_ROWS - 1))) - 1)
-    if not starts:
-        return NO_GROUP, 0
-    group = (state[slot] >> _BAND_ROWS) - 1 + popcount(starts) - 1
-    offsets = state[state[OFFSETS] :]
-    if not offsets[group]:
-        offsets[group] = stored_offset(data, state, group)
-    return (row & -_BAND_ROWS) + bit_length(starts) - 1, offsets[group]
+def row_marks(state: Ints) -> Ints:
+    """Return the span in which `decode` notes where each row is. It is empty with no groups."""
+    return state[state[MARKS] :]
