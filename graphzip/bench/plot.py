@@ -11,7 +11,7 @@ from itertools import product
 from typing import Any
 
 from graphzip.bench.results import Record, by_graph
-from graphzip.bench.table import duration
+from graphzip.bench.table import duration, graph_title
 from graphzip.errors import OptionError
 from graphzip.extras import require
 
@@ -129,8 +129,7 @@ def draw(records: Sequence[Record], kind: str, clean: Callable[[str], str]) -> b
         canvas(figure)
         panels = figure.subplots(len(graphs), squeeze=False)[:, 0]
         for axes, group in zip(panels, graphs, strict=True):
-            title = "{graph}: {nodes:,} nodes, {arcs:,} arcs".format_map(group[0])
-            axes.set_title(clean(title), loc="left")
+            axes.set_title(clean(graph_title(group[0])), loc="left")
             _draw_panel(axes, group, clean)
             if axes.get_legend_handles_labels()[0]:
                 place = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.12)}

@@ -11,6 +11,7 @@ from rich.text import Text
 
 from graphzip.bench.machine import describe_machine
 from graphzip.bench.results import NAME_TIMES, NANOSECONDS, TIMES, Record
+from graphzip.pipeline.resources.report import counted
 
 WIDTH = 80
 
@@ -29,6 +30,12 @@ def duration(seconds: float) -> str:
     size, unit = next((each for each in _UNITS if seconds < 999.5 * each[0]), _UNITS[-1])
     value = seconds / size
     return f"{value:.{1 if value < 9.95 else 0}f}{unit}"
+
+
+def graph_title(record: Record) -> str:
+    """Return the name and the size of a record's graph."""
+    nodes, arcs = counted(record["nodes"], "node"), counted(record["arcs"], "arc")
+    return f"{record['graph']}: {nodes}, {arcs}"
 
 
 def _bits(value: float | None) -> str:
@@ -93,7 +100,7 @@ def print_table(records: Sequence[Record], clean: Callable[[str], str]) -> None:
     def plain(text: str) -> str:
         return clean(text).encode(console.encoding, "backslashreplace").decode(console.encoding)
 
-    title = "{graph}: {nodes:,} nodes, {arcs:,} arcs".format_map(records[0])
+    title = graph_title(records[0])
     with console.capture() as page:
         console.print(Text(plain(title), "bold"), "", _table(records, plain), "", sep="\n")
         if "names" in records[0]:
