@@ -24,6 +24,8 @@ from graphzip.pipeline.arcsort import external
 from graphzip.storage.file import GraphFile
 from graphzip.storage.ranked import Ranked
 from graphzip.testing.graphs import columns, crawl
+from graphzip.values.indexed import decode
+from graphzip.values.indexed.plan import make_plan
 from graphzip.values.spelling import spell
 from tests.support import bits_per_link, decompressed, environment, run
 
@@ -285,3 +287,24 @@ def test_mix_pays_once_for_the_weight_of_a_pair(here):
         graphzip.compress(arcs, name, codec="mix", symmetrize=name == "twice")
     once, twice = (graphzip.open(name).stat()["sections"]["weights"] for name in ("once", "twice"))
     assert twice < 1.05 * once
+
+
+def test_reader_decodes_the_earlier_lists_of_a_group_only_once(here, monkeypatch):
+    graphzip.compress((SOURCES, TARGETS, KINDS["counts"]), "g", codec="bv", nodes=600)
+    file, asked, find = GraphFile.open("g"), [], decode.find_stored_list
+    reader = Ranked(file, file.successors).value_reader(interpreted)
+    monkeypatch.setattr(decode, "find_stored_list", lambda *a: asked.append(a[1]) or find(*a))
+    nodes = list(range(63, 31, -1))
+    first = [reader.valued_list(node)[1].tolist() for node in nodes]
+    assert asked != sorted(asked, reverse=True)
+    for node, weights in zip(nodes, first, strict=True):
+        asked.clear()
+        assert reader.valued_list(node)[1].tolist() == weights
+        assert asked == [node]
+
+
+def test_targets_get_entries_only_where_they_predict_something():
+    targets = np.arange(200_000) % 2000
+    unrelated = np.random.default_rng(0).geometric(0.55, len(targets))
+    assert len(make_plan(targets, unrelated).entry_targets) == 0
+    assert len(make_plan(targets, np.where(targets < 100, 3, unrelated)).entry_targets) >= 100

@@ -165,4 +165,5 @@ def groups_before(data: Bytes, state: Ints, row: int) -> int:
 @inline
 def row_marks(state: Ints) -> Ints:
     """Return the span in which `decode` notes where each row is. It is empty with no groups."""
-    return state[state[MARKS] :]
+    marks: Ints = state[state[MARKS] :]
+    return marks
