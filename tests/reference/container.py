@@ -12,6 +12,7 @@ from .bits import Bits, signed, varint
 
 MAGIC = b"\x89GRZ\r\n\x1a\n"
 KINDS = {b"HEAD", b"IDS_", b"DICT", b"NAME", b"NMAP", b"ORDR", b"SUCC", b"PRED", b"META"}
+KINDS |= {b"SVAL", b"PVAL", b"BARE"}
 PAGE = 16384
 PADDING = bytes(8)
 
@@ -180,11 +181,25 @@ def read_lists(blocks: list[Block], meta: dict, decoders: Decoders) -> Lists:
         assert first == len(lists) and payload.endswith(PADDING)
         parts = payload[32 : 32 + size], payload[32 + size : -8]
         decode = decoders[meta["codec"], meta["codec_version"]]
-        lists += decode(Segment(range(first, stop), arcs, *parts, meta["params"]))
+        segment = Segment(range(first, stop), arcs, *parts, meta["params"])
+        lists += decode(segment) if arcs or any(parts) else [[] for _ in segment.nodes]
         degrees = [len(each) for each in lists[first:]]
         assert (len(lists), sum(degrees), max(degrees)) == (stop, arcs, largest)
     assert all(each == sorted(set(each)) for each in lists)
     return lists
+
+
+def read_weights(file: bytes, kind: bytes, lists: Lists, decode: Callable) -> list[int | float]:
+    """Return the weights in SVAL or PVAL, arc by arc, given the stored lists that they go with."""
+    sections, weights, first = read_sections(file), [], 0
+    meta, blocks = json.loads(sections[b"META"][0].payload), dict(sections[kind])
+    for stop, _ in sections[{b"SVAL": b"SUCC", b"PVAL": b"PRED"}[kind]]:
+        if any(lists[first:stop]):
+            rows = decode(blocks.pop(stop), first, lists[first:stop], meta["weights"])
+            weights += [weight for row in rows for weight in row]
+        first = stop
+    assert not blocks
+    return weights
 
 
 def read_graph(file: bytes, decoders: Decoders) -> Graph:
