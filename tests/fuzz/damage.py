@@ -57,7 +57,7 @@ def _check_salvage(path, lines):
         spans = re.findall(r"(\d+)(?:-(\d+))?", " ".join(reporter.notes))
         lost = {node for low, high in spans for node in range(int(low), int(high or low) + 1)}
         for line in set(lines) - set(found):
-            assert lost & set(map(int, line.split())), (line, message)
+            assert lost & set(map(int, line.split()[:2])), (line, message)
 
 
 def try_damage(folder, codec, trials, random):

@@ -14,7 +14,9 @@ from graphzip.formats.writers import OUTPUT_FORMATS
 from graphzip.storage import schema
 from graphzip.storage.file import GraphFile
 from graphzip.testing.graphs import columns, crawl
-from tests.fuzz.sample import COUNT, questions, replace_file, write_sample
+from graphzip.values.segment import HEAD as VALUES_HEAD
+from tests.fuzz.sample import COUNT, questions, replace_file, weight_questions, write_sample
+from tests.golden import weighted
 from tests.golden.__main__ import FOLDER
 from tests.golden.graphs import SAMPLES
 
@@ -98,11 +100,12 @@ def _malform(sections, kinds, random):
         blocks[at] = key, json.dumps(about).encode()
     else:
         spared = schema.SEGMENT.size if kind == schema.SUCCESSORS and how > 0.15 else 0
+        spared = VALUES_HEAD.size if kind in schema.VALUES.values() and how > 0.15 else spared
         blocks[at] = key, payload[:spared] + mutate(payload[spared:], random)
     return sealed(sections)
 
 
-def _try_file(path, kinds, trials, random):
+def _try_file(path, kinds, trials, random, questions=questions):
     sections, bad = read_sections(path), path.with_name("bad.grz")
     for _ in range(trials):
         replace_file(bad, _malform(sections, kinds, random))
@@ -139,6 +142,14 @@ def try_container(folder, trials, random):
     write_sample(folder / "g.grz", "bv")
     kinds = [*read_sections(folder / "g.grz"), schema.META, layout.DIRECTORY]
     _try_file(folder / "g.grz", kinds, trials, random)
+
+
+def try_weights(folder, trials, random):
+    """Malform the weights of each method and kind of number."""
+    for name in weighted.FILES:
+        replace_file(folder / "g.grz", (FOLDER / name).read_bytes())
+        share, kinds = -(-trials // len(weighted.FILES)), list(schema.VALUES.values())
+        _try_file(folder / "g.grz", kinds, share, random, weight_questions)
 
 
 def _ask_names(path, names):

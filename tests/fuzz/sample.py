@@ -16,13 +16,16 @@ COUNT = 300
 
 
 def write_sample(path, codec, params=None, lists=None):
-    """Write sparse ids, names out of id order, an ordering, predecessors and several segments."""
+    """Write sparse ids, unsorted names, weights, an ordering, predecessors and several segments."""
     ids, names = 5 * np.arange(COUNT) + 2, path.with_suffix(".names")
     names.write_text("".join(f"{i}\thttp://h{i * 7 % 11}.example/{i}\n" for i in ids))
     sources, targets = columns(lists or crawl(COUNT))
     options = {"names": names, "order": "bfs", "predecessors": True, "force": True}
+    weights = np.where(sources % 5, 1 + targets % 3 / 4, 1 / (1 + sources + targets % 2))
     with mock.patch.object(find_codec(codec), "segment_weight", 700):
-        graphzip.compress((ids[sources], ids[targets]), path, codec=codec, params=params, **options)
+        graphzip.compress(
+            (ids[sources], ids[targets], weights), path, codec=codec, params=params, **options
+        )
 
 
 def _decompress(path, **options):
@@ -47,6 +50,31 @@ def _one_off(path, rank):
     )
 
 
+def _one_off_weights(path, rank):
+    file = GraphFile.open(path)
+    if rank >= file.nodes:
+        return None
+    tables = filter(None, [file.successors, file.predecessors])
+    return [Ranked(file, each).weighted_list(rank, interpreted) for each in tables]
+
+
+def _many_weights(path, backward):
+    file = GraphFile.open(path)
+    ranks = np.arange(min(file.nodes, COUNT))[::-1].copy()
+    segments = (backward and file.predecessors) or file.successors
+    return _plain(Ranked(file, segments).weighted_lists(ranks))
+
+
+def weight_questions(rank):
+    """Return the functions of a path that read weights, whatever its ids are."""
+    return {
+        "decompress --ids": lambda path: _decompress(path, ids=True),
+        "one-off --weights": lambda path: _one_off_weights(path, rank),
+        "successors --weights": lambda path: _many_weights(path, backward=False),
+        "predecessors --weights": lambda path: _many_weights(path, backward=True),
+    }
+
+
 def _plain(answer):
     if isinstance(answer, tuple):
         return [_plain(each) for each in answer]
@@ -69,7 +97,8 @@ def questions(rank):
     }
     return {
         "decompress": _decompress,
-        "decompress --ids": lambda path: _decompress(path, ids=True),
+        "decompress --no-weights": lambda path: _decompress(path, weights=False),
+        **weight_questions(rank),
         "one-off": lambda path: _one_off(path, rank),
         **{
             name: lambda path, query=query: _plain(query(graphzip.open(path)))
