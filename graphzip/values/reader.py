@@ -57,7 +57,10 @@ def find_values(view: View, node: int) -> tuple[int, int]:
 
 
 class ValueReader(Reader):
-    """A reader whose lists come with their numbers, as 64-bit words."""
+    """A reader whose lists come with their numbers, as 64-bit words.
+
+    The end of `view.work` has spare room for one list, in which a subclass may put an edited copy.
+    """
 
     pins_per_segment, own_pins = 2, _OWN_PINS
 
@@ -65,12 +68,14 @@ class ValueReader(Reader):
         super().__init__(codec, segments, run, Kernels(codec.kernels().read_list))
         self._blocks, self._values = segments, new_ints(0)
         self._pins[2 * len(self.view.ends)] = self._values
+        self._codec_work = 0
         self.view = self.view._replace(read_through=routine(find_values, run))
 
     def _open_more(self, number: int, stored: Stored, work: int) -> int:
         if stored.longest > len(self._values):
             self._pins[2 * len(self.view.ends)] = self._values = new_ints(stored.longest)
-        super()._open_more(number, stored, work)
+        self._codec_work = max(self._codec_work, work)
+        super()._open_more(number, stored, self._codec_work + len(self._values))
         if not stored.arcs:
             return 0
         block = self._blocks.values_block(number)
