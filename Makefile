@@ -22,6 +22,7 @@ fuzz: $(READY)
 	$(BIN)/python -m tests.fuzz codec --trials 2000
 	$(BIN)/python -m tests.fuzz container --trials 10000
 	$(BIN)/python -m tests.fuzz names --trials 10000
+	$(BIN)/python -m tests.fuzz weights --trials 10000
 	$(BIN)/python -m tests.fuzz readers --trials 10000
 	$(BIN)/python -m tests.fuzz archives --trials 5000
 

@@ -19,7 +19,7 @@ def _surveyor(settings: dict[str, Any]) -> Surveyor:
     from graphzip.cli.running import TerminalReporter
     from graphzip.formats.events import ReadOptions
 
-    read = ReadOptions(**{key: settings[key] for key in (*options.READING, "tmp_dir")})
+    read = ReadOptions(**{key: settings[key] for key in (*options.READING, "weights", "tmp_dir")})
     return Surveyor(read, settings["threads"], settings["memory"], TerminalReporter())
 
 
@@ -45,7 +45,7 @@ def _examine(
             if settings["at"] is not None:
                 raise GraphzipError(f"{path} is not a series, so --at does not apply")
             return found_in_text
-    if any(settings[key] is not None for key in options.READING):
+    if any(settings[key] is not None for key in (*options.READING, "weights")):
         messages.note(f"{file.name} is a .grz, so the options for reading an input are ignored")
     scan = full or (portrait and not (file.about.snapshots and settings["at"] is None))
     file = graph_at(file, settings["at"])
@@ -96,6 +96,7 @@ def _print(name: str, facts: dict[str, Any], as_json: bool) -> None:
 @click.option("--full", is_flag=True, help="Scan the graph for degrees, gaps and locality.")
 @click.option("--plot", metavar="FILE", help="Draw the graph, or a series' changes: png, svg, pdf.")
 @options.at
+@click.option("--weights", is_flag=True, default=None, help="Read the weights of an input too.")
 @options.as_json
 @options.reading
 @options.resources

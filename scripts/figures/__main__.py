@@ -10,6 +10,7 @@ import codec_figures
 import process_figures
 import size_figures
 import snapshot_figures
+import weight_figures
 from measuring import Workspace
 
 GROUPS = {
@@ -20,6 +21,7 @@ GROUPS = {
     "startup": process_figures.startup,
     "compress": process_figures.compress,
     "names": process_figures.names,
+    "weights": weight_figures.weights,
     "orders": process_figures.orders,
     "pairs": snapshot_figures.pairs,
     "year": snapshot_figures.year,

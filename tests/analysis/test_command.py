@@ -175,3 +175,10 @@ def test_faults_of_the_plot_come_before_the_graph_is_read(here, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
     assert "graphzip[plot]" in run("stat", "gone.tsv", "--plot", "g.png").err
     assert names_in(here) == []
+
+
+def test_stat_takes_the_flag_for_weights_that_its_note_names():
+    lines = b"1 2 3\n1 2 4\n2 1 0.5\n"
+    assert "--weights keeps" in run("stat", "-", stdin=lines).err
+    facts = json.loads(run("stat", "-", "--weights", "--full", "--json", stdin=lines).out)
+    assert [facts[f"{key}_weight"] for key in ("min", "max", "total")] == [0.5, 7, 7.5]

@@ -17,7 +17,9 @@ ROUND, ROUND_SECONDS = 200, 300
 
 
 @click.command(help=__doc__)
-@click.argument("kind", type=click.Choice(["damage", "codec", "container", "names", "readers"]))
+@click.argument(
+    "kind", type=click.Choice(["damage", "codec", "container", "names", "weights", "readers"])
+)
 @click.option("--codec", "codecs", multiple=True, help="A codec to try.  [default: all]")
 @click.option("--trials", default=1200, show_default=True, help="Trials, for each codec.")
 @click.option("--seed", default=0, show_default=True)

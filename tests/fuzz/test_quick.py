@@ -16,6 +16,7 @@ from tests.support import ROOT
         ("codec", 60, len(BUILT_IN)),
         ("container", 200, 1),
         ("names", 100, 1),
+        ("weights", 200, 1),
         ("readers", 300, 1),
     ],
 )

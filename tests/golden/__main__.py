@@ -12,6 +12,7 @@ from graphzip.codecs.registry import BUILT_IN
 from graphzip.container.layout import FIRST_FORMAT
 from graphzip.nodes.dictionary.methods import METHODS
 from graphzip.testing.graphs import columns, edge_text
+from tests.golden import weighted
 from tests.golden.graphs import SAMPLES
 
 FOLDER = Path(__file__).parent / "files"
@@ -44,6 +45,8 @@ def wanted_files():
     for method, codec in zip(METHODS.values(), ["ans", "mix"], strict=True):
         for sample in ("site", "odd", "binary"):
             yield f"{sample}.{method.name}{method.version}.grz", {"codec": codec}
+    for name, codec in weighted.FILES.items():
+        yield name, {"codec": codec, "predecessors": True}
     yield "hollow.bare.grz", {"codec": "bv", "predecessors": True}
     yield "small.source.grz", {"codec": "bv", "update": True}
 
@@ -55,6 +58,10 @@ def _write(path, options):
         small_blocks = {key: each._replace(text_bytes=12_000) for key, each in METHODS.items()}
         with mock.patch.dict(METHODS, small_blocks):
             graphzip.compress(tuple([names[i] for i in ends] for ends in arcs), path, **options)
+    elif path.name in weighted.FILES:
+        weights = list(weighted.weights_of(path.name, lists).values())
+        with mock.patch.object(kind, "segment_weight", len(weights)):  # two segments
+            graphzip.compress((*arcs, weights), path, nodes=len(lists), **options)
     elif "update" in options:
         with tempfile.NamedTemporaryFile() as file, mock.patch("os.setxattr", side_effect=OSError):
             Path(file.name).write_bytes(edge_text(lists))

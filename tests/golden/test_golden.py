@@ -25,7 +25,7 @@ def test_golden_file_gives_its_graph(name):
     path, (lists, names) = FOLDER / name, SAMPLES[name.split(".")[0]]
     assert hashlib.sha256(path.read_bytes()).hexdigest() == DIGESTS[name]
     graphzip.verify(path)
-    assert decompressed(path, ids=True) == edge_text(lists)
+    assert decompressed(path, ids=True, weights=False) == edge_text(lists)
     backlinks = {node: [] for node in lists}
     for source, targets in lists.items():
         for target in targets:

@@ -35,12 +35,12 @@ def read_table(bits: Bits) -> dict[int, State]:
     return table
 
 
-def read_tables(bits: Bits) -> list[dict[int, State]]:
+def read_tables(bits: Bits, contexts: int = CONTEXTS) -> list[dict[int, State]]:
     """Return the table of each context."""
     count, width = bits.field(6) + 1, bits.field(5)
     positions = [bits.field(width) for _ in range(count)]
     numbers, tables = [], []
-    while len(numbers) < CONTEXTS:
+    while len(numbers) < contexts:
         number = bits.field(length(count - 1))
         numbers += [number] * (bits.gamma() + 1)
     for position in positions:

@@ -126,7 +126,9 @@ def test_ans_tables_for_the_widest_gaps_are_found():
     assert round_trip("ans", 0, lists) == lists
 
 
-@pytest.mark.parametrize("module", ["bits", "container", "ans", "mix", "lookup", "archive"])
+@pytest.mark.parametrize(
+    "module", ["bits", "container", "ans", "mix", "lookup", "archive", "weights"]
+)
 def test_decoder_imports_only_itself_and_the_standard_library(module):
     nodes = list(ast.walk(ast.parse(Path(__file__).with_name(f"{module}.py").read_text())))
     names = {alias.name for each in nodes if isinstance(each, ast.Import) for alias in each.names}
