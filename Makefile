@@ -23,6 +23,7 @@ fuzz: $(READY)
 	$(BIN)/python -m tests.fuzz container --trials 10000
 	$(BIN)/python -m tests.fuzz names --trials 10000
 	$(BIN)/python -m tests.fuzz weights --trials 10000
+	$(BIN)/python -m tests.fuzz series --trials 3000
 	$(BIN)/python -m tests.fuzz readers --trials 10000
 	$(BIN)/python -m tests.fuzz archives --trials 5000
 

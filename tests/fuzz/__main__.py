@@ -1,6 +1,7 @@
 """Run seeded trials of one kind, with every index checked and under caps on memory and time."""
 
 import faulthandler
+import importlib
 import logging
 import os
 import resource
@@ -14,12 +15,16 @@ import click
 ADDRESS_SPACE = 4 << 30
 #: Trials run in rounds, each of which must end in this time, compilation included.
 ROUND, ROUND_SECONDS = 200, 300
+#: Each kind of trial, and the module with its function `try_KIND`.
+KINDS = {
+    "damage": "damage",
+    **dict.fromkeys(["codec", "container", "names", "weights", "readers"], "malformed"),
+    "series": "series",
+}
 
 
 @click.command(help=__doc__)
-@click.argument(
-    "kind", type=click.Choice(["damage", "codec", "container", "names", "weights", "readers"])
-)
+@click.argument("kind", type=click.Choice(list(KINDS)))
 @click.option("--codec", "codecs", multiple=True, help="A codec to try.  [default: all]")
 @click.option("--trials", default=1200, show_default=True, help="Trials, for each codec.")
 @click.option("--seed", default=0, show_default=True)
@@ -29,9 +34,8 @@ def main(kind, codecs, trials, seed):
     logging.disable()
     faulthandler.enable()
     from graphzip.codecs.registry import BUILT_IN
-    from tests.fuzz import damage, malformed
 
-    attempt = damage.try_damage if kind == "damage" else getattr(malformed, f"try_{kind}")
+    attempt = getattr(importlib.import_module(f"tests.fuzz.{KINDS[kind]}"), f"try_{kind}")
     subjects = [[each] for each in codecs or BUILT_IN] if kind in ("damage", "codec") else [[]]
     for subject in subjects:
         for done in range(0, trials, ROUND):

@@ -17,6 +17,7 @@ from tests.support import ROOT
         ("container", 200, 1),
         ("names", 100, 1),
         ("weights", 200, 1),
+        ("series", 100, 1),
         ("readers", 300, 1),
     ],
 )

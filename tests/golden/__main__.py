@@ -12,7 +12,7 @@ from graphzip.codecs.registry import BUILT_IN
 from graphzip.container.layout import FIRST_FORMAT
 from graphzip.nodes.dictionary.methods import METHODS
 from graphzip.testing.graphs import columns, edge_text
-from tests.golden import weighted
+from tests.golden import series, weighted
 from tests.golden.graphs import SAMPLES
 
 FOLDER = Path(__file__).parent / "files"
@@ -47,11 +47,15 @@ def wanted_files():
             yield f"{sample}.{method.name}{method.version}.grz", {"codec": codec}
     for name, codec in weighted.FILES.items():
         yield name, {"codec": codec, "predecessors": True}
+    yield from series.FILES.items()
     yield "hollow.bare.grz", {"codec": "bv", "predecessors": True}
     yield "small.source.grz", {"codec": "bv", "update": True}
 
 
 def _write(path, options):
+    if path.name in series.FILES:
+        series.write(path)
+        return
     lists, names = sample = SAMPLES[path.name.split(".")[0]]
     arcs, kind = columns(lists), find_codec(options["codec"])
     if any(sample is SAMPLES[each] for each in ("site", "odd", "binary")):

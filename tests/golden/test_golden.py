@@ -9,6 +9,7 @@ import graphzip
 from graphzip.storage import schema
 from graphzip.storage.file import GraphFile
 from graphzip.testing.graphs import edge_text
+from tests.golden import series
 from tests.golden.__main__ import FOLDER, SUMS, wanted_files
 from tests.golden.graphs import SAMPLES
 from tests.support import decompressed
@@ -20,7 +21,7 @@ def rows(indptr, indices):
     return [row.tolist() for row in np.split(indices, indptr[1:])[:-1]]
 
 
-@pytest.mark.parametrize("name", DIGESTS)
+@pytest.mark.parametrize("name", [name for name in DIGESTS if name not in series.FILES])
 def test_golden_file_gives_its_graph(name):
     path, (lists, names) = FOLDER / name, SAMPLES[name.split(".")[0]]
     assert hashlib.sha256(path.read_bytes()).hexdigest() == DIGESTS[name]
@@ -40,6 +41,20 @@ def test_golden_file_gives_its_graph(name):
             found = [each.encode(errors="surrogateescape") for each in graph.names(nodes)]
             assert found == list(names.values())
             assert graph.ids(found).tolist() == list(names)
+
+
+@pytest.mark.parametrize("name", series.FILES)
+def test_golden_series_gives_each_snapshot(name):
+    path = FOLDER / name
+    assert hashlib.sha256(path.read_bytes()).hexdigest() == DIGESTS[name]
+    graphzip.verify(path)
+    assert graphzip.open(path).snapshots == series.LABELS
+    for label in series.LABELS:
+        graph = graphzip.open(path, at=label)
+        found = graph.to_networkx().edges(data="weight")
+        assert {(a, b): weight for a, b, weight in found} == series.arcs_of(name, label)
+        if ids := series.own_ids(name, label):
+            assert graph.ids(list(ids)).tolist() == list(ids.values())
 
 
 def test_every_codec_version_and_section_has_a_golden_file():
