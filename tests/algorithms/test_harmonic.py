@@ -37,7 +37,9 @@ def test_median_error_of_the_top_nodes_is_within_5_percent(real, name):
 def test_estimates_hold_for_few_and_for_many_predecessors(tmp_path):
     sizes = np.array([1, 10, 100, 1000, 20_000])
     sources = np.arange(sizes.sum()) + len(sizes)
-    scores = packed((sources, np.arange(len(sizes)).repeat(sizes)), tmp_path).harmonic(registers=1024)
+    scores = packed((sources, np.arange(len(sizes)).repeat(sizes)), tmp_path).harmonic(
+        registers=1024
+    )
     assert scores[: len(sizes)] == pytest.approx(sizes, rel=0.1)
     assert not scores[len(sizes) :].any()
 

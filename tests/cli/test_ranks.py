@@ -3,6 +3,7 @@
 import json
 import signal
 import subprocess
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -134,7 +135,9 @@ def test_ctrl_c_ends_a_long_run(here):
     graphzip.compress((nodes[:-1], nodes[1:]), "g.grz")
     command = [*GRAPHZIP, "rank", "g.grz", "--by", "harmonic", "--registers", "16"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    with subprocess.Popen(command, env=environment(), **pipes) as process:
+    # A shell starts a background job with SIGINT ignored, and the child would inherit that.
+    restore = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(command, env=environment(), preexec_fn=restore, **pipes) as process:
         assert b"each takes a round" in process.stderr.readline()
         process.send_signal(signal.SIGINT)
         assert process.communicate() == (b"", b"")
