@@ -12,7 +12,10 @@ from typing import Any, NamedTuple, Self, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from graphzip.algorithms import components, degrees, harmonic, pagerank, paths, selection
+from graphzip.algorithms.callable_path import CallablePath
 from graphzip.algorithms.visits import visit_from
+from graphzip.algorithms.work import Resources
 from graphzip.errors import GraphzipError, OptionError, UnknownNodeError
 from graphzip.kernels import Runner, compiled
 from graphzip.kernels.arrays import IntArray, join_ints
@@ -52,8 +55,8 @@ class Graph:
     """
 
     def __init__(self, path: str | os.PathLike[str], *, at: str | None = None) -> None:
-        self.path = os.path.abspath(os.fsdecode(path))
-        file = open_graph(self.path, at)
+        self._path = os.path.abspath(os.fsdecode(path))
+        file = open_graph(self._path, at)
         forward = Ranked(file, file.successors)
         self._directions: tuple[Ranked, Ranked | ScannedPredecessors] | None = (
             forward,
@@ -102,7 +105,7 @@ class Graph:
         return f"<graphzip.Graph {self.path!r}{at}: {self.num_nodes} nodes, {self.num_arcs} arcs>"
 
     def __getstate__(self) -> tuple[Any, ...]:
-        state = self.path, self._forward.file.container.digest
+        state = self._path, self._forward.file.container.digest
         return state if self.at is None else (*state, self.at)
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
@@ -251,9 +254,14 @@ class Graph:
             raise ValueError("sources and targets differ in length")
         return self._forward.has_edges(source_ranks, target_ranks).astype(np.bool_)
 
-    def nodes(self) -> IntArray:
-        """Return every id, in increasing order."""
-        return self._ids.ids(np.arange(self.num_nodes)).copy()
+    def nodes(
+        self, *, orphans: bool = False, dead_ends: bool = False, host: str | bytes | None = None
+    ) -> IntArray:
+        """Return in increasing order the ids that meet every condition given; by default, all."""
+        if not (orphans or dead_ends or host is not None):
+            return self._ids.ids(np.arange(self.num_nodes)).copy()
+        batches = selection.select_nodes(self._forward, Resources(), orphans, dead_ends, host)
+        return self._ids.ids(join_ints(list(batches)))
 
     def ids(self, names: Any) -> IntArray:
         """Return the id of each name."""
@@ -288,6 +296,68 @@ class Graph:
     def dfs(self, root: Node | None = None, depth: int | None = None) -> tuple[IntArray, IntArray]:
         """Do as `bfs`, in depth-first preorder. A depth is that in the tree of the visit."""
         return self._visit(root, True, depth)
+
+    @property
+    def path(self) -> CallablePath:
+        """The file's path. `path(source, target)` returns a shortest path, empty if none exists."""
+        return CallablePath(self._path, self._shortest_path)
+
+    def _shortest_path(self, source: Node, target: Node) -> IntArray | list[str] | list[bytes]:
+        ends = self._rank(source, compiled), self._rank(target, compiled)
+        ranks = paths.shortest_path(self._forward, *ends)
+        if not isinstance(source, str | bytes):
+            return self._ids.ids(ranks)
+        names = self._names.many(ranks).tolist()
+        return names if isinstance(source, bytes) else _texts(names)
+
+    def _marks(self, nodes: ArrayLike | None) -> NDArray[np.bool_] | None:
+        return None if nodes is None else selection.marks(self._ranks(nodes), self.num_nodes)
+
+    def pagerank(
+        self,
+        *,
+        damping: float = pagerank.DAMPING,
+        seeds: ArrayLike | None = None,
+        weights: bool = False,
+        threads: int | None = None,
+        memory: int | str | None = None,
+    ) -> NDArray[np.float64]:
+        """Return the PageRank of each of `nodes()`. The surfer jumps to `seeds`, or to any node."""
+        resources = Resources(threads, memory)
+        return pagerank.pagerank(self._forward, resources, damping, self._marks(seeds), weights)
+
+    def harmonic(
+        self,
+        *,
+        registers: int | None = None,
+        threads: int | None = None,
+        memory: int | str | None = None,
+    ) -> NDArray[np.float64]:
+        """Return an estimate of the harmonic centrality of each of `nodes()`."""
+        return harmonic.harmonic(self._forward, Resources(threads, memory), registers)
+
+    def indegrees(self, *, threads: int | None = None, memory: int | str | None = None) -> IntArray:
+        """Return the number of arcs to each of `nodes()`."""
+        return degrees.indegrees(self._forward, Resources(threads, memory))
+
+    def ranking(
+        self, scores: ArrayLike, *, top: int | None = None, only: ArrayLike | None = None
+    ) -> tuple[IntArray, NDArray[Any]]:
+        """Return ids and their scores, best first, given a score for each of `nodes()`."""
+        table = selection.as_scores(scores, self.num_nodes)
+        ranks = selection.best_first(table, top, self._marks(only))
+        return self._ids.ids(ranks), table[ranks]
+
+    def components(
+        self,
+        strong: bool = False,
+        *,
+        threads: int | None = None,
+        memory: int | str | None = None,
+        tmp_dir: str | os.PathLike[str] | None = None,
+    ) -> IntArray:
+        """Return the component of each of `nodes()`, numbered from 0 by falling size."""
+        return components.components(self._forward, Resources(threads, memory, tmp_dir), strong)
 
     def scan(self) -> Iterator[Batch]:
         """Yield every list once, in batches, in the order stored: by id unless reordered."""

@@ -10,6 +10,7 @@ import click
 import numpy as np
 
 import graphzip
+from graphzip.cli import streams
 from graphzip.formats.writers.lines import pair_lines
 
 BLOCK = 1 << 21
@@ -20,6 +21,7 @@ BLOCK = 1 << 21
 @click.argument("copies", type=click.IntRange(1))
 @click.option("--shuffle", is_flag=True, help="Print the arcs in a seeded random order.")
 def main(file: str, copies: int, shuffle: bool) -> None:
+    streams.prepare()
     with graphzip.open(file) as graph:
         nodes = graph.nodes()
         indptr, targets = graph.successors_many(nodes)

@@ -43,6 +43,7 @@ def _node_lines(spelling: Spelling, numbers: IntArray, as_json: bool) -> Iterato
 @click.argument("file", type=click.Path(readable=False))
 @click.option("--strong", is_flag=True, help="Join only nodes that reach each other.")
 @click.option("--sizes", is_flag=True, help="Print each component and its number of nodes.")
+@options.at
 @options.ids
 @options.as_json
 @options.resources
@@ -51,6 +52,7 @@ def command(
     file: str,
     strong: bool,
     sizes: bool,
+    at: str | None,
     ids: bool,
     as_json: bool,
     threads: int | None,
@@ -68,10 +70,10 @@ def command(
     from graphzip.algorithms.work import Resources
     from graphzip.cli.listing import spelling_of
     from graphzip.cli.running import TerminalReporter
-    from graphzip.storage.file import GraphFile
+    from graphzip.storage.opening import open_graph
     from graphzip.storage.ranked import Ranked
 
-    opened, out = GraphFile.open(file, tmp_dir), messages.text_output()
+    opened, out = open_graph(file, at, tmp_dir), messages.text_output()
     resources = Resources(threads, memory, tmp_dir, TerminalReporter())
     numbers = components(Ranked(opened, opened.successors), resources, strong)
     if sizes:

@@ -16,7 +16,10 @@ from graphzip._version import __version__
 from graphzip.cli import messages, streams
 from graphzip.errors import OptionError
 
-COMMANDS = ("compress", "decompress", "query", "diff", "stat", "bench", "verify", "codecs")
+COMMANDS = (
+    *("compress", "decompress", "query", "diff", "rank", "components"),
+    *("stat", "bench", "verify", "codecs"),
+)
 
 
 class _Commands(click.Group):

@@ -27,6 +27,8 @@ KINDS = (
     "id",
     "name",
     "prefix",
+    "path",
+    "nodes",
 )
 
 #: The kinds that look up single nodes, and never list or number all of them.
@@ -40,11 +42,15 @@ def _check_usage(file: str, kind: str, count: int, depth: int | None, weights: b
         raise OptionError(f"{kind} takes a source and a target, or pairs on standard input")
     if weights and kind not in ("successors", "predecessors", "weight", "history"):
         raise OptionError("--weights is for successors, predecessors and history")
+    if kind == "path" and count != 2:
+        raise OptionError("path takes a source and a target")
+    if kind == "nodes" and count:
+        raise OptionError("nodes takes no NODE; choose with --orphans, --dead-ends or --host")
     if kind == "prefix" and count != 1:
         raise OptionError("prefix takes one TEXT")
     if depth is not None and kind not in ("bfs", "dfs"):
         raise OptionError("--depth is for bfs and dfs")
-    if file == "-" and not count:
+    if file == "-" and not count and kind != "nodes":
         raise OptionError("the graph and the nodes cannot both come from standard input")
 
 
@@ -114,6 +120,10 @@ def _answers(
         return pair_answers.EdgeTests(spelling, as_json, graph)
     if kind == "weight":
         return pair_answers.ArcWeights(spelling, as_json, graph)
+    if kind == "path":
+        from graphzip.cli.searches import Path
+
+        return Path(spelling, as_json, graph)
     return answers.Visits(spelling, as_json, graph, kind == "dfs", depth)
 
 
@@ -139,6 +149,9 @@ def _list_prefix(file: GraphFile, text: bytes, as_json: bool, out: IO[bytes]) ->
 @click.option("--depth", type=click.IntRange(0), metavar="N", help="Stop a visit at this depth.")
 @click.option("--weights", is_flag=True, help="Add the weight of each arc.")
 @options.at
+@click.option("--orphans", is_flag=True, help="Keep nodes that no other node links to.")
+@click.option("--dead-ends", is_flag=True, help="Keep nodes that link to no other node.")
+@click.option("--host", metavar="HOST", help="Keep names at this host or under it.")
 @options.ids
 @options.as_json
 @options.quiet
@@ -151,6 +164,9 @@ def command(
     at: str | None,
     ids: bool,
     as_json: bool,
+    orphans: bool,
+    dead_ends: bool,
+    host: str | None,
 ) -> None:
     """Answer one KIND of query on FILE, a tab-separated record a line.
 
@@ -165,6 +181,8 @@ def command(
       id [NAME]...              id, name
       name [ID]...              id, name
       prefix TEXT               id, name
+      path SRC DST              node, depth along a shortest path
+      nodes                     node
 
     With no NODE, nodes or pairs are read from standard input, one a line.
 
@@ -177,10 +195,17 @@ def command(
     from graphzip.cli.dialogue import Dialogue
 
     _check_usage(file, kind, len(nodes), depth, weights)
+    if kind != "nodes" and (orphans or dead_ends or host is not None):
+        raise OptionError("--orphans, --dead-ends and --host are for nodes")
     graph = _open(file, at, kind, ids)
     words, out = list(map(os.fsencode, nodes)), messages.text_output()
     if kind == "prefix":
         _list_prefix(graph, words[0], as_json, out)
+        return
+    if kind == "nodes":
+        from graphzip.cli.searches import list_nodes
+
+        list_nodes(graph, ids, as_json, out, orphans, dead_ends, host)
         return
     dialogue = Dialogue(_answers(graph, kind, ids, as_json, depth, weights), graph.name, out)
     if words:

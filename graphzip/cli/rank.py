@@ -93,6 +93,7 @@ def _scores(
     metavar="N",
     help="Harmonic: more give a smaller error and take more memory.  [default: 1024 to 4096]",
 )
+@options.at
 @options.ids
 @options.as_json
 @options.resources
@@ -102,6 +103,7 @@ def command(
     by: str,
     top: int | None,
     only: str | None,
+    at: str | None,
     ids: bool,
     as_json: bool,
     threads: int | None,
@@ -121,12 +123,12 @@ def command(
     from graphzip.algorithms.work import Resources
     from graphzip.cli import listing
     from graphzip.cli.running import TerminalReporter
-    from graphzip.storage.file import GraphFile
+    from graphzip.storage.opening import open_graph
     from graphzip.storage.ranked import Ranked
 
     settings = {option: value for option, value in rest.items() if value is not None}
     _check_usage(file, by, only, settings)
-    opened = GraphFile.open(file, tmp_dir)
+    opened = open_graph(file, at, tmp_dir)
     graph, spelling = Ranked(opened, opened.successors), listing.spelling_of(opened, ids)
     chosen, some_unknown = (None, False) if only is None else _read(only, opened, spelling)
     resources = Resources(threads, memory, tmp_dir, TerminalReporter())

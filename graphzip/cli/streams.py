@@ -28,6 +28,12 @@ def prepare() -> None:
     ):
         if getattr(sys, name) is None:
             setattr(sys, name, os.fdopen(os.open(os.devnull, flags), mode, errors="replace"))
+    if isinstance(sys.stdout.buffer, io.RawIOBase):
+        # Under PYTHONUNBUFFERED a write may take only some of its bytes, as when Ctrl-Z pauses it.
+        whole = io.BufferedWriter(io.FileIO(sys.stdout.fileno(), "w", closefd=False))
+        sys.stdout = io.TextIOWrapper(
+            whole, sys.stdout.encoding, sys.stdout.errors, line_buffering=True
+        )
     if sys.stdin.isatty():
         sys.stdin = io.TextIOWrapper(io.BufferedReader(_Keyboard(0, closefd=False)))
 

@@ -9,6 +9,7 @@ from __future__ import annotations
 import contextlib
 import errno
 import fcntl
+import io
 import os
 import re
 import shutil
@@ -211,7 +212,12 @@ class Outputs:
         """Return a stream that is open already, unless it writes to an input."""
         if self._is_input(stream):
             raise GraphzipError("the output goes to a file that is also an input; choose another")
-        return stream
+        if not isinstance(stream, io.RawIOBase):
+            return stream
+        # A write to an unbuffered stream may take only some of its bytes.
+        buffered = io.BufferedWriter(stream)
+        self._devices.callback(buffered.detach)
+        return buffered
 
     def open(self, path: str) -> IO[bytes]:
         """Start a file. A device or a named pipe is written directly."""

@@ -8,6 +8,7 @@ from pathlib import Path
 import click
 import codec_figures
 import process_figures
+import rank_figures
 import size_figures
 import snapshot_figures
 import weight_figures
@@ -26,6 +27,9 @@ GROUPS = {
     "pairs": snapshot_figures.pairs,
     "year": snapshot_figures.year,
     "diff": snapshot_figures.diff,
+    "ranks": rank_figures.ranks,
+    "harmonic": rank_figures.harmonic,
+    "ranks-at-scale": rank_figures.ranks_at_scale,
     "scale": process_figures.scale,
     "billion": process_figures.billion,
 }

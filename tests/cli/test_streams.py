@@ -1,8 +1,10 @@
 """Closed streams, closed pipes, keyboards, and outputs that lead back to an input."""
 
+import io
 import json
 import os
 import subprocess
+import sys
 
 import pytest
 
@@ -138,3 +140,30 @@ def test_update_notices_declared_nodes():
 def test_copy_of_a_pipe_names_the_folder_that_fails():
     done = run("decompress", "--tmp-dir", "missing", stdin=b"anything")
     assert done.err == "graphzip: error: missing: No such file or directory\n"
+
+
+class _Trickle(io.RawIOBase):
+    """Takes three bytes of each write, as an unbuffered pipe may."""
+
+    taken = b""
+
+    def writable(self):
+        return True
+
+    def write(self, data):
+        self.taken += bytes(data[:3])
+        return min(len(data), 3)
+
+
+def test_an_unbuffered_stream_gets_every_byte(here):
+    packed, text = _Trickle(), _Trickle()
+    graphzip.compress(([10, 10], [20, 30]), packed)
+    (here / "g.grz").write_bytes(packed.taken)
+    graphzip.decompress("g.grz", text)
+    assert text.taken == b"10\t20\n10\t30\n" and not text.closed
+
+
+def test_standard_output_is_buffered_whatever_the_environment():
+    script = "import sys, graphzip.cli.streams as s; s.prepare(); print(type(sys.stdout.buffer))"
+    env = environment(PYTHONUNBUFFERED="1")
+    assert b"BufferedWriter" in subprocess.check_output([sys.executable, "-c", script], env=env)

@@ -122,6 +122,13 @@ def answers(graph):
     found = [nodes, graph.degrees(nodes), *graph.successors_many(nodes[::-1])]
     found += [*graph.predecessors_many(nodes), *graph.bfs(), *graph.dfs()]
     found += [graph.has_edges(nodes[1:], nodes[:-1]), graph.to_scipy().toarray()]
+    found += [graph.components(), graph.components(strong=True), graph.indegrees()]
+    found += [
+        graph.pagerank(weights=graph.has_weights),
+        graph.harmonic(),
+        graph.nodes(orphans=True),
+    ]
+    found += [graph.path(nodes[5], nodes[-5])]
     found += graph.weights_many(nodes) if graph.has_weights else []
     if graph.has_names:
         found += [graph.names(nodes), graph.with_prefix("p1"), graph.ids(graph.names(nodes[::3]))]
@@ -174,6 +181,8 @@ def test_every_answer_is_that_of_the_night_alone(here, codec, kind, weighted, op
                 asked = [word.lstrip("p") for word in asked] if "--ids" in query else asked
                 wanted = run("query", f"{night}.grz", *query, *asked)
                 assert run("query", "s.grz", "--at", night, *query, *asked)[:2] == wanted[:2]
+        for command in ("rank", "components"):
+            assert run(command, "s.grz", "--at", night) == run(command, f"{night}.grz")
         full = json.loads(run("stat", "s.grz", "--at", night, "--full", "--json").out)
         wanted = json.loads(run("stat", f"{night}.grz", "--full", "--json").out)
         for key in ("nodes", "arcs", "self_loops", "dangling", "isolated", "max_indegree"):
