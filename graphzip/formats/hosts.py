@@ -27,6 +27,7 @@ _ADDRESS = re.compile(rb"\[.*|(?:.*\.)?[0-9]+\.?")
 _BARE_IPV6 = re.compile(rb"(?=.*:.*:)[0-9A-Fa-f:.]{2,45}")
 _CACHED_HOSTS, _MOST_CACHED_BYTES = 1 << 13, 256
 _SHOWN_BYTES = 100
+_SAMPLED_HOSTS = 100
 
 
 @kernel
@@ -93,6 +94,13 @@ def _domain(host: bytes) -> bytes:
     return str(_suffix_list().privatesuffix(text) or text).encode(errors="surrogateescape")
 
 
+def _looks_reversed(host: bytes) -> bool:
+    """Tell whether a host starts with a top-level domain, and does not end with one."""
+    labels = host.decode(errors="replace").strip(".").split(".")
+    first, last = (_suffix_list().publicsuffix(labels[at], accept_unknown=False) for at in (0, -1))
+    return bool(first) and not last
+
+
 def _reversed(host: bytes) -> bytes:
     return host if _is_address(host) else b".".join(reversed(host.split(b".")))
 
@@ -119,11 +127,17 @@ class Renamer:
         self._group_by, self._reverse = options.group_by, bool(options.reverse_hosts)
         #: The first name that had no host.
         self._hostless: bytes | None = None
+        #: Of the first hosts to be grouped by domain, whether each looks reversed.
+        self._sample: dict[bytes, bool] = {}
         if self._group_by == "domain":
             _suffix_list()
 
     def _change(self, start: bytes) -> bytes:
         change = _cached_change if len(start) <= _MOST_CACHED_BYTES else _changed
+        wants_sample = self._group_by == "domain" and len(self._sample) < _SAMPLED_HOSTS
+        if wants_sample and (span := _host_span(start)):
+            host = start[span[0] : span[1]]
+            self._sample[host] = _looks_reversed(host)
         return change(start, self._group_by, self._reverse)
 
     def renamed(self, names: Texts) -> Texts:
@@ -153,6 +167,11 @@ class Renamer:
         if self._hostless is not None:
             shown = self._hostless[:_SHOWN_BYTES].decode(errors="replace")
             yield Note(f"{origin}: names with no host, such as {shown!r}, stay as they are")
+        if 2 * sum(self._sample.values()) > len(self._sample):
+            yield Note(
+                f"{origin}: the hosts look reversed, which makes their domains wrong; "
+                "turn them back with --reverse-hosts first, and group the result"
+            )
 
 
 def by_host(events: Iterable[Event], options: ReadOptions, origin: str) -> Iterator[Event]:

@@ -19,11 +19,14 @@ from graphzip.formats.warc.protocol import MAX_PAGE_BYTES, MIB, Fault
 
 _CHUNK_LINE = re.compile(rb"(?:\r?\n)?([0-9a-fA-F]{1,15})[ \t]*(?:;[^\n]{0,1024})?\r?\n")
 _GZIP_MAGIC, _ZSTD_MAGIC = b"\x1f\x8b", b"\x28\xb5\x2f\xfd"
+_NO_CODINGS = (b"chunked", b"identity", b"none")
 _MOST_LAYERS = 4
 #: A byte of zstd can stand for 32 KiB, so a step gives at most 8 MiB.
 _ZSTD_STEP = 256
 _SNIFFED_BYTES = 1024
 _CONTROLS = re.compile(rb"[\0-\x08\x0e-\x1a\x1c-\x1f]")
+#: Signs of a page that is stored decoded, although it has control characters or no early tag.
+_MARKUP = re.compile(rb"\A\s*<|<(!doctype html|html|body|a href=)", re.I)
 _MARKS = {
     codecs.BOM_UTF8: "utf-8",
     codecs.BOM_UTF16_LE: "utf-16le",
@@ -119,8 +122,8 @@ def _decompressed(data: bytes, coding: bytes) -> tuple[bytes, bool] | None:
         attempts = [_inflate(data, zlib.MAX_WBITS | 16)]
     elif data.startswith(_ZSTD_MAGIC):
         attempts = [_unzstd(data)]
-    elif coding in (b"br", b"deflate", b"gzip", b"x-gzip", b"zstd", b"compress", b"x-compress"):
-        # These have no magic number, and servers mix up their names.
+    elif coding:
+        # The others have no magic number, and servers mix up their names.
         attempts = [_inflate(data, zlib.MAX_WBITS), _inflate(data, -zlib.MAX_WBITS)]
         attempts.insert(0 if coding == b"br" else len(attempts), _unbrotli(data))
     else:
@@ -130,7 +133,7 @@ def _decompressed(data: bytes, coding: bytes) -> tuple[bytes, bool] | None:
         # Text can pass for the start of a compressed stream, or for an empty one.
         if not is_text or (found[0] and found[1]):
             return found
-    if is_text or data.lstrip().startswith(b"<"):
+    if is_text or (_MARKUP.search(data) and not data.startswith((_GZIP_MAGIC, _ZSTD_MAGIC))):
         return None
     raise PageError(Fault.UNDECODABLE)
 
@@ -141,7 +144,7 @@ def decoded(body: bytes, headers: Headers) -> tuple[bytes, bool]:
     if b"chunked" in transfer or body.endswith(b"\r\n0\r\n\r\n"):
         body, whole = _dechunked(body)
     codings = re.findall(rb"[\w-]+", headers.joined(b"content-encoding").lower() + b"," + transfer)
-    codings = [each for each in codings if each not in (b"chunked", b"identity")]
+    codings = [each for each in codings if each not in _NO_CODINGS]
     for _ in range(_MOST_LAYERS + 1):
         if not (found := _decompressed(body, codings.pop() if codings else b"")):
             return body, whole

@@ -46,12 +46,12 @@ class Cursor:
         where = f"{self._source.name}: {self.place()}"
         return InputError(f"{where} is truncated; fetch or write the archive again")
 
-    def _fill(self) -> bool:
+    def _fill(self, after_record: bool = False) -> bool:
         """Add a block to what is unread; tell whether there was one."""
         try:
             block = next(filter(None, self._source.blocks), b"")
         except InputError as error:
-            if self._at == len(self._data) and self._source.stored_offset(self.offset):
+            if after_record and self._source.stored_offset(self.offset):
                 self.start_record()
             cause = str(error).removeprefix(f"{self._source.name}: ")
             raise InputError(f"{self._source.name}: in {self.place()}, {cause}") from error
@@ -88,5 +88,5 @@ class Cursor:
         start = self.offset
         while True:
             self._at = _LINE_ENDS.match(self._data, self._at).end()  # type: ignore[union-attr]
-            if self._at < len(self._data) or not self._fill():
+            if self._at < len(self._data) or not self._fill(after_record=True):
                 return self.offset - start

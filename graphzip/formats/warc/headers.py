@@ -8,7 +8,7 @@ from graphzip.formats.warc.protocol import Kind
 
 BLANK_LINE = re.compile(rb"\n\r?\r?\n")
 STATUS_LINE = re.compile(rb"\s{0,8}HTTP/?[0-9.]{0,4}[ \t]+([0-9]{3})(?![0-9])", re.I)
-_HTML_TYPE = re.compile(rb"[\s\"']*(text/html|application/xhtml\+xml)(?![\w+.-])", re.I)
+HTML_TYPE = re.compile(rb"[\s\"']*(text/html|application/xhtml\+xml)(?![\w+.-])", re.I)
 
 
 class Headers:
@@ -45,7 +45,7 @@ def kind_of(status: int, content_type: bytes) -> Kind:
     """Return what a response is."""
     if 300 <= status < 400:
         return Kind.REDIRECT
-    is_page = 200 <= status < 300 and _HTML_TYPE.match(content_type)
+    is_page = 200 <= status < 300 and HTML_TYPE.match(content_type)
     return Kind.PAGE if is_page else Kind.OTHER_CAPTURE
 
 

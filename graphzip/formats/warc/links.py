@@ -4,48 +4,27 @@ from __future__ import annotations
 
 import json
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
-from ada_url import join_url, normalize_url
-from selectolax.lexbor import LexborHTMLParser
+from selectolax.lexbor import LexborDocumentOptions, LexborHTMLParser
 
 from graphzip.formats.warc.bodies import PageError, decoded, text_of
 from graphzip.formats.warc.headers import Headers, header_text, kind_of
 from graphzip.formats.warc.protocol import MAX_PAGE_BYTES, MAX_URL_BYTES, Fault, Kind, Result, Task
+from graphzip.formats.warc.urls import WEB, Base, normalised
 
-_WEB = ("http://", "https://")
 _WAT_PATHS = ("A@/href", "AREA@/href")
 
 
-def _normalised(url: str) -> str:
-    """Return a record's URL, or nothing if it is not valid. wget 1.19 puts it in `<` and `>`."""
-    url = url.strip()
-    try:
-        return normalize_url(url[1:-1] if url[:1] + url[-1:] == "<>" else url).partition("#")[0]
-    except ValueError:
-        return ""
-
-
-def _base_url(page: str, base: str | None) -> str:
-    try:
-        url = page if base is None else join_url(page, base)
-    except ValueError:
-        return page
-    return page if url.startswith(("data:", "javascript:")) else url
-
-
 def _resolved(kind: int, page: str, base: str | None, links: Iterable[str], fault: int) -> Result:
-    base, size = _base_url(page, base), 0
+    resolve, size = Base(page, base).resolve, 0
     counts: dict[str, int] = {}
     for link, count in Counter(links).items():
-        try:
-            target = join_url(base, link).partition("#")[0]
-        except ValueError:
-            continue
+        target = resolve(link)
         if target in counts:
             counts[target] += count
-        elif target == page or not target.startswith(_WEB):
+        elif target == page or not target.startswith(WEB):
             continue
         elif len(target) > MAX_URL_BYTES:
             fault = Fault.LONG_URL
@@ -63,19 +42,18 @@ def _hrefs(tree: LexborHTMLParser, selector: str) -> list[str]:
     return [tag["href"] or "" for tag in tags if "href" in tag]
 
 
-def _html_links(page: str, task: Task, content: bytes, content_type: bytes) -> Result:
-    text, known = text_of(content, content_type)
-    tree = LexborHTMLParser(text)
+def _html_links(page: str, text: str, fault: int) -> Result:
+    # With events, the parser would copy links into `selectedcontent`.
+    tree = LexborHTMLParser(text, options=LexborDocumentOptions.WO_EVENTS)
     base = next(iter(_hrefs(tree, "base[href]")), None)
-    fault = task.fault or (Fault.NONE if known else Fault.UNKNOWN_CHARSET)
     return _resolved(Kind.PAGE, page, base, _hrefs(tree, "a[href], area[href]"), fault)
 
 
 def _without_links(kind: int, url: str, fault: int = Fault.NONE) -> Result:
-    page = _normalised(url)
-    if page.startswith(_WEB) and len(page) <= MAX_URL_BYTES:
+    page = normalised(url)
+    if page.startswith(WEB) and len(page) <= MAX_URL_BYTES:
         return Result(int(kind), int(fault), page.encode())
-    is_lost = kind in (Kind.PAGE, Kind.REDIRECT) and (not page or page.startswith(_WEB))
+    is_lost = kind in (Kind.PAGE, Kind.REDIRECT) and (not page or page.startswith(WEB))
     return Result(int(Kind.SKIPPED), int(Fault.BAD_URL if is_lost else Fault.NONE))
 
 
@@ -126,13 +104,13 @@ def _wat_links(task: Task) -> Result:
 
 def without_body(task: Task, fault: int) -> Result:
     """Return what is left of a record whose content cannot be read."""
-    if task.kind == Kind.METADATA:
+    if task.kind in (Kind.METADATA, Kind.SKIPPED):
         return Result(int(Kind.SKIPPED), int(fault))
     return _without_links(task.kind, header_text(task.url), fault)
 
 
-def examine(task: Task, allow_time: Any = lambda size: None) -> Result:
-    """Return a record's links. `allow_time` learns the size of a page once that is decoded."""
+def examine(task: Task, before_parsing: Callable[[str], object]) -> Result:
+    """Return a record's links. `before_parsing` is given the text of a page."""
     try:
         if task.kind == Kind.METADATA and task.body:
             return _wat_links(task)
@@ -144,9 +122,11 @@ def examine(task: Task, allow_time: Any = lambda size: None) -> Result:
             return result
         headers = Headers(task.head)
         content, whole = decoded(task.body, headers)
-        allow_time(len(content))
-        task = task if whole else task._replace(fault=Fault.INCOMPLETE)
-        return _html_links(result.url.decode(), task, content, headers.get(b"content-type"))
+        text, known = text_of(content, headers.get(b"content-type"))
+        before_parsing(text)
+        fault = task.fault if whole else Fault.INCOMPLETE
+        fault = fault or (Fault.NONE if known else Fault.UNKNOWN_CHARSET)
+        return _html_links(result.url.decode(), text, fault)
     except PageError as error:
         return without_body(task, error.fault)
     except (TypeError, ValueError):

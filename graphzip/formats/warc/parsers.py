@@ -9,8 +9,9 @@ import subprocess
 import sys
 import threading
 from collections.abc import Iterable, Iterator
+from itertools import chain, islice
 from queue import LifoQueue
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from graphzip.errors import GraphzipError
 from graphzip.formats.warc.protocol import (
@@ -37,6 +38,8 @@ _PROGRAM = (
 )
 #: The folder that holds the package, which `sys.path` lacks after a change of directory.
 _ROOT = os.path.abspath(os.path.join(__file__, *[os.pardir] * (__name__.count(".") + 1)))
+#: Without these, glibc gives the memory of each page back to the system, and asks for it again.
+_ALLOCATOR = {"MALLOC_TRIM_THRESHOLD_": str(8 * MIB), "MALLOC_MMAP_THRESHOLD_": str(2 * MIB)}
 #: How a worker ends when an allocation fails: by an exception, or in a library's own way.
 _CRASHES = (1, -signal.SIGABRT, -signal.SIGSEGV, -signal.SIGBUS)
 
@@ -60,9 +63,9 @@ class _Worker:
     def _start(self) -> subprocess.Popen[bytes]:
         paths = [each for each in sys.path if isinstance(each, str)]
         command = [sys.executable, "-P", "-c", _PROGRAM, str(self._memory), *paths, _ROOT]
-        pipe = subprocess.PIPE
+        pipes: dict[str, Any] = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
         # In a group of its own, the worker does not get the terminal's Ctrl-C.
-        process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, process_group=0)
+        process = subprocess.Popen(command, env=_ALLOCATOR | os.environ, process_group=0, **pipes)
         self._process = process
         assert process.stdout and process.stderr
         try:
@@ -161,9 +164,16 @@ class Parsers:
                 return results
         raise GraphzipError(f"the HTML parser's process ended twice, with status {status}")
 
-    def results(self, batches: Iterable[list[Task]], pool: Pool) -> Iterator[list[Result]]:
-        """Yield the results of the batches, in order."""
-        for answer in pool.map(self._run, _spaced(batches), _DEPTH):
+    def results(self, batches: Iterator[list[Task]], pool: Pool) -> Iterator[list[Result]]:
+        """Yield the results of an archive's batches, in order."""
+        # This needs the libraries of the extra.
+        from graphzip.formats.warc.small import first_results
+
+        first = list(islice(batches, 2))
+        if len(first) == 1:
+            yield (done := first_results(first[0]))
+            first = [first[0][len(done) :]]
+        for answer in pool.map(self._run, _spaced(chain(iter(first), batches)), _DEPTH):
             yield answer.results
             while rest := answer.rest:
                 if answer.status is not None:

@@ -41,6 +41,8 @@ class Fault(IntEnum):
     UNKNOWN_CHARSET = 6
     LONG_URL = 7
     BAD_URL = 8
+    NO_STATUS = 9
+    NOT_A_RESPONSE = 10
 
 
 class Task(NamedTuple):

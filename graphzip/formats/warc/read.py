@@ -43,6 +43,8 @@ _FAULTS = {
     Fault.UNKNOWN_CHARSET: "had an unknown charset, for which UTF-8 was used",
     Fault.LONG_URL: f"had links of over {MAX_URL_BYTES // MIB} MiB, which are left out",
     Fault.BAD_URL: f"had no valid URL within {MAX_URL_BYTES // MIB} MiB, and gave no node",
+    Fault.NO_STATUS: "had no HTTP status line, and gave no node",
+    Fault.NOT_A_RESPONSE: "had been stored as a resource, not as a response, and gave no node",
 }
 
 

@@ -68,8 +68,12 @@ def _version_block_bytes(cursor: Cursor, stated: int) -> int:
     """Writers count the line ends of this block in different ways, so look for its end."""
     if stated > MAX_HEADER_BYTES:
         return stated
+    # Looking further than is needed would blame this record for damage in the next.
+    for end in range(stated, stated + _VERSION_BLOCK_SLACK):
+        if (text := cursor.peek(end)).endswith(b"\n"):
+            break
     size = 0
-    for line in cursor.peek(stated + _VERSION_BLOCK_SLACK).splitlines(keepends=True):
+    for line in text.splitlines(keepends=True):
         if size >= stated or (line.endswith(b"\n") and _arc_record(line)):
             return size
         size += len(line)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 
 from graphzip.formats.events import Note
 from graphzip.formats.source import Source
 from graphzip.formats.warc.cursor import Cursor
 from graphzip.formats.warc.digests import Digests
-from graphzip.formats.warc.headers import BLANK_LINE, STATUS_LINE, Headers, kind_of
+from graphzip.formats.warc.headers import BLANK_LINE, HTML_TYPE, STATUS_LINE, Headers, kind_of
 from graphzip.formats.warc.parsers import BATCH_BYTES
 from graphzip.formats.warc.protocol import MAX_PAGE_BYTES, MIB, Fault, Kind, Task
 from graphzip.formats.warc.records import MAX_HEADER_BYTES, Record, records
@@ -18,6 +19,7 @@ _TASK_BYTES = 256
 #: A batch ends after this much content, even if it is empty, so that progress is shown.
 _MOST_PASSED_BYTES = 8 * MIB
 _STATUS_BYTES = 32
+_WEB_URL = re.compile(rb"<?https?://", re.I)
 #: A body takes at least this many times its size while it is parsed.
 _LEAST_EXPANSION = 4
 
@@ -63,21 +65,31 @@ class Tasks:
             if kind == Kind.OTHER_CAPTURE:
                 break
             task = Task(int(kind), record.url, heads[-1])
-            is_checked = not self._is_compressed and left < BATCH_BYTES
             if kind == Kind.PAGE:
                 return self._with_body(task, record, heads)
-            if is_checked:
+            if not self._is_compressed and left < BATCH_BYTES:
+                # The body of a redirect is read only to check the digest.
                 self._with_body(task, record, heads)
             return task
-        return Task(int(Kind.OTHER_CAPTURE), record.url)
+        is_lost = not status and record.length and _WEB_URL.match(record.url)
+        fault = Fault.NO_STATUS if is_lost else Fault.NONE
+        return Task(int(Kind.OTHER_CAPTURE), record.url, fault=int(fault))
 
     def _task(self, record: Record) -> Task | None:
         if record.type == b"response":
             return self._response(record)
         if record.type == b"revisit":
             return Task(int(Kind.REVISIT), record.url)
-        is_json = record.headers and b"json" in record.headers.get(b"content-type").lower()
-        if record.type != b"metadata" or not is_json:
+        if record.type not in (b"resource", b"metadata") or not record.headers:
+            return None
+        content_type = record.headers.get(b"content-type")
+        if record.type == b"resource":
+            # StormCrawler and Nutch store pages so, unless they are told to keep HTTP headers.
+            is_lost = HTML_TYPE.match(content_type) and _WEB_URL.match(record.url)
+            return (
+                Task(int(Kind.SKIPPED), b"", fault=int(Fault.NOT_A_RESPONSE)) if is_lost else None
+            )
+        if b"json" not in content_type.lower():
             return None
         task = self._with_body(Task(int(Kind.METADATA), record.url), record, [])
         return task if b'"Envelope"' in task.body or task.fault else None

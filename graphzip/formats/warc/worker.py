@@ -65,7 +65,7 @@ def main(memory: int) -> None:
                     # If this process ends, the first task without a result is the cause.
                     results.flush()
                 _allow_time(len(task.body))
-                result = examine(task, _allow_time)
+                result = examine(task, lambda text: _allow_time(len(text)))
                 send(results, tuple(result))
                 if (size := size + result.size) >= MOST_RESULT_BYTES:
                     break
