@@ -25,10 +25,12 @@ from graphzip.formats.warc.protocol import (
 )
 from graphzip.parallel import Pool
 
-#: The least and the most memory that a worker gets.
+#: The least and the most memory that a page may take.
 _LEAST_BYTES, _MOST_BYTES = 48 * MIB, 1024 * MIB
+#: The least for one of several workers. A page that needs more is parsed again, alone.
+_LEAST_SHARE = 40 * MIB
 #: The workers together get at most one part in so many of `--memory`.
-_MEMORY_DIVISOR = 6
+_MEMORY_DIVISOR = 5
 BATCH_BYTES = MIB // 2
 #: Batches under way for each thread, so that one slow batch leaves no worker idle.
 _DEPTH = 2
@@ -116,7 +118,7 @@ class Parsers:
         self.memory = min(max(whole, _LEAST_BYTES), threads * _MOST_BYTES)
         #: The memory of a worker that runs alone.
         self.page_memory = min(self.memory, _MOST_BYTES)
-        count = min(threads, self.memory // _LEAST_BYTES)
+        count = min(threads, self.memory // _LEAST_SHARE)
         self._workers = [_Worker(self.memory // count) for _ in range(count)]
         self._idle: LifoQueue[_Worker] = LifoQueue()
         self._closed = threading.Event()
