@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphzip.errors import OptionError
-from graphzip.formats.hosts import _find_starts, _host_span, _is_address
+from graphzip.formats.hosts import find_starts, host_span, is_address
 from graphzip.kernels import compiled
 from graphzip.kernels.arrays import empty_ints
 from graphzip.nodes.distinct import distinct
@@ -37,9 +37,9 @@ def _canonical(host: bytes) -> bytes:
 def _hosts(names: Texts) -> tuple[list[bytes], NDArray[np.int64]]:
     """Return some hosts, and each name's place among them. A name with no host has an empty one."""
     stops = empty_ints(names.size)
-    compiled(_find_starts)(names, stops)
+    compiled(find_starts)(names, stops)
     starts = distinct(Texts(names.data, names.starts, stops))
-    spans = ((start, _host_span(start) or (0, 0)) for start in starts.names.tolist())
+    spans = ((start, host_span(start) or (0, 0)) for start in starts.names.tolist())
     return [_canonical(start[low:high]) for start, (low, high) in spans], starts.places
 
 
@@ -52,7 +52,7 @@ class Host:
             shown = typed.decode(errors="surrogateescape")
             raise OptionError(f"'{shown}' is not a host; write it like example.com or [::1]")
         #: How the hosts under this one end. An address has none under it.
-        self._endings = () if _is_address(self._host) else (b"." + self._host,)
+        self._endings = () if is_address(self._host) else (b"." + self._host,)
 
     def holds(self, names: Texts) -> NDArray[np.bool_]:
         """Tell for each name whether it is at this host or under it."""

@@ -31,7 +31,7 @@ _SAMPLED_HOSTS = 100
 
 
 @kernel
-def _find_starts(names: Texts, stops: Ints) -> None:
+def find_starts(names: Texts, stops: Ints) -> None:
     """Cut each name after the first `/`, `\\`, `?` or `#` that is not in the `//` before a host."""
     for number in range(len(stops)):
         name, at, in_host = text_at(names, number), 0, False
@@ -53,7 +53,7 @@ def _overwrite_starts(names: Texts, starts: Texts) -> None:
         copy_span(text_at(names, number), text_at(starts, number))
 
 
-def _host_span(start: bytes) -> tuple[int, int] | None:
+def host_span(start: bytes) -> tuple[int, int] | None:
     """Find the host. Without a scheme, `docs/a.html` and `../a.html` are paths."""
     if _BARE_IPV6.fullmatch(start):
         return 0, len(start)
@@ -82,13 +82,13 @@ def _suffix_list() -> Any:
     )
 
 
-def _is_address(host: bytes) -> bool:
+def is_address(host: bytes) -> bool:
     return b":" in host or bool(_ADDRESS.fullmatch(host))
 
 
 def _domain(host: bytes) -> bytes:
     """An address, a public suffix and a name that is not valid each stay whole."""
-    if _is_address(host):
+    if is_address(host):
         return host
     text = host.decode(errors="surrogateescape")
     return str(_suffix_list().privatesuffix(text) or text).encode(errors="surrogateescape")
@@ -102,12 +102,12 @@ def _looks_reversed(host: bytes) -> bool:
 
 
 def _reversed(host: bytes) -> bytes:
-    return host if _is_address(host) else b".".join(reversed(host.split(b".")))
+    return host if is_address(host) else b".".join(reversed(host.split(b".")))
 
 
 def _changed(start: bytes, group_by: str | None, reverse: bool) -> bytes:
     """Return a name's group, or else its start with the host reversed. No host gives nothing."""
-    if not (span := _host_span(start)):
+    if not (span := host_span(start)):
         return b""
     host = start[span[0] : span[1]]
     if group_by is None:
@@ -135,7 +135,7 @@ class Renamer:
     def _change(self, start: bytes) -> bytes:
         change = _cached_change if len(start) <= _MOST_CACHED_BYTES else _changed
         wants_sample = self._group_by == "domain" and len(self._sample) < _SAMPLED_HOSTS
-        if wants_sample and (span := _host_span(start)):
+        if wants_sample and (span := host_span(start)):
             host = start[span[0] : span[1]]
             self._sample[host] = _looks_reversed(host)
         return change(start, self._group_by, self._reverse)
@@ -143,7 +143,7 @@ class Renamer:
     def renamed(self, names: Texts) -> Texts:
         """Return the new names. The interpreter sees each host once, and not each name."""
         stops = empty_ints(names.size)
-        compiled(_find_starts)(names, stops)
+        compiled(find_starts)(names, stops)
         starts = distinct(Texts(names.data, names.starts, stops))
         new = Texts.of(map(self._change, starts.names.tolist())).take(starts.places)
         hostless = np.flatnonzero(new.starts == new.stops)

@@ -5,6 +5,7 @@ Times are ratios between things that take turns in one run, so run this on an id
 
 from pathlib import Path
 
+import archive_figures
 import click
 import codec_figures
 import process_figures
@@ -23,6 +24,7 @@ GROUPS = {
     "compress": process_figures.compress,
     "names": process_figures.names,
     "weights": weight_figures.weights,
+    "archives": archive_figures.archives,
     "orders": process_figures.orders,
     "pairs": snapshot_figures.pairs,
     "year": snapshot_figures.year,

@@ -44,7 +44,7 @@ def collect(path, reader=read_graph, threads=1, **options):
                 labels.update(zip(*map(_values, event), strict=True))
             elif isinstance(event, events.Note):
                 notes.append(event.text)
-            else:
+            elif not isinstance(event, events.ArchiveEvent):
                 progress += event.size
     nodes.update(node for arc in arcs for node in arc[:2])
     return Found(sorted(arcs), nodes, labels, "\n".join(notes), progress)

@@ -20,6 +20,7 @@ KINDS = {
     "damage": "damage",
     **dict.fromkeys(["codec", "container", "names", "weights", "readers"], "malformed"),
     "series": "series",
+    "archives": "archives",
 }
 
 

@@ -19,6 +19,7 @@ from tests.support import ROOT
         ("weights", 200, 1),
         ("series", 100, 1),
         ("readers", 300, 1),
+        ("archives", 300, 1),
     ],
 )
 def test_seeded_trials_find_nothing(kind, trials, reports):

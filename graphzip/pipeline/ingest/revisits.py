@@ -70,7 +70,9 @@ class RevisitLog:
     def add(self, event: ArchiveEvent) -> None:
         """Take one event."""
         if isinstance(event, ParserMemory):
-            self._job.store.claim(_PARSERS, event.size)
+            # This is a limit that few pages come near, so a small budget is not refused for it.
+            self._job.store.claim(_PARSERS, 0)
+            self._job.store.claim(_PARSERS, min(event.size, self._job.store.budget.free // 2))
         else:
             urls = self._captures if isinstance(event, Captures) else self._revisits
             urls.add(event.names.tolist())
