@@ -42,15 +42,20 @@ $(READY): pyproject.toml
 	$(BIN)/pip install --quiet --editable '.[dev]'
 	touch $@
 
-demo: out/synthetic-crawl.tsv
-	$(GRAPHZIP) compress --force $<
-	$(GRAPHZIP) stat out/synthetic-crawl.grz
-	$(GRAPHZIP) query out/synthetic-crawl.grz successors 5
-	$(GRAPHZIP) verify out/synthetic-crawl.grz
+demo: out/monday.warc.gz out/tuesday.warc.gz | $(READY)
+	rm -f out/site.grz
+	$(GRAPHZIP) compress out/monday.warc.gz -o out/site.grz --snapshot monday --predecessors
+	$(GRAPHZIP) compress out/tuesday.warc.gz -o out/site.grz --snapshot tuesday --verify
+	$(GRAPHZIP) stat out/site.grz
+	$(GRAPHZIP) query out/site.grz predecessors https://example.org/privacy/
+	$(GRAPHZIP) rank out/site.grz --top 5
+	$(GRAPHZIP) diff out/site.grz
 
-out/synthetic-crawl.tsv: scripts/synthetic_crawl.py | $(READY)
+out/monday.warc.gz: NIGHT = 1
+out/tuesday.warc.gz: NIGHT = 2
+out/monday.warc.gz out/tuesday.warc.gz: scripts/demo_site.py
 	mkdir -p out
-	$(BIN)/python $< > $@
+	$(PYTHON) $< $(NIGHT) > $@
 
 clean:
 	rm -rf out
