@@ -24,9 +24,18 @@ def coded(value, code, k, little):
     height = (value + 1).bit_length() - 1
     if code == "UNARY":
         return "0" * value + "1"
+    if code == "NIBBLE":
+        digits = [binary(int(digit), 3, False) for digit in format(value, "o")]
+        return "".join(f"0{digit}" for digit in digits[:-1]) + f"1{digits[-1]}"
+    mantissa = binary(value + 1 - (1 << height), height, little)
+    if code == "OMEGA":
+        return coded(height - 1, code, k, little)[:-1] + f"1{mantissa}0" if value else "0"
+    k = int(code[-1]) if code[-1].isdigit() else k
+    if code.startswith("PI"):
+        return "0" * (height >> k) + "1" + binary(height % (1 << k), k, little) + mantissa
     if not code.startswith("ZETA"):
         start = coded(height, "UNARY" if code == "GAMMA" else "GAMMA", k, little)
-        return start + binary(value + 1 - (1 << height), height, little)
+        return start + mantissa
     low = height // k * k
     start = coded(low // k, "UNARY", k, little)
     if height == low:
@@ -102,6 +111,7 @@ def save(lists, window, shortest, k, flags, endianness=None):
         ["RESIDUALS_GAMMA", "OFFSETS_DELTA"],
         ["OUTDEGREES_DELTA", "RESIDUALS_DELTA", "REFERENCES_GAMMA"],
         ["BLOCK_COUNT_UNARY", "BLOCKS_DELTA", "REFERENCES_DELTA"],
+        ["RESIDUALS_NIBBLE", "BLOCKS_DELTA"],
     ],
 )
 def test_every_choice_of_properties_gives_the_same_graph(window, shortest, k, flags):
@@ -111,10 +121,19 @@ def test_every_choice_of_properties_gives_the_same_graph(window, shortest, k, fl
     assert collect("g").arcs == [(node, each) for node in range(60) for each in lists[node]]
 
 
-def test_an_unknown_code_is_refused_by_name():
-    save([[0]], 0, 0, 3, ["RESIDUALS_NIBBLE"])
-    with pytest.raises(InputError, match="RESIDUALS_NIBBLE"):
+@pytest.mark.parametrize("flag", ["RESIDUALS_GOLOMB", "RESIDUALS_PI5", "LABELS_GAMMA", "ZETA"])
+def test_an_unknown_code_is_refused_by_name(flag):
+    save([[0]], 0, 0, 3, [])
+    write(Path("g.properties").read_text().replace("flags=", f"flags={flag}"), "g.properties")
+    with pytest.raises(InputError, match=flag):
         collect("g.graph")
+
+
+@pytest.mark.parametrize("code", ["OMEGA", "PI4", "NIBBLE"])
+def test_a_number_too_wide_for_a_kernel_is_refused(code):
+    save([[1 << 64]], 0, 0, 3, [f"RESIDUALS_{code}"])
+    with pytest.raises(InputError, match="too wide"):
+        collect("g")
 
 
 @pytest.mark.parametrize("endianness", ["big", "little"])
@@ -125,6 +144,9 @@ def test_an_unknown_code_is_refused_by_name():
         (7, 2, 3, ["BLOCKS_DELTA", "REFERENCES_GAMMA"]),
         (0, 0, 5, ["RESIDUALS_ZETA5", "OUTDEGREES_ZETA5"]),
         (3, 3, 3, ["BLOCKS_UNARY", "INTERVALS_DELTA", "RESIDUALS_DELTA"]),
+        (7, 4, 3, ["OUTDEGREES_ZETA2"]),
+        (7, 4, 3, ["OUTDEGREES_PI1", "BLOCKS_PI4", "RESIDUALS_PI2"]),
+        (5, 2, 3, [f"{field}_OMEGA" for field in (*USUAL, "BLOCKS", "INTERVALS")]),
     ],
 )
 def test_files_of_rust_give_the_same_graph(window, shortest, k, flags, endianness, monkeypatch):
@@ -141,13 +163,6 @@ def test_files_of_rust_give_the_same_graph(window, shortest, k, flags, endiannes
         collect("g")
 
 
-@pytest.mark.parametrize("flag", ["RESIDUALS_PI2", "OUTDEGREES_ZETA2"])
-def test_pi_codes_and_mixed_zeta_codes_are_refused(flag):
-    save([[0]], 0, 0, 3, [flag], "little")
-    with pytest.raises(InputError, match=flag):
-        collect("g")
-
-
 @pytest.mark.parametrize(
     ("zeta", "written", "flag"), [(3, 3, ""), (5, 5, "RESIDUALS_ZETA"), (8, 7, "RESIDUALS_ZETA")]
 )
@@ -158,3 +173,12 @@ def test_export_names_its_zeta_code_as_rust_needs(zeta, written, flag):
     assert f"zetak={written}\ncompressionflags={flag}\n" in settings
     write(settings + "endianness=big\n", "g.properties")
     assert collect("g").arcs == [(0, 9), (0, 700)]
+
+
+@pytest.mark.parametrize(("nodes", "size"), [(1, 8), (21, 8), (22, 16)])
+def test_exported_offsets_are_whole_words_as_rust_needs(nodes, size):
+    graphzip.compress(([], []), "g.grz", nodes=nodes)
+    graphzip.decompress("g.grz", "g", format="webgraph")
+    # The first offset is 0, and each empty list takes one bit.
+    bits = ("1" + "010" * nodes).ljust(8 * size, "0")
+    assert Path("g.offsets").read_bytes() == int(bits, 2).to_bytes(size, "big")

@@ -10,6 +10,7 @@ from graphzip.codecs.bv import decode
 from graphzip.codecs.bv.decode import Layout
 from graphzip.errors import InputError
 from graphzip.formats.events import MAX_NODES
+from graphzip.formats.webgraph.codes import NIBBLE, OMEGA, PI
 
 _FIELDS = {
     "OUTDEGREES": decode.OUTDEGREE,
@@ -19,11 +20,34 @@ _FIELDS = {
     "INTERVALS": decode.INTERVAL,
     "RESIDUALS": decode.RESIDUAL,
 }
-_CODES = {"UNARY": decode.UNARY, "GAMMA": decode.GAMMA, "DELTA": decode.DELTA, "ZETA": decode.ZETA}
 #: The k of the zeta code where none is named, and the greatest that Rust WebGraph reads.
 USUAL_ZETA, MOST_RUST_ZETA = 3, 7
-_FLAG = re.compile(r"(\w+)_(UNARY|GAMMA|DELTA|ZETA)((?<=ZETA)[1-7])?")
+_MOST_PI = 4
+#: The code and its k for each name, but for ZETA, whose k is `zetak`.
+_CODES = {
+    "UNARY": (decode.UNARY, 0),
+    "GAMMA": (decode.GAMMA, 0),
+    "DELTA": (decode.DELTA, 0),
+    "OMEGA": (OMEGA, 0),
+    "NIBBLE": (NIBBLE, 0),
+    **{f"ZETA{k}": (decode.ZETA, k) for k in range(1, MOST_RUST_ZETA + 1)},
+    **{f"PI{k}": (PI, k) for k in range(1, _MOST_PI + 1)},
+}
+#: The code of each field where no flag names one.
+_USUAL = dict.fromkeys(_FIELDS.values(), decode.GAMMA) | {
+    decode.REFERENCE: decode.UNARY,
+    decode.RESIDUAL: decode.ZETA,
+}
 _SETTING = re.compile(r"^[ \t]*([^#!=:\s]+)[ \t]*[=: \t][ \t]*(.*?)[ \t]*$", re.MULTILINE)
+
+
+class Recoding(NamedTuple):
+    """How to read a stream that the `bv` decoder cannot."""
+
+    #: The code of each field, and its k if it has one.
+    codes: list[int]
+    ks: list[int]
+    little_endian: bool
 
 
 class Properties(NamedTuple):
@@ -31,8 +55,9 @@ class Properties(NamedTuple):
 
     nodes: int
     arcs: int
+    #: With a `recoding`, this describes the recoded stream.
     layout: Layout
-    little_endian: bool = False
+    recoding: Recoding | None = None
 
 
 def base_name(path: str) -> str | None:
@@ -43,24 +68,34 @@ def base_name(path: str) -> str | None:
     return path if not os.path.isfile(path) and os.path.isfile(path + ".properties") else None
 
 
-def _codes(path: str, flags: str, zeta: int, from_rust: bool) -> tuple[int, int]:
-    """Return the k of the zeta codes, and `Layout.codes`."""
-    # Rust takes `zetak` only for the fields that a flag names.
-    chosen = {"RESIDUALS": ("ZETA", USUAL_ZETA if from_rust else zeta)}
+def _codes(path: str, flags: str, zeta: int, from_rust: bool) -> tuple[list[int], list[int]]:
+    """Return the code of each field, and its k."""
+    known, chosen = _CODES | {"ZETA": (decode.ZETA, zeta)}, {}
     for flag in filter(None, map(str.strip, flags.split("|"))):
-        if (found := _FLAG.fullmatch(flag)) and found[1] in _FIELDS:
-            chosen[found[1]] = found[2], int(found[3] or zeta)
-        elif not flag.startswith("OFFSETS_"):
-            raise InputError(f"{path}: the compression flag {flag!r} is not supported")
-    if from_rust and "BLOCKS" in chosen:
-        chosen.setdefault("BLOCK_COUNT", chosen["BLOCKS"])
-    zetas = {k for code, k in chosen.values() if code == "ZETA"}
-    if len(zetas) > 1:
-        raise InputError(f"{path}: zeta codes with more than one k are not supported: {flags}")
-    if chosen["RESIDUALS"][0] == "ZETA":
-        del chosen["RESIDUALS"]
-    codes = sum(_CODES[code] << (4 * _FIELDS[field]) for field, (code, _) in chosen.items())
-    return min(zetas, default=zeta), codes
+        name, _, code = flag.rpartition("_")
+        if name in _FIELDS and code in known:
+            chosen[_FIELDS[name]] = known[code]
+        elif name != "OFFSETS":
+            why = ", since Java does not record the modulus" if code == "GOLOMB" else ""
+            raise InputError(f"{path}: the compression flag {flag!r} is not supported{why}")
+    if from_rust and decode.BLOCK in chosen:
+        chosen.setdefault(decode.BLOCK_COUNT, chosen[decode.BLOCK])
+    # Rust takes `zetak` only for the fields that a flag names.
+    usual_k = USUAL_ZETA if from_rust else zeta
+    pairs = [chosen.get(field, (_USUAL[field], usual_k)) for field in sorted(_USUAL)]
+    return [code for code, _ in pairs], [k for _, k in pairs]
+
+
+def _layout(window: int, interval: int, stream: Recoding) -> tuple[Layout, Recoding | None]:
+    """Return the layout for the `bv` decoder, and `stream` if it must be recoded first."""
+    codes = stream.codes
+    zetas = {k for code, k in zip(codes, stream.ks, strict=True) if code == decode.ZETA}
+    recoded = stream.little_endian or len(zetas) > 1 or not {OMEGA, PI, NIBBLE}.isdisjoint(codes)
+    if recoded:
+        codes = [decode.GAMMA] * len(codes)
+    packed = sum(code << (4 * field) for field, code in enumerate(codes) if code != _USUAL[field])
+    layout = Layout(window, interval, min(zetas, default=USUAL_ZETA), packed)
+    return layout, stream if recoded else None
 
 
 def read_properties(path: str) -> Properties:
@@ -86,13 +121,14 @@ def read_properties(path: str) -> Properties:
                 f"{path}: {key}={settings[key]!r} is not supported, only {' or '.join(known)}"
             )
     zeta = number("zetak", range(1, 17), str(USUAL_ZETA))
-    layout = Layout(
+    codes, ks = _codes(path, settings.get("compressionflags", ""), zeta, from_rust)
+    layout, recoding = _layout(
         number("windowsize", range(1 << 16)),
         number("minintervallength", range(1 << 31)),
-        *_codes(path, settings.get("compressionflags", ""), zeta, from_rust),
+        Recoding(codes, ks, little_endian=settings.get("endianness") == "little"),
     )
     nodes, arcs = number("nodes", range(MAX_NODES + 1)), number("arcs", range(2**62))
-    return Properties(nodes, arcs, layout, little_endian=settings.get("endianness") == "little")
+    return Properties(nodes, arcs, layout, recoding)
 
 
 def format_properties(properties: Properties, chain: int, bits: int) -> bytes:

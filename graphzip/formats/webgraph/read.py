@@ -14,7 +14,7 @@ from graphzip.codecs.bv.scan import read_lists
 from graphzip.codecs.queries import lists_are_sound
 from graphzip.errors import DamagedError, InputError
 from graphzip.formats.events import Arcs, Event, Nodes, Progress
-from graphzip.formats.webgraph import little_endian
+from graphzip.formats.webgraph import recode
 from graphzip.formats.webgraph.properties import Properties, read_properties
 from graphzip.kernels import PADDING, compiled
 from graphzip.kernels.arrays import empty_ints, zero_ints
@@ -36,16 +36,16 @@ class _Decoder:
     def _refill(self, size: int) -> None:
         more = self._stream.read(size)
         self._ended = len(more) < size
-        if self._properties.little_endian:
-            more = more.translate(little_endian.REVERSED_BITS)
+        if self._properties.recoding and self._properties.recoding.little_endian:
+            more = more.translate(recode.REVERSED_BITS)
         self._data = b"".join([self._data[self._at >> 3 : -PADDING], more, bytes(PADDING)])
         self._at &= 7
 
     def _try_batch(self) -> tuple[Lists, int]:
-        nodes, arcs, layout, little = self._properties
+        nodes, arcs, layout, recoding = self._properties
         history, data = self._history, memoryview(self._data)
-        if little:
-            degree = little_endian.read_degree(data, self._at, layout)
+        if recoding:
+            degree = recode.read_degree(data, self._at, recoding)
         else:
             degree = read_head(data, self._at, layout)[0]
         if degree > min(nodes, arcs - self.arcs):
@@ -56,11 +56,10 @@ class _Decoder:
         lists.indptr[: history.rows + 1] = history.indptr
         lists.indices[: len(history.indices)] = history.indices
         read, scratch = compiled(read_lists), empty_ints(2 * room)
-        if little:
-            recoded, at = little_endian.recode_lists(
-                data, self._at, layout, lists.indptr, history.rows, len(lists.indices)
+        if recoding:
+            recoded, at = recode.recode_lists(
+                data, self._at, layout, recoding, lists.indptr, history.rows, len(lists.indices)
             )
-            layout = layout._replace(codes=little_endian.ALL_GAMMA)
             rows, _ = read(recoded, 0, layout, lists, history.rows, scratch)
         else:
             rows, at = read(data, self._at, layout, lists, history.rows, scratch)

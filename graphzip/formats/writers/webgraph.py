@@ -16,6 +16,9 @@ from graphzip.formats.writers.mapping import write_mappings
 from graphzip.kernels import PADDING, Bytes, Ints, compiled, kernel
 from graphzip.kernels.arrays import IntArray, empty_bytes, empty_ints, stream_bytes, zero_ints
 
+#: Rust WebGraph reads the offsets in whole words. It maps NAME.graph, which needs no padding.
+_WORD_BYTES = 8
+
 
 class _BitSink:
     """Joins pieces of a bit stream, each of which starts with `skip` zero bits."""
@@ -35,9 +38,11 @@ class _BitSink:
         self._unfinished = joined[end >> 3]
         self.bits += end - self.skip
 
-    def finish(self) -> None:
-        if self.skip:
-            self._stream.write(bytes([self._unfinished]))
+    def finish(self, word_bytes: int = 1) -> None:
+        """Pad the stream with zeros to a whole number of words."""
+        if self.bits % (8 * word_bytes):
+            left = word_bytes - (self.bits >> 3) % word_bytes
+            self._stream.write(bytes([self._unfinished]).ljust(left, b"\0"))
 
 
 @kernel
@@ -77,6 +82,6 @@ def write_webgraph(graph: Export, destination: Destination) -> None:
         kept = max(lists.rows - codec.layout.window, 0)
         history, chains = lists.part(kept, lists.rows), chains[kept:]
     stream.finish()
-    offsets.finish()
+    offsets.finish(_WORD_BYTES)
     properties = Properties(graph.nodes, graph.arcs, codec.layout)
     properties_file.write(format_properties(properties, codec.chain, stream.bits))
