@@ -12,7 +12,10 @@ from typing import Any, NamedTuple, Self, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from graphzip.algorithms import components, degrees, harmonic, pagerank, paths, selection
+from graphzip.algorithms.callable_path import CallablePath
 from graphzip.algorithms.visits import visit_from
+from graphzip.algorithms.work import Resources
 from graphzip.errors import GraphzipError, OptionError, UnknownNodeError
 from graphzip.kernels import Runner, compiled
 from graphzip.kernels.arrays import IntArray, join_ints
@@ -20,8 +23,10 @@ from graphzip.nodes.ids import ABSENT, MAX_ID
 from graphzip.nodes.names import Names, name_bytes
 from graphzip.storage import convert
 from graphzip.storage.backlinks import SCAN_NOTE, ScannedPredecessors, backward
-from graphzip.storage.file import GraphFile
+from graphzip.storage.opening import open_graph
 from graphzip.storage.ranked import Ranked, RunnerChoice
+from graphzip.storage.series.series import Series
+from graphzip.storage.series.snapshot import Snapshot
 from graphzip.values.lists import ValuedLists
 
 #: An id, or a name as text or as bytes.
@@ -49,9 +54,9 @@ class Graph:
     lists come sorted by id. A node that the graph lacks raises UnknownNodeError.
     """
 
-    def __init__(self, path: str | os.PathLike[str]) -> None:
-        self.path = os.path.abspath(os.fsdecode(path))
-        file = GraphFile.open(self.path)
+    def __init__(self, path: str | os.PathLike[str], *, at: str | None = None) -> None:
+        self._path = os.path.abspath(os.fsdecode(path))
+        file = open_graph(self._path, at)
         forward = Ranked(file, file.successors)
         self._directions: tuple[Ranked, Ranked | ScannedPredecessors] | None = (
             forward,
@@ -60,6 +65,9 @@ class Graph:
         self._ids, self._runner, self._warned = file.ids, RunnerChoice(_INTERPRETER_SECONDS), False
         self.num_nodes, self.num_arcs = file.nodes, file.about.arcs
         self.has_names, self.has_weights = file.about.named, file.has_weights
+        #: In a series, the labels of all its snapshots, and that of the one that answers.
+        self.snapshots = list(file.series.labels) if isinstance(file, Snapshot) else []
+        self.at = file.entry.label if isinstance(file, Snapshot) else None
 
     def _direction(self, reverse: bool) -> Any:
         if self._directions is None:
@@ -93,13 +101,15 @@ class Graph:
         self.close()
 
     def __repr__(self) -> str:
-        return f"<graphzip.Graph {self.path!r}: {self.num_nodes} nodes, {self.num_arcs} arcs>"
+        at = "" if self.at is None else f" at {self.at!r}"
+        return f"<graphzip.Graph {self.path!r}{at}: {self.num_nodes} nodes, {self.num_arcs} arcs>"
 
-    def __getstate__(self) -> tuple[str, bytes]:
-        return self.path, self._forward.file.container.digest
+    def __getstate__(self) -> tuple[Any, ...]:
+        state = self._path, self._forward.file.container.digest
+        return state if self.at is None else (*state, self.at)
 
-    def __setstate__(self, state: tuple[str, bytes]) -> None:
-        Graph.__init__(self, state[0])
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        Graph.__init__(self, state[0], at=state[2] if len(state) > 2 else None)
         if self._forward.file.container.digest != state[1]:
             raise GraphzipError(f"{self.path} has been replaced since it was opened")
 
@@ -190,6 +200,33 @@ class Graph:
         with self._runner as run:
             return self._forward.weight(self._rank(source, run), self._rank(target, run), run)
 
+    def history(self, source: Node, target: Node, weights: bool = False) -> dict[str, Any]:
+        """Tell for each snapshot's label whether it has an arc, or its weight there or None.
+
+        A node may be of any snapshot. But the id of a named node is that in this snapshot.
+        """
+        file = self._forward.file
+        series = file.series if isinstance(file, Snapshot) else Series(file)
+        if weights:
+            file.require_weights()
+        with self._runner as run:
+            start, end = (self._union_rank(series, node, run) for node in (source, target))
+            found = series.weights_of(series.history_of(start, end, run))
+        answers = found if weights else [each is not None for each in found]
+        return dict(zip(series.labels, answers, strict=True))
+
+    def _union_rank(self, series: Series, node: Node, run: Runner) -> int:
+        union, file = series.union, self._forward.file
+        if isinstance(node, str | bytes):
+            rank = (union.names or self._names).rank(name_bytes(node), run)
+        elif union.names and isinstance(file, Snapshot):
+            return file.union_rank(self._rank(node, run))
+        else:
+            rank = union.ids.rank(operator.index(node))
+        if rank == ABSENT:
+            raise UnknownNodeError(f"{self.path} has no node {node!r}")
+        return rank
+
     def weights_many(self, nodes: ArrayLike) -> tuple[IntArray, NDArray[Any]]:
         """Return `indptr, weights`, which match the `indptr, indices` of `successors_many`."""
         lists = self._forward.weighted_lists(self._ranks(nodes))
@@ -217,9 +254,14 @@ class Graph:
             raise ValueError("sources and targets differ in length")
         return self._forward.has_edges(source_ranks, target_ranks).astype(np.bool_)
 
-    def nodes(self) -> IntArray:
-        """Return every id, in increasing order."""
-        return self._ids.ids(np.arange(self.num_nodes)).copy()
+    def nodes(
+        self, *, orphans: bool = False, dead_ends: bool = False, host: str | bytes | None = None
+    ) -> IntArray:
+        """Return in increasing order the ids that meet every condition given; by default, all."""
+        if not (orphans or dead_ends or host is not None):
+            return self._ids.ids(np.arange(self.num_nodes)).copy()
+        batches = selection.select_nodes(self._forward, Resources(), orphans, dead_ends, host)
+        return self._ids.ids(join_ints(list(batches)))
 
     def ids(self, names: Any) -> IntArray:
         """Return the id of each name."""
@@ -254,6 +296,68 @@ class Graph:
     def dfs(self, root: Node | None = None, depth: int | None = None) -> tuple[IntArray, IntArray]:
         """Do as `bfs`, in depth-first preorder. A depth is that in the tree of the visit."""
         return self._visit(root, True, depth)
+
+    @property
+    def path(self) -> CallablePath:
+        """The file's path. `path(source, target)` returns a shortest path, empty if none exists."""
+        return CallablePath(self._path, self._shortest_path)
+
+    def _shortest_path(self, source: Node, target: Node) -> IntArray | list[str] | list[bytes]:
+        ends = self._rank(source, compiled), self._rank(target, compiled)
+        ranks = paths.shortest_path(self._forward, *ends)
+        if not isinstance(source, str | bytes):
+            return self._ids.ids(ranks)
+        names = self._names.many(ranks).tolist()
+        return names if isinstance(source, bytes) else _texts(names)
+
+    def _marks(self, nodes: ArrayLike | None) -> NDArray[np.bool_] | None:
+        return None if nodes is None else selection.marks(self._ranks(nodes), self.num_nodes)
+
+    def pagerank(
+        self,
+        *,
+        damping: float = pagerank.DAMPING,
+        seeds: ArrayLike | None = None,
+        weights: bool = False,
+        threads: int | None = None,
+        memory: int | str | None = None,
+    ) -> NDArray[np.float64]:
+        """Return the PageRank of each of `nodes()`. The surfer jumps to `seeds`, or to any node."""
+        resources = Resources(threads, memory)
+        return pagerank.pagerank(self._forward, resources, damping, self._marks(seeds), weights)
+
+    def harmonic(
+        self,
+        *,
+        registers: int | None = None,
+        threads: int | None = None,
+        memory: int | str | None = None,
+    ) -> NDArray[np.float64]:
+        """Return an estimate of the harmonic centrality of each of `nodes()`."""
+        return harmonic.harmonic(self._forward, Resources(threads, memory), registers)
+
+    def indegrees(self, *, threads: int | None = None, memory: int | str | None = None) -> IntArray:
+        """Return the number of arcs to each of `nodes()`."""
+        return degrees.indegrees(self._forward, Resources(threads, memory))
+
+    def ranking(
+        self, scores: ArrayLike, *, top: int | None = None, only: ArrayLike | None = None
+    ) -> tuple[IntArray, NDArray[Any]]:
+        """Return ids and their scores, best first, given a score for each of `nodes()`."""
+        table = selection.as_scores(scores, self.num_nodes)
+        ranks = selection.best_first(table, top, self._marks(only))
+        return self._ids.ids(ranks), table[ranks]
+
+    def components(
+        self,
+        strong: bool = False,
+        *,
+        threads: int | None = None,
+        memory: int | str | None = None,
+        tmp_dir: str | os.PathLike[str] | None = None,
+    ) -> IntArray:
+        """Return the component of each of `nodes()`, numbered from 0 by falling size."""
+        return components.components(self._forward, Resources(threads, memory, tmp_dir), strong)
 
     def scan(self) -> Iterator[Batch]:
         """Yield every list once, in batches, in the order stored: by id unless reordered."""

@@ -9,8 +9,9 @@ import subprocess
 import sys
 import threading
 from collections.abc import Iterable, Iterator
+from itertools import chain, islice
 from queue import LifoQueue
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from graphzip.errors import GraphzipError
 from graphzip.formats.warc.protocol import (
@@ -24,10 +25,12 @@ from graphzip.formats.warc.protocol import (
 )
 from graphzip.parallel import Pool
 
-#: The least and the most memory that a worker gets.
+#: The least and the most memory that a page may take.
 _LEAST_BYTES, _MOST_BYTES = 48 * MIB, 1024 * MIB
+#: The least for one of several workers. A page that needs more is parsed again, alone.
+_LEAST_SHARE = 40 * MIB
 #: The workers together get at most one part in so many of `--memory`.
-_MEMORY_DIVISOR = 6
+_MEMORY_DIVISOR = 5
 BATCH_BYTES = MIB // 2
 #: Batches under way for each thread, so that one slow batch leaves no worker idle.
 _DEPTH = 2
@@ -37,6 +40,8 @@ _PROGRAM = (
 )
 #: The folder that holds the package, which `sys.path` lacks after a change of directory.
 _ROOT = os.path.abspath(os.path.join(__file__, *[os.pardir] * (__name__.count(".") + 1)))
+#: Without these, glibc gives the memory of each page back to the system, and asks for it again.
+_ALLOCATOR = {"MALLOC_TRIM_THRESHOLD_": str(8 * MIB), "MALLOC_MMAP_THRESHOLD_": str(2 * MIB)}
 #: How a worker ends when an allocation fails: by an exception, or in a library's own way.
 _CRASHES = (1, -signal.SIGABRT, -signal.SIGSEGV, -signal.SIGBUS)
 
@@ -60,9 +65,9 @@ class _Worker:
     def _start(self) -> subprocess.Popen[bytes]:
         paths = [each for each in sys.path if isinstance(each, str)]
         command = [sys.executable, "-P", "-c", _PROGRAM, str(self._memory), *paths, _ROOT]
-        pipe = subprocess.PIPE
+        pipes: dict[str, Any] = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
         # In a group of its own, the worker does not get the terminal's Ctrl-C.
-        process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, process_group=0)
+        process = subprocess.Popen(command, env=_ALLOCATOR | os.environ, process_group=0, **pipes)
         self._process = process
         assert process.stdout and process.stderr
         try:
@@ -113,7 +118,7 @@ class Parsers:
         self.memory = min(max(whole, _LEAST_BYTES), threads * _MOST_BYTES)
         #: The memory of a worker that runs alone.
         self.page_memory = min(self.memory, _MOST_BYTES)
-        count = min(threads, self.memory // _LEAST_BYTES)
+        count = min(threads, self.memory // _LEAST_SHARE)
         self._workers = [_Worker(self.memory // count) for _ in range(count)]
         self._idle: LifoQueue[_Worker] = LifoQueue()
         self._closed = threading.Event()
@@ -161,9 +166,16 @@ class Parsers:
                 return results
         raise GraphzipError(f"the HTML parser's process ended twice, with status {status}")
 
-    def results(self, batches: Iterable[list[Task]], pool: Pool) -> Iterator[list[Result]]:
-        """Yield the results of the batches, in order."""
-        for answer in pool.map(self._run, _spaced(batches), _DEPTH):
+    def results(self, batches: Iterator[list[Task]], pool: Pool) -> Iterator[list[Result]]:
+        """Yield the results of an archive's batches, in order."""
+        # This needs the libraries of the extra.
+        from graphzip.formats.warc.small import first_results
+
+        first = list(islice(batches, 2))
+        if len(first) == 1:
+            yield (done := first_results(first[0]))
+            first = [first[0][len(done) :]]
+        for answer in pool.map(self._run, _spaced(chain(iter(first), batches)), _DEPTH):
             yield answer.results
             while rest := answer.rest:
                 if answer.status is not None:
