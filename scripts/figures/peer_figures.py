@@ -20,6 +20,8 @@ import graphzip
 
 #: The real graph of each name, and how many copies of it.
 GRAPHS = {"cnr-2000": ("cnr-2000", 1), "dblp-2010": ("dblp-2010", 1), "ten": ("cnr-2000", 10)}
+#: Each is a method of `Race`.
+JOBS = ("text", "scan", "random", "visit", "transpose", "llp", "pagerank")
 PEER_SECONDS = 90
 #: A command runs this often, unless its runs have already taken so many seconds.
 MOST_RUNS, ENOUGH_SECONDS = 3, 3
@@ -100,15 +102,14 @@ class Race:
         return statistics.median(runs)
 
     def _check_output(self, tool: Tool, sources: np.ndarray, targets: np.ndarray) -> int:
-        """Check that OUT has just these arcs. Return the size of its `.graph` as a WebGraph."""
+        """Check that OUT has just these arcs. Return the bytes of its lists in `bv`."""
         copy = self.work / "checked.grz"
         graphzip.compress(self.work / (OUT + tool.suffixes[0]), copy, codec="bv", force=True)
         with graphzip.open(copy) as graph:
             found, size = _arcs(graph), graph.stat()["sections"]["lists"]
-        same = np.array_equal(
-            found[0] * self.nodes + found[1], np.sort(sources * self.nodes + targets)
-        )
-        expect(f"{tool.name} wrote the right arcs in {self.job}", same, True)
+        right = np.sort(sources * self.nodes + targets)
+        if not np.array_equal(found[0] * self.nodes + found[1], right):
+            sys.exit(f"{tool.name} wrote the wrong arcs in the job {self.job}")
         return size
 
     def _writing(
@@ -171,12 +172,9 @@ class Race:
             if seconds[tool] is not None:
                 ranks.append(tool.ranks())
                 distance = np.abs(ranks[-1] - ranks[0]).sum()
-                what = f"the ranks of {tool.name}, {distance:.1e} from graphzip's, are close enough"
-                expect(what, bool(distance <= 2 * RANK_ERROR), True)
+                if not distance <= 2 * RANK_ERROR:
+                    sys.exit(f"the ranks of {tool.name} are {distance:.1e} from graphzip's")
         yield self._times("PageRank", seconds)
-
-
-JOBS = ("text", "scan", "random", "visit", "transpose", "llp", "pagerank")
 
 
 def _limit() -> float:
