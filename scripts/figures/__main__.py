@@ -8,6 +8,7 @@ from pathlib import Path
 import archive_figures
 import click
 import codec_figures
+import peer_figures
 import process_figures
 import rank_figures
 import size_figures
@@ -20,6 +21,7 @@ GROUPS = {
     "shuffled": size_figures.shuffled,
     "speed": codec_figures.speed,
     "rust": codec_figures.rust,
+    "peers": peer_figures.peers,
     "startup": process_figures.startup,
     "compress": process_figures.compress,
     "names": process_figures.names,

@@ -1,6 +1,6 @@
-import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -20,7 +20,9 @@ FIGURE = "figures = [{ paper = 'bfs', codec = 'bv', counting = 'lists', value = 
 def test_offsets_are_counted_as_in_the_file_that_webgraph_reads(links):
     graphzip.compress(links, "g.grz", codec="bv")
     graphzip.decompress("g.grz", "g", format="webgraph")
-    assert -(-offsets_bits(GraphFile.open("g.grz")) // 8) == os.path.getsize("g.offsets")
+    assert -(-offsets_bits(GraphFile.open("g.grz")) // 8) == len(
+        Path("g.offsets").read_bytes().rstrip(b"\0")
+    )
 
 
 def test_difference_over_3_percent_gets_its_cause_or_is_called_unknown():
