@@ -27,10 +27,11 @@ _ADDRESS = re.compile(rb"\[.*|(?:.*\.)?[0-9]+\.?")
 _BARE_IPV6 = re.compile(rb"(?=.*:.*:)[0-9A-Fa-f:.]{2,45}")
 _CACHED_HOSTS, _MOST_CACHED_BYTES = 1 << 13, 256
 _SHOWN_BYTES = 100
+_SAMPLED_HOSTS = 100
 
 
 @kernel
-def _find_starts(names: Texts, stops: Ints) -> None:
+def find_starts(names: Texts, stops: Ints) -> None:
     """Cut each name after the first `/`, `\\`, `?` or `#` that is not in the `//` before a host."""
     for number in range(len(stops)):
         name, at, in_host = text_at(names, number), 0, False
@@ -52,7 +53,7 @@ def _overwrite_starts(names: Texts, starts: Texts) -> None:
         copy_span(text_at(names, number), text_at(starts, number))
 
 
-def _host_span(start: bytes) -> tuple[int, int] | None:
+def host_span(start: bytes) -> tuple[int, int] | None:
     """Find the host. Without a scheme, `docs/a.html` and `../a.html` are paths."""
     if _BARE_IPV6.fullmatch(start):
         return 0, len(start)
@@ -81,25 +82,32 @@ def _suffix_list() -> Any:
     )
 
 
-def _is_address(host: bytes) -> bool:
+def is_address(host: bytes) -> bool:
     return b":" in host or bool(_ADDRESS.fullmatch(host))
 
 
 def _domain(host: bytes) -> bytes:
     """An address, a public suffix and a name that is not valid each stay whole."""
-    if _is_address(host):
+    if is_address(host):
         return host
     text = host.decode(errors="surrogateescape")
     return str(_suffix_list().privatesuffix(text) or text).encode(errors="surrogateescape")
 
 
+def _looks_reversed(host: bytes) -> bool:
+    """Tell whether a host starts with a top-level domain, and does not end with one."""
+    labels = host.decode(errors="replace").strip(".").split(".")
+    first, last = (_suffix_list().publicsuffix(labels[at], accept_unknown=False) for at in (0, -1))
+    return bool(first) and not last
+
+
 def _reversed(host: bytes) -> bytes:
-    return host if _is_address(host) else b".".join(reversed(host.split(b".")))
+    return host if is_address(host) else b".".join(reversed(host.split(b".")))
 
 
 def _changed(start: bytes, group_by: str | None, reverse: bool) -> bytes:
     """Return a name's group, or else its start with the host reversed. No host gives nothing."""
-    if not (span := _host_span(start)):
+    if not (span := host_span(start)):
         return b""
     host = start[span[0] : span[1]]
     if group_by is None:
@@ -119,17 +127,23 @@ class Renamer:
         self._group_by, self._reverse = options.group_by, bool(options.reverse_hosts)
         #: The first name that had no host.
         self._hostless: bytes | None = None
+        #: Of the first hosts to be grouped by domain, whether each looks reversed.
+        self._sample: dict[bytes, bool] = {}
         if self._group_by == "domain":
             _suffix_list()
 
     def _change(self, start: bytes) -> bytes:
         change = _cached_change if len(start) <= _MOST_CACHED_BYTES else _changed
+        wants_sample = self._group_by == "domain" and len(self._sample) < _SAMPLED_HOSTS
+        if wants_sample and (span := host_span(start)):
+            host = start[span[0] : span[1]]
+            self._sample[host] = _looks_reversed(host)
         return change(start, self._group_by, self._reverse)
 
     def renamed(self, names: Texts) -> Texts:
         """Return the new names. The interpreter sees each host once, and not each name."""
         stops = empty_ints(names.size)
-        compiled(_find_starts)(names, stops)
+        compiled(find_starts)(names, stops)
         starts = distinct(Texts(names.data, names.starts, stops))
         new = Texts.of(map(self._change, starts.names.tolist())).take(starts.places)
         hostless = np.flatnonzero(new.starts == new.stops)
@@ -153,6 +167,11 @@ class Renamer:
         if self._hostless is not None:
             shown = self._hostless[:_SHOWN_BYTES].decode(errors="replace")
             yield Note(f"{origin}: names with no host, such as {shown!r}, stay as they are")
+        if 2 * sum(self._sample.values()) > len(self._sample):
+            yield Note(
+                f"{origin}: the hosts look reversed, which makes their domains wrong; "
+                "turn them back with --reverse-hosts first, and group the result"
+            )
 
 
 def by_host(events: Iterable[Event], options: ReadOptions, origin: str) -> Iterator[Event]:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from graphzip.parallel import Pool
 from graphzip.storage import schema
 from graphzip.storage.file import GraphFile
 from graphzip.storage.ranked import Ranked
+from graphzip.storage.series.checks import check_own_ids, checked_lists
+from graphzip.storage.series.series import Series
 
 
 def verify_file(
@@ -18,13 +20,21 @@ def verify_file(
     head = schema.read_description(file.container.section(schema.HEAD))
     if head != file.about.head():
         raise file.container.section(schema.HEAD).damage("it disagrees with the meta section")
+    series = Series(file) if file.about.snapshots else None
+    counts: Iterator[int]
     for segments in dict.fromkeys(filter(None, [file.successors, file.predecessors])):
-        arcs = 0
-        for count in Ranked(file, segments).scan_values(lambda part: len(part.indices), pool):
+        arcs, graph = 0, Ranked(file, segments)
+        if series:
+            counts = (len(each.indices) for each in checked_lists(series, pool, graph))
+        else:
+            counts = graph.scan_values(lambda part: len(part.indices), pool)
+        for count in counts:
             arcs += count
             advance(count)
         if arcs != file.about.arcs:
             raise segments.section.damage("it does not have the declared number of arcs")
+    if series:
+        check_own_ids(series)
     for part in (file.ids, file.order):
         if part:
             part.check()
