@@ -6,6 +6,7 @@ import logging
 import operator
 import os
 import sys
+import threading
 from collections.abc import Iterator
 from typing import Any, NamedTuple, Self, overload
 
@@ -27,6 +28,7 @@ from graphzip.storage.opening import open_graph
 from graphzip.storage.ranked import Ranked, RunnerChoice
 from graphzip.storage.series.series import Series
 from graphzip.storage.series.snapshot import Snapshot
+from graphzip.storage.shortcut import SHORTCUT_FAULTS, prepare_shortcut
 from graphzip.values.lists import ValuedLists
 
 #: An id, or a name as text or as bytes.
@@ -64,6 +66,7 @@ class Graph:
         )
         self._ids, self._runner, self._warned = file.ids, RunnerChoice(_INTERPRETER_SECONDS), False
         self.num_nodes, self.num_arcs = file.nodes, file.about.arcs
+        self._shortcuts = threading.local()
         self.has_names, self.has_weights = file.about.named, file.has_weights
         #: In a series, the labels of all its snapshots, and that of the one that answers.
         self.snapshots = list(file.series.labels) if isinstance(file, Snapshot) else []
@@ -92,7 +95,7 @@ class Graph:
 
     def close(self) -> None:
         """Let go of the file. Arrays that queries returned stay valid."""
-        self._directions = None
+        self._directions, self._shortcuts = None, threading.local()
 
     def __enter__(self) -> Self:
         return self
@@ -150,7 +153,10 @@ class Graph:
 
     def _list(self, node: Node, reverse: bool) -> Any:
         if self._runner.run is compiled and type(node) is int:
-            found = self._direction(reverse).successors(self._rank(node, compiled), compiled)
+            direction = self._direction(reverse)
+            found = direction.successors(self._rank(node, compiled), compiled)
+            if isinstance(direction, Ranked):
+                prepare_shortcut(self._shortcuts, "backward" if reverse else "forward", direction)
             return self._ids.ids(np.array(found))
         with self._runner as run:
             found = self._direction(reverse).successors(self._rank(node, run), run)
@@ -167,7 +173,17 @@ class Graph:
     def successors(self, node: bytes) -> list[bytes]: ...
     def successors(self, node: Node) -> Any:
         """Return the nodes that `node` points to: ids for an id, and names for a name."""
-        return self._list(int(node) if isinstance(node, np.integer) else node, False)
+        if type(node) is int:
+            # This is written out, here and in `predecessors`: a call would add a tenth to the time.
+            try:
+                write, pins, copies = self._shortcuts.forward
+                if (found := copies[write(pins, node)]()) is not None:
+                    return found
+            except SHORTCUT_FAULTS:
+                pass
+        elif isinstance(node, np.integer):
+            return self.successors(int(node))
+        return self._list(node, False)
 
     @overload
     def predecessors(self, node: int | np.integer[Any]) -> IntArray: ...
@@ -177,7 +193,16 @@ class Graph:
     def predecessors(self, node: bytes) -> list[bytes]: ...
     def predecessors(self, node: Node) -> Any:
         """Return the nodes that point to `node`. Without stored predecessors, this scans."""
-        return self._list(int(node) if isinstance(node, np.integer) else node, True)
+        if type(node) is int:
+            try:
+                write, pins, copies = self._shortcuts.backward
+                if (found := copies[write(pins, node)]()) is not None:
+                    return found
+            except SHORTCUT_FAULTS:
+                pass
+        elif isinstance(node, np.integer):
+            return self.predecessors(int(node))
+        return self._list(node, True)
 
     def degree(self, node: Node) -> int:
         """Return the outdegree of `node`."""

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable
+from typing import TYPE_CHECKING, cast
 
 from graphzip.codecs.contract import MISS
 from graphzip.codecs.queries import find_list, pinned_view
@@ -18,8 +19,12 @@ from graphzip.kernels.arrays import IntArray, as_ints, empty_ints
 from graphzip.kernels.primitives import pinned_ints
 from graphzip.kernels.runner import Pins
 from graphzip.kernels.sorting import count_below, sort_span
-from graphzip.nodes.ids import ABSENT, SparseIds
+from graphzip.nodes.ids import ABSENT
 from graphzip.storage.ranked import Ranked
+
+if TYPE_CHECKING:
+    from graphzip.nodes.ids import SparseIds
+    from graphzip.storage.series.subsets import TableIds
 
 #: A compiled `_write_list`, its pins, and for each of its answers a function that gives the list.
 Shortcut = tuple[Callable[[Ints, int], int], Ints, list[Callable[[], IntArray | None]]]
@@ -31,9 +36,10 @@ _LONGEST = 256
 #: What trying a shortcut raises if the thread has none, the id is too large, or on damage.
 SHORTCUT_FAULTS = (AttributeError, *DECODING_FAULTS)
 
-# The slots of a shortcut's pins. _IDS is empty if the ids are contiguous. _POSITIONS and _RANKS are
-# the two directions of the graph's order, and are empty if it has none.
-_VIEW, _OUT, _FIRST_ID, _IDS, _POSITIONS, _RANKS = _SLOTS = range(6)
+# The slots of a shortcut's pins. _ID_RANGE has the first id and the number of nodes, which in a
+# snapshot may be less than the reader's. _IDS is empty if the ids are contiguous. _POSITIONS and
+# _RANKS are the two directions of the graph's order, and are empty if it has none.
+_VIEW, _OUT, _ID_RANGE, _IDS, _POSITIONS, _RANKS = _SLOTS = range(6)
 
 
 @inline
@@ -48,9 +54,10 @@ def _rank_of(node: int, ids: Ints, first_id: int, nodes: int) -> int:
 def _write_list(pins: Ints, node: int) -> int:
     """Put the list of an id in the slot _OUT, as ids. Return its length, or MISS."""
     view, out = pinned_view(pinned_ints(pins, _VIEW)), pinned_ints(pins, _OUT)
-    ids, first_id = pinned_ints(pins, _IDS), pinned_ints(pins, _FIRST_ID)[0]
+    ids, id_range = pinned_ints(pins, _IDS), pinned_ints(pins, _ID_RANGE)
+    first_id, nodes = id_range[0], id_range[1]
     positions, ranks = pinned_ints(pins, _POSITIONS), pinned_ints(pins, _RANKS)
-    rank = _rank_of(node, ids, first_id, view.nodes)
+    rank = _rank_of(node, ids, first_id, nodes)
     if rank == ABSENT:
         return MISS
     start, count = find_list(view, positions[rank] if len(positions) else rank)
@@ -80,9 +87,10 @@ def prepare_shortcut(shortcuts: threading.local, name: str, direction: Ranked) -
         return
     reader, ids, order = direction.reader(), direction.file.ids, direction.order
     out, pins = empty_ints(_LONGEST), Pins(len(_SLOTS), compiled)
-    pins[_VIEW], pins[_OUT], pins[_FIRST_ID] = reader.view_table(), out, as_ints([ids.first])
-    if isinstance(ids, SparseIds):
-        pins[_IDS] = as_ints(ids.table)
+    pins[_VIEW], pins[_OUT] = reader.view_table(), out
+    pins[_ID_RANGE] = as_ints([ids.first, ids.count])
+    if not ids.contiguous:
+        pins[_IDS] = as_ints(cast("SparseIds | TableIds", ids).table)
     if order:
         pins[_POSITIONS], pins[_RANKS] = as_ints(order.positions), as_ints(order.values)
     copies = [out[:count].copy for count in range(_LONGEST + 1)]

@@ -18,6 +18,7 @@ from graphzip.storage.file import GraphFile
 from graphzip.testing.graphs import crawl
 from tests.codecs.segments import CheckedSegment, Segment, as_lists, check_damage, rows_of, store
 from tests.golden.__main__ import FOLDER
+from tests.series.nights import add
 
 
 def web(rows):
@@ -201,3 +202,17 @@ def test_single_query_refuses_what_it_did_before_it_had_run_often(graph_file):
     graph.close()
     with pytest.raises(ValueError, match="closed"):
         graph.successors(first)
+
+
+@pytest.mark.parametrize("nodes", [[0, 1, 2], [1, 2, 3], [0, 2, 5], [0, 1, 2, 3, 4, 5]])
+def test_single_queries_of_a_snapshot_know_only_its_nodes(tmp_path, nodes):
+    path, ring = tmp_path / "s.grz", dict(zip(nodes, [*nodes[1:], nodes[0]], strict=True))
+    add(path, "all", [(node, 5 - node) for node in range(6)])
+    add(path, "some", list(ring.items()))
+    with graphzip.open(path, at="some") as graph:
+        for node in 2 * [*range(7)]:
+            if node in ring:
+                assert graph.successors(node).tolist() == [ring[node]]
+            else:
+                with pytest.raises(graphzip.UnknownNodeError):
+                    graph.successors(node)

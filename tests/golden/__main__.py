@@ -48,6 +48,7 @@ def wanted_files():
     for name, codec in weighted.FILES.items():
         yield name, {"codec": codec, "predecessors": True}
     yield from series.FILES.items()
+    yield f"votes.format{FIRST_FORMAT}.ans{find_codec('ans').version}.grz", {"codec": "ans"}
     yield "hollow.bare.grz", {"codec": "bv", "predecessors": True}
     yield "small.source.grz", {"codec": "bv", "update": True}
 

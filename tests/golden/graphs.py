@@ -48,6 +48,13 @@ def _both_ways(lists):
     return {a: [b for b in lists if (a, b) in arcs or (b, a) in arcs] for a in lists}
 
 
+def _few_targets(lists):
+    """Send every arc to one of a few nodes, which lie far apart."""
+    return {
+        node: sorted({each % 41 * 29 + each % 41 % 7 for each in lists[node]}) for node in lists
+    }
+
+
 def _ring(names):
     return Sample({i: [(i + 1) % len(names)] for i in range(len(names))}, dict(enumerate(names)))
 
@@ -74,6 +81,7 @@ SAMPLES = {
     "large": Sample(web(2500)),
     "named": _spread(web(300)),
     "symmetric": Sample(_both_ways(web(150))),
+    "votes": Sample(_few_targets(web(1200))),
     "hollow": Sample({node: [] for node in range(70_000)} | {0: [1, 69_999], 69_998: [0]}),
     "site": _ring(site()),
     "binary": _ring(sorted(hashlib.sha256(b"%d" % i).digest()[: 1 + i] for i in range(20))),

@@ -18,13 +18,14 @@ from tests.golden.graphs import SAMPLES
 from tests.reference import ans, archive, lookup, mix
 from tests.reference.container import Segment, read_graph
 
-CODECS = {("ans", 1): ans.decode, ("mix", 1): mix.decode}
+CODECS = {("ans", 1): ans.decode_version_1, ("ans", 2): ans.decode, ("mix", 1): mix.decode}
 DECODERS = CODECS | {("lookup", 1): lookup.decode, ("archive", 1): archive.decode}
 GOLDEN = [
     f"{sample}.format1.{codec}{version}.grz"
     for sample in ("large", "named", "symmetric")
     for codec, version in CODECS
 ] + ["small.format1.ans1.chunk-1.grz", "small.format1.ans1.chunk-6.grz", "empty.format1.grz"]
+GOLDEN += ["small.format1.ans2.chunk-1.grz", "votes.format1.ans2.grz"]
 GOLDEN += [f"{sample}.lookup1.grz" for sample in ("site", "odd", "binary")]
 GOLDEN += [f"{sample}.archive1.grz" for sample in ("odd", "binary")]
 

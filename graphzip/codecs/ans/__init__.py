@@ -64,7 +64,9 @@ class ANS(IndexedCodec):
         state = access.open_segment(stored, self.stored_version).state
         lists = blank_lists(stored.first, stored.rows, stored.arcs + access.spare_size(stored))
         compiled(access.read_all)(stored.data, state, lists.indptr, lists.indices, stored.arcs)
-        return trimmed(lists)
+        lists = trimmed(lists)
+        access.look_up_all(stored.data, state, lists.indices)
+        return lists
 
     def kernels(self) -> Kernels:
         """Return the query kernel."""

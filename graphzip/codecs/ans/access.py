@@ -6,6 +6,7 @@ its scratch space. The constants below are positions in them.
 
 from __future__ import annotations
 
+from graphzip.bits import elias_fano
 from graphzip.bits.tans.read import start_reading
 from graphzip.bits.tans.read_tables import Decoder, decoder_in, decoder_size
 from graphzip.codecs.ans import index
@@ -23,7 +24,7 @@ from graphzip.codecs.ans.entry_points import (
 from graphzip.codecs.ans.index import GROUP, find_chunk
 from graphzip.codecs.ans.targets import find_table, look_up_targets
 from graphzip.codecs.contract import Opened, Stored
-from graphzip.kernels import Bytes, Ints, inline, kernel, new_ints
+from graphzip.kernels import Bytes, Ints, compiled, inline, kernel, new_ints
 from graphzip.kernels.hints import BLOCK
 
 # The layout of `segment`: these fields, the tANS decoder, the chunk finder, the slots of entry
@@ -157,6 +158,11 @@ def read_all(data: Bytes, segment: Ints, indptr: Ints, out: Ints, arcs: int) -> 
         cursor, bounds = _cursor_at_chunk(data, position), indptr[row : row + rows + 1]
         read_lists(decoder, cursor, segment[_FIRST_NODE] + row, bounds, out, arcs)
         row += rows
-    targets = segment[segment[_TARGETS_START] :]
+
+
+def look_up_all(data: Bytes, segment: Ints, indices: Ints) -> None:
+    """Replace the places that `read_all` gave by their targets, if the segment has a table."""
+    targets, at = segment[segment[_TARGETS_START] :], segment[_TABLE_AT]
     if len(targets):
-        look_up_targets(data, segment[_TABLE_AT], targets, out[: indptr[row]], out)
+        compiled(elias_fano.read_all)(data, at, targets)  # faster than one by one
+        compiled(look_up_targets)(data, at, targets, indices, indices)
