@@ -10,20 +10,22 @@ Neither n nor the number of ones is stored.
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from graphzip.bits.codes import read_bits
 from graphzip.bits.elias_fano import SAMPLE_MASK, SAMPLE_SHIFT, select_one
 from graphzip.kernels import PEEK_BITS, Bytes, Ints, inline, popcount
 
 if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
     from graphzip.kernels.arrays import IntArray
 
 #: Two windows, so that a rank takes no loop.
 RANK_BLOCK = 2 * PEEK_BITS
 
-#: Values, and the bits that each is written in.
-Column = tuple["IntArray", int]
+#: Integers, and the bits that they are written in: one width for all, or a width for each.
+Column = tuple["NDArray[Any]", "int | IntArray"]
 
 
 class Bitmap(NamedTuple):
@@ -50,11 +52,12 @@ def locate_for_select(at: int, size: int, ones: int) -> Bitmap:
     return _locate(at, size, (ones + SAMPLE_MASK) >> SAMPLE_SHIFT)
 
 
-def columns_for_rank(bits: IntArray) -> list[Column]:
+def columns_for_rank(bits: NDArray[Any]) -> list[Column]:
     """Return what to store of an array of zeros and ones, so that `rank` works."""
-    from graphzip.kernels.arrays import as_ints, offsets_of
+    from graphzip.kernels.arrays import offsets_of
 
-    return [(as_ints(offsets_of(bits)[::RANK_BLOCK]), len(bits).bit_length()), (bits, 1)]
+    blocks = bits[: len(bits) - len(bits) % RANK_BLOCK].reshape(-1, RANK_BLOCK)
+    return [(offsets_of(blocks.sum(axis=1, dtype="i8")), len(bits).bit_length()), (bits, 1)]
 
 
 def columns_for_select(bits: IntArray) -> list[Column]:

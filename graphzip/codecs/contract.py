@@ -2,6 +2,7 @@
 
 The least a codec does is `encode` and `decode` a segment; queries then decode whole segments. An
 `IndexedCodec` instead has a kernel that reads one list from the stored bytes.
+Either kind may also build one dictionary that all its segments share: see `build_dictionary`.
 
 Decoders meet untrusted bytes. They may raise DamagedError or overrun a span, which the reader
 reports alike, and the reader checks that each list is increasing and within the graph. What is
@@ -12,14 +13,16 @@ compared with those in `Stored`.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, ClassVar, NamedTuple
+from collections.abc import Callable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from graphzip.codecs.parameters import Parameter, resolve
+from graphzip.errors import DamagedError
 from graphzip.kernels import Bytes, Ints, Runner, copy_span, kernel
 
 if TYPE_CHECKING:
     from graphzip.bits.lists import Lists
+    from graphzip.codecs.sharing import Scratch
 
 #: A kernel's answer when it cannot go on until `Codec.fetch` has run.
 MISS = -1
@@ -49,6 +52,41 @@ class Stored(NamedTuple):
     rows: int
     arcs: int
     longest: int
+
+    @property
+    def dictionary(self) -> memoryview:
+        """The dictionary that the segment shares with the others, and `PADDING` zero bytes."""
+        raise DamagedError("its shared dictionary is missing")
+
+    def with_dictionary(self, dictionary: memoryview) -> Stored:
+        """Return the same segment with a shared dictionary."""
+        stored = _StoredWithDictionary(*self)
+        stored.shared = dictionary
+        return stored
+
+
+class _StoredWithDictionary(Stored):
+    """The dictionary is not a seventh field, because a codec may unpack the six."""
+
+    shared: memoryview
+
+    @property
+    def dictionary(self) -> memoryview:
+        return self.shared
+
+    def _replace(self, **changes: Any) -> Any:
+        return Stored(*self)._replace(**changes).with_dictionary(self.shared)
+
+
+class SharedDictionary(NamedTuple):
+    """What `Codec.build_dictionary` makes of all the lists."""
+
+    #: The bytes that are stored once.
+    data: bytes
+    #: Takes the place of `Codec.encode` for each of the same segments. Threads call it at once.
+    encode: Callable[[Lists], Encoded]
+    #: Tallies that `stat` adds to those of the segments.
+    counts: Mapping[str, int] = {}
 
 
 class Opened(NamedTuple):
@@ -92,6 +130,8 @@ class Codec(ABC):
     memory_per_weight: ClassVar[int] = 32
     #: How a graph's names are stored: "lookup", or "archive", which is smaller and much slower.
     names_method: ClassVar[str] = "lookup"
+    #: How weights are stored: "indexed", or "archive", which is smaller and decodes whole segments.
+    values_method: ClassVar[str] = "indexed"
 
     def __init__(self, params: Mapping[str, object] | None = None) -> None:
         self.params = resolve(self.name, self.parameters, params or {})
@@ -101,6 +141,18 @@ class Codec(ABC):
     def sorts_batches(self) -> bool:
         """Whether a batch of queries should be answered in node order."""
         return True
+
+    @property
+    def shares_dictionary(self) -> bool:
+        """Whether files are written through `build_dictionary`, and never through `encode`."""
+        return False
+
+    def build_dictionary(self, segments: Iterable[Lists], scratch: Scratch) -> SharedDictionary:
+        """Read all segments of one direction, once and in order, before any of them is coded.
+
+        The result must depend on the lists alone, and not on the memory that `scratch` has.
+        """
+        raise NotImplementedError
 
     @abstractmethod
     def encode(self, lists: Lists) -> Encoded:

@@ -30,6 +30,8 @@ BITMAPS = Parameter("bitmaps", True, "find lists by two bitmaps, not by a pointe
 MAX_ARCS = 1 << 30
 #: The widest number in a head, such that the sum of a few still fits one `read_bits`.
 MAX_HEAD_WIDTH = 54
+#: `pack` makes 64-bit copies of this many fields at a time.
+_PACKED_AT_ONCE = 1 << 16
 
 # The slots of the state that both codecs have. Their own follow from OWN on.
 FIRST, LONGEST, HAS_DIFFS, ITEMS, POINTERS, POINTER_WIDTH, HAS_BITMAPS, FILLED = range(8)
@@ -97,13 +99,18 @@ def differences(lists: Lists) -> IntArray:
 
 def pack(columns: list[Column]) -> bytes:
     """Write columns one after the other, with nothing between them."""
+    import numpy as np
+
     from graphzip.bits.fields import write_fields
     from graphzip.kernels.arrays import empty_bytes, stream_bytes
 
-    out = empty_bytes(sum(len(values) * width for values, width in columns) // 8 + PADDING)
+    fields = [(values, np.broadcast_to(width, len(values))) for values, width in columns]
+    out = empty_bytes(sum(int(widths.sum()) for _, widths in fields) // 8 + PADDING)
     at = 0
-    for values, width in columns:
-        at = write_fields(out, at, values, width)
+    for values, widths in fields:
+        for start in range(0, len(values), _PACKED_AT_ONCE):
+            part = slice(start, start + _PACKED_AT_ONCE)
+            at = write_fields(out, at, values[part], widths[part])
     return stream_bytes(out, at)
 
 
@@ -117,12 +124,17 @@ def head_columns(*numbers: int) -> list[Column]:
 
 def read_head(stored: Stored, count: int) -> list[int]:
     """Return the `count` numbers of a segment's head, and the next bit."""
-    numbers, at = [], 0
+    return read_numbers(stored.data, 0, count)
+
+
+def read_numbers(data: Bytes, at: int, count: int) -> list[int]:
+    """Return the `count` numbers that `head_columns` wrote at bit `at`, and the next bit."""
+    numbers = []
     for _ in range(count):
-        width = read_bits(stored.data, at, 6)
+        width = read_bits(data, at, 6)
         if width > MAX_HEAD_WIDTH:
             raise DamagedError("a number is too wide")
-        numbers.append(read_bits(stored.data, at + 6, width))
+        numbers.append(read_bits(data, at + 6, width))
         at += 6 + width
     return [*numbers, at]
 

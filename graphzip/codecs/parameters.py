@@ -38,8 +38,17 @@ class Parameter(NamedTuple):
         return text if text in self.words else None
 
 
+class OptionalParameter(Parameter):
+    """A parameter that is left out of `Codec.params`, and so of the file, at its default.
+
+    A release that does not know it then reads every file that does not use it.
+    """
+
+    __slots__ = ()
+
+
 def resolve(codec: str, known: Sequence[Parameter], given: Mapping[str, object]) -> dict[str, Any]:
-    """Return every parameter's setting: the given one, or the default."""
+    """Return each parameter's given setting, or else its default unless it is optional."""
     parameters = {parameter.name: parameter for parameter in known}
     settings: dict[str, Any] = {name: each.default for name, each in parameters.items()}
     for name, value in given.items():
@@ -50,4 +59,9 @@ def resolve(codec: str, known: Sequence[Parameter], given: Mapping[str, object])
         if settings[name] is None:
             allowed = parameters[name].allowed
             raise OptionError(f"{name}={value} is not valid for codec {codec}; use {allowed}")
-    return settings
+    unused = {
+        each.name
+        for each in known
+        if isinstance(each, OptionalParameter) and settings[each.name] == each.default
+    }
+    return {name: value for name, value in settings.items() if name not in unused}

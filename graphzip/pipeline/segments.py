@@ -10,6 +10,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
+from graphzip.bits.lists import Lists
 from graphzip.codecs import Codec, Encoded
 from graphzip.container.writer import KeyedPayload
 from graphzip.kernels.arrays import empty_ints, zero_ints
@@ -121,8 +122,13 @@ def plan_segments(
             yield from cut(cast("Iterator[ValuedLists]", items), segment_weight(codec))
 
 
-def encode_segment(codec: Codec, parts: list[ValuedLists] | range) -> Segment:
-    """Code one item of `plan_segments`, and empty the list to free it."""
+def encode_segment(
+    codec: Codec, parts: list[ValuedLists] | range, encode: Callable[[Lists], Encoded] | None = None
+) -> Segment:
+    """Code one item of `plan_segments`, and empty the list to free it.
+
+    `encode` is that of the codec's shared dictionary, if it has one.
+    """
     if isinstance(parts, range):
         payload = schema.pack_segment(parts.start, 0, 0, Encoded(b""))
         return Segment(
@@ -138,7 +144,7 @@ def encode_segment(codec: Codec, parts: list[ValuedLists] | range) -> Segment:
     joined = join_valued(parts).loaded()
     parts.clear()
     lists, values = joined.lists, joined.values
-    coded, arcs = codec.encode(lists), len(lists.indices)
+    coded, arcs = (encode or codec.encode)(lists), len(lists.indices)
     payload = schema.pack_segment(lists.first, arcs, lists.longest, coded)
     return Segment(
         end=lists.first + lists.rows,
@@ -148,7 +154,7 @@ def encode_segment(codec: Codec, parts: list[ValuedLists] | range) -> Segment:
         index_bytes=len(coded.index),
         chosen=coded.chosen,
         counts=coded.counts,
-        values=encode_values(lists, values, codec.name == "mix")
+        values=encode_values(lists, values, codec.values_method == "archive")
         if arcs and values is not None
         else None,
     )

@@ -29,11 +29,28 @@ LIMITS = [("lz78", {"phrases": 0}), ("lz78", {"phrases": 40})] + [
     ("repair", params)
     for params in [{"k": 1}, {"table": 1, "load": 10}, {"table": 400, "load": 90}, {"rules": 0}]
 ]
+WAVELETS = [
+    ("repair", {"wavelet": True} | params)
+    for params in [
+        {},
+        {"sample": 1, "bitmaps": False},
+        {"diffs": False, "reorder": True, "narrow": False},
+    ]
+]
+WHOLE = [
+    ("repair", {"grammar": "whole"} | params)
+    for params in [
+        {},
+        {"rules": 0},
+        {"compact": False, "narrow": False, "bitmaps": False, "k": 10**7},
+        *(params for _, params in WAVELETS[::2]),
+    ]
+]
 NAMES = ["repair", "lz78"]
 
 
 def label(value):
-    return value if isinstance(value, str) else ",".join(f"{k}={v:d}" for k, v in value.items())
+    return value if isinstance(value, str) else ",".join(f"{k}={v}" for k, v in value.items())
 
 
 def scattered_crawl(nodes, stride):
@@ -41,14 +58,14 @@ def scattered_crawl(nodes, stride):
     return [[stride * each for each in sorted(row)] for row in crawl(nodes).values()]
 
 
-@pytest.mark.parametrize(("name", "params"), VARIANTS + LIMITS, ids=label)
+@pytest.mark.parametrize(("name", "params"), VARIANTS + LIMITS + WAVELETS + WHOLE, ids=label)
 def test_variant_answers_every_query(tmp_path, monkeypatch, name, params):
     monkeypatch.setattr(find_codec(name), "segment_weight", 3000)
     for shape in ["crawl", "no arcs", "complete"]:
         check_graph(tmp_path / "g.grz", SHAPES[shape], name, params)
 
 
-@pytest.mark.parametrize(("name", "params"), VARIANTS, ids=label)
+@pytest.mark.parametrize(("name", "params"), VARIANTS + WAVELETS, ids=label)
 def test_variant_keeps_targets_wider_than_a_word(name, params):
     rows = scattered_crawl(200, stride=2**32 + 1)
     codec, lists = find_codec(name)(params), lists_of(rows)
@@ -69,7 +86,7 @@ def outcome(codec, stored, run):
     return found
 
 
-@pytest.mark.parametrize(("name", "params"), VARIANTS[::3], ids=label)
+@pytest.mark.parametrize(("name", "params"), VARIANTS[::3] + WAVELETS[:2], ids=label)
 def test_flipped_bit_reads_alike_compiled_and_interpreted(name, params):
     rows = scattered_crawl(14, stride=1001)
     codec, lists = find_codec(name)(params), lists_of(rows)

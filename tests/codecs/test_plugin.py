@@ -9,14 +9,14 @@ import tomllib
 
 import pytest
 
-from graphzip.codecs import codec_names
+from graphzip.codecs import Stored, codec_names
 from graphzip.codecs.registry import registered
 from graphzip.testing import CHECKS, check_codec
 from graphzip.testing.graphs import crawl, edge_text
 from tests.support import ROOT, environment, run, run_process
 
 PAGE = (ROOT / "docs/writing-a-codec.md").read_text()
-MINIMAL, INDEXED, ITS_TEST = re.findall(r"```python\n(.*?)```", PAGE, re.S)
+MINIMAL, INDEXED, SHARING, ITS_TEST = re.findall(r"```python\n(.*?)```", PAGE, re.S)
 
 
 def load(source, folder, monkeypatch, name):
@@ -29,6 +29,18 @@ def load(source, folder, monkeypatch, name):
 def test_indexed_codec_of_the_manual_conforms(tmp_path, monkeypatch):
     check_codec(load(INDEXED, tmp_path, monkeypatch, "wordlists").Words)
     assert "words" not in codec_names()
+
+
+def test_sharing_codec_of_the_manual_conforms(tmp_path, monkeypatch):
+    codec = load(SHARING, tmp_path, monkeypatch, "primedlists").Primed
+    for check in set(CHECKS) - {"huge list"}:
+        check_codec(codec, only=check)
+
+
+def test_segment_with_a_dictionary_still_has_the_six_fields_of_release_1_0_0():
+    plain = Stored(memoryview(b"lists"), 1, 2, 3, 4, 5)
+    changed = plain.with_dictionary(memoryview(b"shared"))._replace(arcs=9)
+    assert (*changed, changed.dictionary) == (b"lists", 1, 2, 3, 9, 5, b"shared")
 
 
 def test_minimal_codec_of_the_manual_passes_the_test_shown(tmp_path, monkeypatch):

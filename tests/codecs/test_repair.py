@@ -1,5 +1,6 @@
 from collections import Counter
 from itertools import pairwise
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -13,8 +14,10 @@ from graphzip.codecs.repair.pairing import Effort, Grammar, find_rules
 from graphzip.errors import DamagedError
 from graphzip.kernels import compiled, interpreted
 from graphzip.kernels.arrays import as_ints
-from graphzip.testing.graphs import crawl
+from graphzip.testing.graphs import columns, crawl
 from tests.codecs.segments import lists_of, read_list, rows_of, stored_as
+from tests.golden.__main__ import FOLDER
+from tests.golden.graphs import SAMPLES
 from tests.support import bits_per_link, run
 
 both_ways = pytest.mark.parametrize("runner", [interpreted, compiled])
@@ -198,3 +201,48 @@ def test_stat_counts_rules_and_symbols(tmp_path):
 
 def test_defaults_code_the_crawl_in_5_1_bits_a_link(real):
     assert bits_per_link(real("cnr-2000-url.graph", codec="repair"), "lists", "index") <= 5.1
+
+
+@pytest.mark.parametrize("narrow", [True, False])
+def test_wavelet_tree_takes_at_most_0_8_of_the_plain_variant(real, narrow):
+    plain = real("cnr-2000-url.graph", codec="repair", params={"narrow": False})
+    small = real("cnr-2000-url.graph", codec="repair", params={"narrow": narrow, "wavelet": True})
+    assert small.stat().st_size <= 0.8 * plain.stat().st_size
+
+
+def test_wavelet_bytes_match_the_documented_example():
+    rows = [[1, 2, 3, 4, 5], [], [1, 2, 4, 5]]
+    codec = RePair({"diffs": False, "reorder": True, "narrow": False, "wavelet": True})
+    assert codec.encode(lists_of(rows)).lists.hex(" ") == "0f 00 00 7c 38 16 0d 89 22 89 a5 a0 0c 1c d0"
+
+
+def test_later_parameters_are_stored_only_when_used():
+    assert (
+        RePair({"wavelet": "false", "sample": 32, "grammar": "segment"}).params == RePair().params
+    )
+    assert not RePair().params.keys() & {"wavelet", "sample", "grammar"}
+    assert RePair({"wavelet": True}).params == RePair().params | {"wavelet": True, "sample": 32}
+
+
+def test_sampling_rate_without_a_wavelet_tree_is_an_error():
+    with pytest.raises(graphzip.OptionError, match="add -p wavelet=true"):
+        RePair({"sample": 8})
+
+
+@pytest.mark.parametrize(
+    ("name", "params"), [("large.format1.repair1", {}), ("small.format1.repair1.k-6", {"k": 6})]
+)
+def test_files_have_the_bytes_that_release_1_0_0_wrote(tmp_path, name, params):
+    lists, path = SAMPLES[name.split(".")[0]].lists, tmp_path / "g.grz"
+    graphzip.compress(columns(lists), path, codec="repair", params=params, nodes=len(lists))
+    assert path.read_bytes() == (FOLDER / f"{name}.grz").read_bytes()
+
+
+def test_passes_do_not_grow_with_one_huge_irregular_list(monkeypatch):
+    monkeypatch.setattr(pairing, "WEIGHT_PER_K", 5000)
+    passes = []
+    for length in 5000, 50_000:
+        with mock.patch.object(pairing, "_frequent_pairs", wraps=pairing._frequent_pairs) as spy:
+            grammar_of([np.random.default_rng(0).integers(30, size=length)], 30, k=25)
+        passes.append(spy.call_count)
+    assert passes[1] < 1.5 * passes[0]

@@ -21,6 +21,9 @@ END, HOLE = -1, -2
 UNSEEN = 1 << 62
 #: A share of a short text would leave no room for pairs at all.
 MIN_CELLS = 256
+#: A pass replaces k pairs for each time that the text has this many nodes and arcs. The rules grow
+#: with the text, so under a fixed k the passes would too, and the time would be quadratic.
+WEIGHT_PER_K = 1 << 20
 
 
 class Effort(NamedTuple):
@@ -32,6 +35,15 @@ class Effort(NamedTuple):
     #: The percent of the table's cells that may fill.
     load: int
     rules: int
+
+    def pairs_per_pass(self, weight: int) -> int:
+        """Return the most pairs to replace at once in a text of so many nodes and arcs."""
+        return self.k * max(weight // WEIGHT_PER_K, 1)
+
+    def cells(self, weight: int, size: int) -> int:
+        """Return the cells of the table once a text of that `weight` has shrunk to `size`."""
+        memory = weight + weight * self.table // 100
+        return max(min((memory - size) // 2, 2 * size), MIN_CELLS)
 
 
 class Grammar(NamedTuple):
@@ -49,13 +61,13 @@ def find_rules(
 ) -> Grammar:
     """Replace pairs in lists of symbols below `terminals` until none repeats."""
     text = np.insert(text, indptr[1:], END)
-    memory = len(text) + len(text) * effort.table // 100
+    weight = len(text)
     rules: list[IntArray] = []
     made = start = fruitless = 0
     # A full table has seen only part of the text, so the end is a whole round with no new rule.
     while fruitless < len(text) and made < effort.rules:
-        cells = max(min((memory - len(text)) // 2, 2 * len(text)), MIN_CELLS)
-        k = min(effort.k, effort.rules - made)
+        cells = effort.cells(weight, len(text))
+        k = min(effort.pairs_per_pass(weight), effort.rules - made)
         keys, covered = _frequent_pairs(text, start, cells, cells * effort.load // 100, k)
         start = (start + covered) % len(text)
         if not len(keys):
@@ -66,13 +78,17 @@ def find_rules(
         count = compiled(_replace_pairs)(text, keys, chosen, terminals + made, new)
         rules.append(new[: 2 * count].copy())
         made, fruitless = made + count, 0
-        size, start = compiled(_close_holes)(text, start)
+        size, start = compiled(close_holes)(text, start)
         text = text[:size]
         if reorder:
-            compiled(_sort_lists)(text)
+            compiled(sort_lists)(text)
+    return Grammar(join_ints(rules), *split(text))
+
+
+def split(text: IntArray) -> tuple[IntArray, IntArray]:
+    """Return the symbols of a text without its ENDs, and where its lists start among them."""
     ends = np.flatnonzero(text == END)
-    starts = join_ints([zero_ints(1), ends - np.arange(len(ends))])
-    return Grammar(join_ints(rules), text[text != END], starts)
+    return text[text != END], join_ints([zero_ints(1), ends - np.arange(len(ends))])
 
 
 def _frequent_pairs(
@@ -161,7 +177,7 @@ def _replace_pairs(text: Ints, keys: Ints, chosen: Ints, symbol: int, rules: Int
 
 
 @kernel
-def _close_holes(text: Ints, mark: int) -> tuple[int, int]:
+def close_holes(text: Ints, mark: int) -> tuple[int, int]:
     """Move the symbols up; return the new length, and the new place of position `mark`."""
     size = moved = 0
     for at in range(len(text)):
@@ -172,7 +188,8 @@ def _close_holes(text: Ints, mark: int) -> tuple[int, int]:
 
 
 @kernel
-def _sort_lists(text: Ints) -> None:
+def sort_lists(text: Ints) -> None:
+    """Sort the symbols of each list."""
     start = 0
     for at in range(len(text)):
         if text[at] == END:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from graphzip.bits import elias_fano
-from graphzip.kernels.arrays import IntArray, as_ints, join_ints
+from graphzip.kernels.arrays import IntArray
 
 
 class Terminals(NamedTuple):
@@ -23,10 +23,17 @@ class Terminals(NamedTuple):
     #: The listed values less `plain`, as an Elias-Fano sequence; empty if there are none.
     table: bytes
 
-    def symbols(self, alphabet: IntArray, nodes: int) -> IntArray:
-        """Return the symbol of each value in `alphabet`, then of each of the forest's `nodes`."""
-        own = alphabet[: len(alphabet) - self.listed]
-        return join_ints([own, self.plain + as_ints(np.arange(self.listed + nodes))])
+    @property
+    def size(self) -> int:
+        """The number of symbols that stand for values. Those of the rules follow."""
+        return self.plain + self.listed
+
+    def symbols(self, values: IntArray, alphabet: IntArray) -> IntArray:
+        """Return the symbols of values that are in `alphabet`."""
+        symbols, large = values.copy(), values >= self.plain
+        listed = alphabet[len(alphabet) - self.listed :]
+        symbols[large] = self.plain + listed.searchsorted(values[large])
+        return symbols
 
 
 def numberings(alphabet: IntArray, nodes: int) -> Iterator[Terminals]:
