@@ -3,6 +3,7 @@
 #   GRAPHZIP_DATA=DIR   use the copies in DIR, and download nothing
 #   LARGE=1             include the graphs that take gigabytes
 #   GRAPHS='NAME ...'   only these graphs
+#   CRAWLS='FILE ...'   inputs with URLs as names, for the comparison of blocks of URLs
 #   BENCH_FLAGS='...'   more options for `graphzip bench`
 
 OUT ?= out
@@ -24,6 +25,10 @@ endif
 
 SOURCES := $(shell find graphzip -name '*.py')
 FIGURES := $(IN_PAPERS:%=$(OUT)/reproduce/%.json)
+# The Re-Pair paper's variants are also run on this graph, which is far smaller than its crawls.
+VARIANTS := $(patsubst %,$(OUT)/reproduce/%.variants,$(filter cnr-2000-url,$(CHOSEN)))
+CRAWLS ?= $(if $(GRAPHZIP_DATA),$(wildcard $(GRAPHZIP_DATA)/crawls/rust-1.85.tsv.xz))
+COMPARISONS := $(VARIANTS) $(OUT)/reproduce/urls.txt
 TIMINGS := $(CHOSEN:%=$(OUT)/bench/%.json)
 
 .PHONY: datasets bench reproduce changed
@@ -49,10 +54,20 @@ $(OUT)/reproduce/%.json: $(OUT)/datasets/%.ok scripts/reproduce/ours.py $(SOURCE
 	@mkdir -p $(@D)
 	$(BIN)/python $(PAPERS) measure $* > $@
 
-$(OUT)/reproduce.txt: $(FIGURES) $(OUT)/reproduce/choice $(CATALOGUE) scripts/reproduce/report.py
-	$(PYTHON) $(PAPERS) report $(FIGURES) > $@
+$(OUT)/reproduce/%.variants: $(OUT)/datasets/%.ok $(wildcard scripts/reproduce/*.py) $(SOURCES)
+	@mkdir -p $(@D)
+	$(BIN)/python $(PAPERS) variants $* > $@
 
-# These two files hold settings, and are written again only when those differ.
+$(OUT)/reproduce/urls.txt: $(CRAWLS) $(OUT)/reproduce/crawls scripts/reproduce/url_blocks.py \
+		$(SOURCES) | $(READY)
+	$(BIN)/python $(PAPERS) urls $(CRAWLS) > $@
+
+$(OUT)/reproduce.txt: $(FIGURES) $(COMPARISONS) $(OUT)/reproduce/choice $(CATALOGUE) \
+		scripts/reproduce/report.py
+	$(PYTHON) $(PAPERS) report $(FIGURES) > $@
+	@cat $(COMPARISONS) >> $@
+
+# These files hold settings, and are written again only when those differ.
 holds = $(if $(shell echo '$(2)' | cmp -s - $(1) || echo no),changed)
 
 $(OUT)/bench/flags: $(call holds,$(OUT)/bench/flags,flags: $(BENCH_FLAGS))
@@ -60,3 +75,6 @@ $(OUT)/bench/flags: $(call holds,$(OUT)/bench/flags,flags: $(BENCH_FLAGS))
 
 $(OUT)/reproduce/choice: $(call holds,$(OUT)/reproduce/choice,$(GRAPHZIP_DATA): $(IN_PAPERS))
 	@mkdir -p $(@D) && echo '$(GRAPHZIP_DATA): $(IN_PAPERS)' > $@
+
+$(OUT)/reproduce/crawls: $(call holds,$(OUT)/reproduce/crawls,crawls: $(CRAWLS))
+	@mkdir -p $(@D) && echo 'crawls: $(CRAWLS)' > $@

@@ -48,6 +48,22 @@ def measure(name: str) -> None:
     print(json.dumps({"graph": name, "ours": our_values(fetch(name), _named(name).figures)}))
 
 
+def variants(name: str) -> None:
+    """Print the Re-Pair paper's variants on a graph that stands in for its crawls."""
+    from scripts.reproduce.variants import compare_variants
+
+    print(*compare_variants(name, fetch(name), catalogue().values()), sep="\n")
+
+
+def urls(crawls: list[str], seconds: float) -> None:
+    """Print the size and the lookup time of gzipped blocks of URLs, and of graphzip's names."""
+    from scripts.reproduce.url_blocks import LEGEND, compare_blocks
+
+    for crawl in crawls:
+        print("", *compare_blocks(crawl, seconds), sep="\n")
+    print(f"\n{LEGEND}" if crawls else "\nNo blocks of URLs are compared; CRAWLS can name a crawl.")
+
+
 def compare(results: list[Path]) -> None:
     """Print the papers' figures beside what `measure` found."""
     ours = {each["graph"]: each["ours"] for each in map(json.loads, map(Path.read_text, results))}
@@ -81,6 +97,10 @@ def main() -> None:
     choosing.add_argument("--with-figures", action="store_true")
     step("fetch", fetch).add_argument("name")
     step("measure", measure).add_argument("name")
+    step("variants", variants).add_argument("name")
+    blocks = step("urls", urls)
+    blocks.add_argument("crawls", nargs="*")
+    blocks.add_argument("--seconds", type=float, default=0.2, help="for each timing")
     step("report", compare).add_argument("results", nargs="*", type=Path)
     step("tables", tables).add_argument("results", nargs="*", type=Path)
     arguments = vars(parser.parse_args())

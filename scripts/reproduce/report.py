@@ -8,6 +8,8 @@ from graphzip.bench.datasets import Dataset
 
 #: The relative difference beyond which a figure needs a cause.
 TOLERANCE = 0.03
+#: The relative difference that a cause accounts for, unless the figure has a `tolerance`.
+EXPLAINED_TOLERANCE = 0.1
 
 PAPERS = {"bfs": "BFS paper", "bvplus": "BV+ paper", "repair": "Re-Pair paper"}
 COUNTINGS = {
@@ -16,7 +18,7 @@ COUNTINGS = {
     "lists+offsets": "bits per link of the coded lists and WebGraph's .offsets file for them",
     "stripe_arcs": "the arcs that the diagonal stripe holds",
 }
-_ROW = "  {:<40} {:<13} {:>8} {:>8} {:>6}"
+_LABEL_WIDTH = 40
 
 
 def obstacle(dataset: Dataset, local: str | None) -> str | None:
@@ -33,14 +35,39 @@ def _wrapped(text: str, indent: int = 0) -> str:
     )
 
 
-def _setting(figure: Mapping[str, Any]) -> str:
-    params = (f"{key}={value}" for key, value in figure.get("params", {}).items())
+def setting(figure: Mapping[str, Any]) -> str:
+    """Return the codec, the parameters and the order of a figure, as a label."""
+    params = (f"{key}={str(value).lower()}" for key, value in figure.get("params", {}).items())
     order = f", {figure['order']} order" if "order" in figure else ""
     return " ".join([figure["codec"], *params]) + order
 
 
 def _strays(figure: Mapping[str, Any], ours: float) -> bool:
     return abs(ours / figure["value"] - 1) > TOLERANCE
+
+
+def tolerance(figure: Mapping[str, Any]) -> float:
+    """Return the relative difference up to which a figure passes."""
+    return figure.get("tolerance", EXPLAINED_TOLERANCE) if "why" in figure else TOLERANCE
+
+
+def passes(figure: Mapping[str, Any], ours: float) -> bool:
+    """Tell whether our value is close to the paper's, or within what its cause accounts for."""
+    return not _strays(figure, ours) or abs(ours / figure["value"] - 1) <= tolerance(figure)
+
+
+def _cause(figure: Mapping[str, Any], ours: float) -> str:
+    if "why" not in figure:
+        return "The cause of this difference is not known."
+    rest = f" That accounts for {tolerance(figure):.0%}; the cause of the rest is not known."
+    return figure["why"] + rest * (not passes(figure, ours))
+
+
+def row(label: str, *columns: str) -> str:
+    """Return a row of a table. A label that is too long for its column gets a line of its own."""
+    if len(label) > _LABEL_WIDTH:
+        return f"  {label}\n{row('', *columns)}"
+    return f"  {label:<{_LABEL_WIDTH}} " + "{:<13} {:>8} {:>8} {:>6}".format(*columns)
 
 
 def _graph(dataset: Dataset, values: Sequence[float]) -> Iterator[str]:
@@ -52,9 +79,9 @@ def _graph(dataset: Dataset, values: Sequence[float]) -> Iterator[str]:
         form = ".2f" if isinstance(figure["value"], float) else "d"
         numbers = (format(each, form) for each in (figure["value"], ours))
         change = f"{ours / figure['value'] - 1:+.1%}".replace("-0.0%", "+0.0%")
-        yield _ROW.format(_setting(figure), figure["counting"], *numbers, change)
+        yield row(setting(figure), figure["counting"], *numbers, change)
         if _strays(figure, ours):
-            yield _wrapped(figure.get("why", "The cause of this difference is not known."), 6)
+            yield _wrapped(_cause(figure, ours), 6)
     if dataset.note:
         yield _wrapped(dataset.note, 2)
 
@@ -77,5 +104,9 @@ def report(
     lines += ["", *(_wrapped(f"{key}: {text}.") for key, text in COUNTINGS.items() if key in used)]
     close = sum(not _strays(*pair) for pair in pairs)
     lines += ["", f"{close} of {len(pairs)} figures are within {TOLERANCE:.0%} of the paper's."]
+    if failing := sum(not passes(*pair) for pair in pairs):
+        lines.append(f"Beyond what a known cause accounts for: {failing}.")
+    if ours:
+        lines.append(_wrapped(f"Checked: {', '.join(ours)}."))
     lines += (_wrapped(f"{reason}: {', '.join(names)}.") for reason, names in lacking.items())
     return "\n".join(lines).lstrip("\n")
