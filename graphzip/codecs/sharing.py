@@ -31,7 +31,7 @@ class Scratch(Protocol):
 
     @property
     def memory(self) -> int:
-        """The most bytes that `claim` accepts."""
+        """The most bytes that `claim` accepts. It is larger between reading and coding."""
 
     def claim(self, size: int) -> None:
         """Set the bytes that the codec's own tables take, or raise if the budget lacks them."""

@@ -25,10 +25,11 @@ from graphzip.kernels.arrays import IntArray, as_ints
 
 #: Values and rules together must fit a 32-bit symbol, and so must the nodes of the forest.
 MAX_VALUES, MAX_RULES = 1 << 30, 1 << 29
-#: The memory for a rule: during the passes, while the forest is laid out and stored, and after.
-_RULE_BYTES, _LAYOUT_BYTES, _NAME_BYTES = 8, 48, 4
-#: The memory for a distinct value: while their symbols are chosen, and after.
-_CHOOSING_BYTES, _VALUE_BYTES = 32, 8
+#: The memory for a rule: during the passes, while the forest is laid out and packed, while the
+#: values get their symbols, and while segments are coded.
+_RULE_BYTES, _LAYOUT_BYTES, _FOREST_BYTES, _NAME_BYTES = 8, 48, 32, 4
+#: The memory for a distinct value: while the values get their symbols, and after.
+_CHOOSING_BYTES, _VALUE_BYTES = 28, 8
 #: The memory for a symbol of the piece at hand: as it is kept, as a word, and as a key or a copy.
 _PIECE_BYTES = 24
 #: The table has at least one cell for this many symbols, which bounds the reads in one pass.
@@ -56,6 +57,7 @@ class Text:
             self.kept[lists.first] = scratch.keep(piece)
             self.size, self.rows = self.size + len(piece), self.rows + lists.rows
             self.longest = max(self.longest, len(piece))
+        self.values = int(np.count_nonzero(self.is_used))
 
     def _note_values(self, values: IntArray, scratch: Scratch) -> None:
         self.terminals = max(self.terminals, int(values.max(initial=-1)) + 1)
@@ -98,6 +100,12 @@ class Text:
         return rules
 
 
+def _storing_bytes(text: Text, rules: int) -> int:
+    """Return the memory that `store_rules` needs."""
+    packing = _LAYOUT_BYTES * rules + _VALUE_BYTES * text.values
+    return len(text.is_used) + max(packing, _FOREST_BYTES * rules + _CHOOSING_BYTES * text.values)
+
+
 def find_rules(
     text: Text, effort: Effort, reorder: bool, scratch: Scratch
 ) -> tuple[NDArray[np.int32], int]:
@@ -112,7 +120,8 @@ def find_rules(
         fewest = max(text.size // _MOST_SYMBOLS_PER_CELL, MIN_CELLS)
         spare = (scratch.memory - held) // counting.CELL_BYTES
         cells = max(min(effort.cells(weight, text.size), spare), fewest)
-        scratch.claim(held + counting.CELL_BYTES * cells)
+        # Rules that cannot be stored are refused now, and not after the last pass.
+        scratch.claim(max(held + counting.CELL_BYTES * cells, _storing_bytes(text, made)))
         keys = counter.most_frequent(k, cells)
         if not len(keys):
             break
@@ -149,12 +158,13 @@ def store_rules(
     text: Text, rules: NDArray[np.int32], form: Format, scratch: Scratch
 ) -> tuple[bytes, Numbering]:
     """Return the stored dictionary, and what codes the segments against it."""
-    count, values = len(rules) // 2, int(np.count_nonzero(text.is_used))
-    scratch.claim(len(text.is_used) + _LAYOUT_BYTES * count + _CHOOSING_BYTES * values)
+    count = len(rules) // 2
+    scratch.claim(_storing_bytes(text, count))
     uses = np.zeros(count, np.int32)
     for piece in text.pieces():
         compiled(forest.count_uses)(as_ints(piece), text.terminals, uses)
     shape, leaves, names = forest.lay_out(rules, uses, text.terminals)
+    del uses
     alphabet = np.flatnonzero(text.is_used)
     terminals = form.choose_terminals(alphabet, len(shape), len(leaves), text.size - text.rows)
     width = form.widths(terminals.size + len(shape))[0]
@@ -163,5 +173,6 @@ def store_rules(
         part = leaves[start : start + _LEAVES_AT_ONCE]
         part[:] = numbering.stored(part)
     data = grammar.pack(form.dictionary_columns(terminals, shape, leaves, 0)) + terminals.table
-    scratch.claim(len(text.is_used) + _NAME_BYTES * count + _VALUE_BYTES * values + 2 * len(data))
+    kept = len(text.is_used) + _NAME_BYTES * count + _VALUE_BYTES * text.values
+    scratch.claim(kept + 2 * len(data))
     return data, numbering

@@ -20,7 +20,7 @@ from graphzip.kernels import PADDING
 from graphzip.kernels.arrays import as_ints
 from graphzip.pipeline.job import Job
 from graphzip.pipeline.resources.spill import Blob, Store
-from graphzip.pipeline.segments import Segment, Totals, encode_segment, plan_segments, task_bytes
+from graphzip.pipeline.segments import Segment, Totals, encode_segment, plan_segments
 from graphzip.pipeline.sorted_graph import SortedGraph
 from graphzip.storage import schema
 
@@ -51,13 +51,16 @@ class _Array:
 
 
 class _Scratch:
-    """A `Scratch` within a job's budget. `idle` is working space that no task uses meanwhile."""
+    """A `Scratch` within a job's budget."""
 
-    def __init__(self, store: Store, idle: int, advance: Callable[[int], object]) -> None:
-        self._store, self._idle, self._advance = store, idle, advance
+    def __init__(self, store: Store, advance: Callable[[int], object]) -> None:
+        self._store, self._advance, self._free = store, advance, store.budget.free
         self._blobs: list[Blob] = []
-        self._size = 0
-        self.memory = idle + store.budget.free
+        self._size = self._idle = 0
+
+    @property
+    def memory(self) -> int:
+        return self._free + self._idle
 
     def claim(self, size: int) -> None:
         self._store.claim(_CLAIM, max(size - self._idle, 0))
@@ -71,9 +74,9 @@ class _Scratch:
     def advance(self) -> None:
         self._advance(1)
 
-    def leave_working_space(self) -> None:
-        """Count all that is claimed against the budget, because tasks are about to run."""
-        self._idle = 0
+    def use_working_space(self, allowed: bool) -> None:
+        """Let claims take the working space of tasks, for as long as none runs."""
+        self._idle = self._store.budget.working if allowed else 0
         self.claim(self._size)
 
     def close(self) -> None:
@@ -81,12 +84,13 @@ class _Scratch:
         self.claim(0)
 
 
-def _segment_lists(graph: SortedGraph, codec: Codec, job: Job) -> Iterator[Lists]:
+def _segment_lists(graph: SortedGraph, codec: Codec, job: Job, scratch: _Scratch) -> Iterator[Lists]:
     for parts in plan_segments(job.tracked("collecting", graph.lists(), graph.most_arcs), codec):
         if not isinstance(parts, range):
             lists = join_lists([part.lists for part in parts])
             parts.clear()
             yield lists._replace(indices=as_ints(lists.indices))
+    scratch.use_working_space(True)
 
 
 def write_dictionary(
@@ -94,9 +98,10 @@ def write_dictionary(
 ) -> Iterator[Segment]:
     """Write the dictionary for the section `kind`, count it, and return that section's segments."""
     with job.reporter.phase("building the dictionary", None, "pass") as advance:
-        scratch = _Scratch(job.store, task_bytes(codec), advance)
-        data, encode, counts = codec.build_dictionary(_segment_lists(graph, codec, job), scratch)
-    scratch.leave_working_space()
+        scratch = _Scratch(job.store, advance)
+        lists = _segment_lists(graph, codec, job, scratch)
+        data, encode, counts = codec.build_dictionary(lists, scratch)
+    scratch.use_working_space(False)
     writer.section(schema.DICTIONARIES[kind], [(0, data + bytes(PADDING))])
     totals.lists_bytes += len(data)
     totals.counts.update({**counts, "dictionary_bytes": len(data)})
