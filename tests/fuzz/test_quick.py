@@ -16,7 +16,10 @@ from tests.support import ROOT
         ("codec", 60, len(BUILT_IN)),
         ("container", 200, 1),
         ("names", 100, 1),
+        ("weights", 200, 1),
+        ("series", 100, 1),
         ("readers", 300, 1),
+        ("archives", 300, 1),
     ],
 )
 def test_seeded_trials_find_nothing(kind, trials, reports):
