@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
-from measuring import COPIES, GRAPHZIP, Row, Workspace, duration, medians, ratio
+from measuring import COPIES, GRAPHZIP, Row, Workspace, duration, ratio
 from process_figures import _watched
 from size_figures import SORTING_REPAIR, bits
 
 import graphzip
+from graphzip.bench.timing import clocked
 from graphzip.bits.lists import Lists
 from graphzip.codecs.repair import RePair
 
@@ -77,8 +78,9 @@ def _huge_lists() -> Iterator[Row]:
     for count in HUGE_LISTS:
         successors = random.geometric(1 / MEAN_GAP, count).cumsum()
         jobs.append(partial(RePair().encode, Lists(0, np.array([0, count]), successors)))
-    short, long = np.array(medians(*jobs, rounds=1)) / HUGE_LISTS
-    yield ratio("one irregular list of 10 million / 1 million: time an arc, one run", long, short)
+    jobs[0]()
+    short, long = np.array([clocked(job)[0] for job in jobs]) / HUGE_LISTS
+    yield ratio("one irregular list of 10 million / 1 million: processor time an arc", long, short)
 
 
 def repair(space: Workspace) -> Iterator[Row]:

@@ -213,7 +213,10 @@ def test_wavelet_tree_takes_at_most_0_8_of_the_plain_variant(real, narrow):
 def test_wavelet_bytes_match_the_documented_example():
     rows = [[1, 2, 3, 4, 5], [], [1, 2, 4, 5]]
     codec = RePair({"diffs": False, "reorder": True, "narrow": False, "wavelet": True})
-    assert codec.encode(lists_of(rows)).lists.hex(" ") == "0f 00 00 7c 38 16 0d 89 22 89 a5 a0 0c 1c d0"
+    assert (
+        codec.encode(lists_of(rows)).lists.hex(" ")
+        == "0f 00 00 7c 38 16 0d 89 22 89 a5 a0 0c 1c d0"
+    )
 
 
 def test_later_parameters_are_stored_only_when_used():

@@ -84,7 +84,9 @@ class _Scratch:
         self.claim(0)
 
 
-def _segment_lists(graph: SortedGraph, codec: Codec, job: Job, scratch: _Scratch) -> Iterator[Lists]:
+def _segment_lists(
+    graph: SortedGraph, codec: Codec, job: Job, scratch: _Scratch
+) -> Iterator[Lists]:
     for parts in plan_segments(job.tracked("collecting", graph.lists(), graph.most_arcs), codec):
         if not isinstance(parts, range):
             lists = join_lists([part.lists for part in parts])
