@@ -2,10 +2,11 @@
 
 from typing import TYPE_CHECKING, Any
 
-from graphzip.codecs.contract import MISS, Codec, Encoded, Kernels, Opened, Stored
+from graphzip.codecs.contract import MISS, Codec, Encoded, Kernels, Opened, SharedDictionary, Stored
 from graphzip.codecs.indexed import IndexedCodec
-from graphzip.codecs.parameters import Parameter
+from graphzip.codecs.parameters import OptionalParameter, Parameter
 from graphzip.codecs.registry import DEFAULT_CODEC, codec_names, find_codec
+from graphzip.codecs.sharing import KeptArray, Scratch, attached_bytes, state_with_bytes
 
 if TYPE_CHECKING:
     from graphzip.bits.lists import Lists
@@ -16,13 +17,19 @@ __all__ = [
     "Codec",
     "Encoded",
     "IndexedCodec",
+    "KeptArray",
     "Kernels",
     "Lists",
     "Opened",
+    "OptionalParameter",
     "Parameter",
+    "Scratch",
+    "SharedDictionary",
     "Stored",
+    "attached_bytes",
     "codec_names",
     "find_codec",
+    "state_with_bytes",
 ]
 
 

@@ -56,8 +56,15 @@ class SegmentTable:
                 and found.arcs - found.longest <= schema.MAX_SEGMENT_WEIGHT
             ):
                 bare = not found.arcs and len(found.data) == PADDING
-                return found._replace(data=BARE) if bare else found
+                if bare:
+                    return found._replace(data=BARE)
+                return found.with_dictionary(self._dictionary) if self._dictionary else found
         raise self.damage(number, DamagedError("its counts are impossible"))
+
+    @cached_property
+    def _dictionary(self) -> memoryview | None:
+        section = self.section.container.section(schema.DICTIONARIES[self.section.kind])
+        return section.block(0).read() if section else None
 
     @property
     def values(self) -> Section:
@@ -244,7 +251,9 @@ class GraphFile:
             "ids": self._payload_bytes(schema.IDS, schema.NAME_MAP),
             "names": self._payload_bytes(schema.NAMES, schema.DEFLATED_NAMES),
             "predecessors": self._payload_bytes(
-                schema.PREDECESSORS, schema.VALUES[schema.PREDECESSORS]
+                schema.PREDECESSORS,
+                schema.VALUES[schema.PREDECESSORS],
+                schema.DICTIONARIES[schema.PREDECESSORS],
             ),
         }
         has_names = about.named and about.nodes > 0

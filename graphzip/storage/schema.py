@@ -9,6 +9,8 @@
     ORDR    the rank of each node as the lists number it, if they differ (`nodes.permutation`)
     SUCC    the segments of successor lists
     PRED    the segments of predecessor lists
+    SDIC    a dictionary that the segments of SUCC share, if their codec has one
+    PDIC    the same for PRED
     SVAL    a number for each arc of SUCC, in a block for each segment (`values.segment`)
     PVAL    the same for PRED
     BARE    no content: some segments have no arcs, and neither lists nor an index
@@ -34,6 +36,8 @@ SUCCESSORS, PREDECESSORS, META = b"SUCC", b"PRED", b"META"
 BARE, SOURCE, DEFLATED_NAMES, HISTORIES = b"BARE", b"SRCE", b"NAME", b"HIST"
 #: The section of numbers that goes with each section of lists.
 VALUES = {SUCCESSORS: b"SVAL", PREDECESSORS: b"PVAL"}
+#: The section of the shared dictionary that goes with each section of lists.
+DICTIONARIES = {SUCCESSORS: b"SDIC", PREDECESSORS: b"PDIC"}
 
 TITLES = {
     HEAD: "head",
@@ -47,6 +51,8 @@ TITLES = {
     PREDECESSORS: "predecessors",
     VALUES[SUCCESSORS]: "weights",
     VALUES[PREDECESSORS]: "predecessors' weights",
+    DICTIONARIES[SUCCESSORS]: "dictionary",
+    DICTIONARIES[PREDECESSORS]: "predecessors' dictionary",
     BARE: "marker",
     SOURCE: "source",
     META: "meta",

@@ -78,8 +78,10 @@ def _one_segment(codec: type[Codec], params: Params, path: Path) -> tuple[GraphF
 
 
 def _pickling(codec: type[Codec], params: Params, path: Path) -> None:
-    """A cluster sends the codec to its workers."""
+    """A cluster sends the codec to its workers, unless it shares a dictionary."""
     file, lists = _one_segment(codec, params, path)
+    if file.codec.shares_dictionary:
+        return
     expected = file.codec.encode(lists)
     expect("what a copy encodes", pickle.loads(pickle.dumps(file.codec)).encode(lists), expected)
 

@@ -11,6 +11,7 @@ import codec_figures
 import peer_figures
 import process_figures
 import rank_figures
+import repair_figures
 import size_figures
 import snapshot_figures
 import weight_figures
@@ -20,6 +21,7 @@ GROUPS = {
     "sizes": size_figures.sizes,
     "shuffled": size_figures.shuffled,
     "speed": codec_figures.speed,
+    "repair": repair_figures.repair,
     "rust": codec_figures.rust,
     "peers": peer_figures.peers,
     "startup": process_figures.startup,

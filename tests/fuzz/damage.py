@@ -15,6 +15,9 @@ from graphzip.pipeline.resources.report import Reporter
 from graphzip.storage.file import GraphFile
 from tests.fuzz.sample import COUNT, questions, replace_file, write_sample
 
+#: Parameters that give a file other sections than the defaults do.
+OTHER_FORMS = {"repair": {"grammar": "whole", "wavelet": True}}
+
 
 def _regions(path):
     """Return where each part of a file starts, and what a message about it must call it."""
@@ -60,10 +63,10 @@ def _check_salvage(path, lines):
             assert lost & set(map(int, line.split()[:2])), (line, message)
 
 
-def try_damage(folder, codec, trials, random):
+def try_damage(folder, codec, trials, random, params=None):
     """Damage a file again and again; fail on any that goes unseen or gives a wrong answer."""
     path, harmed = folder / "sound.grz", folder / "harmed.grz"
-    write_sample(path, codec)
+    write_sample(path, codec, params or (OTHER_FORMS.get(codec) if random.getrandbits(1) else None))
     sound, regions, asked = path.read_bytes(), _regions(path), questions(random.randrange(COUNT))
     right = {name: ask(path) for name, ask in asked.items()}
     for _ in range(trials):

@@ -134,7 +134,9 @@ def try_codec(folder, codec, trials, random):
     for done in range(0, trials, 50):
         params = _some_params(codec, random) if done else None
         write_sample(folder / "g.grz", codec, params, crawl(COUNT, seed=done))
-        _try_file(folder / "g.grz", [schema.SUCCESSORS], min(50, trials - done), random)
+        ours = schema.SUCCESSORS, schema.DICTIONARIES[schema.SUCCESSORS]
+        kinds = [kind for kind in read_sections(folder / "g.grz") if kind in ours]
+        _try_file(folder / "g.grz", kinds, min(50, trials - done), random)
 
 
 def try_container(folder, trials, random):

@@ -48,6 +48,9 @@ def wanted_files():
     for name, codec in weighted.FILES.items():
         yield name, {"codec": codec, "predecessors": True}
     yield from series.FILES.items()
+    whole = {"grammar": "whole", "wavelet": True, "sample": 3, "diffs": False, "reorder": True}
+    yield "named.repair1.whole.grz", {"codec": "repair", "params": whole, "predecessors": True}
+    yield "large.repair1.wavelet.grz", {"codec": "repair", "params": {"wavelet": True}}
     yield "hollow.bare.grz", {"codec": "bv", "predecessors": True}
     yield "small.source.grz", {"codec": "bv", "update": True}
 

@@ -39,7 +39,7 @@ class Mix(Codec):
     #: slower queries.
     segment_weight = 1 << 22
     memory_per_weight = 48
-    names_method = "archive"
+    names_method = values_method = "archive"
 
     def encode(self, lists: Lists) -> Encoded:
         """Code a segment."""

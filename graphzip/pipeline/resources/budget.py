@@ -42,6 +42,8 @@ class Budget:
         self.threads = max(min(threads or usable_cores(), most_threads), 1)
         tasks = self.threads + 1 if self.threads > 1 else 1
         working = max(min(spare // 2, (tasks + 1) * _MOST_PER_TASK), tasks * task_bytes)
+        #: The bytes that are set aside for the tasks that run at once.
+        self.working = working
         #: The bytes of text to parse in one task.
         self.chunk_bytes = min(_MOST_CHUNK_BYTES, working // tasks // _BYTES_PER_TEXT_BYTE)
         #: The most arcs to sort in one task. Sorting gets 3/4 of the space, and parsing the rest.

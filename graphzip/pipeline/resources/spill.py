@@ -32,8 +32,13 @@ class SpillFile:
 
     def append(self, data: ByteArray | bytes) -> int:
         """Write at the end, and return where."""
+        return self.write(self.size, data)
+
+    def write(self, at: int, data: ByteArray | bytes) -> int:
+        """Write from byte `at` on, and return `at`."""
         try:
             self._file = self._file or tempfile.TemporaryFile(dir=self._folder)  # noqa: SIM115
+            self._file.seek(at)
             self._file.write(memoryview(data))  # type: ignore[arg-type]
             self._file.flush()
         except OSError as error:
@@ -42,8 +47,8 @@ class SpillFile:
                 f"cannot write a temporary file in {folder}: {error.strerror}; "
                 f"free some space{self._advice}"
             ) from error
-        self.size += len(data)
-        return self.size - len(data)
+        self.size = max(self.size, at + len(data))
+        return at
 
     def read(self, start: int, stop: int) -> ByteArray:
         """Read back what was written; threads may do so at once."""
@@ -67,6 +72,13 @@ class _Kept:
         assert self._data is not None
         self._offset = self._file.append(self._data)
         self._data = None
+
+    def overwrite(self, data: ByteArray) -> None:
+        """Replace the first of the bytes."""
+        if self._data is None:
+            self._file.write(self._offset, data)
+        else:
+            self._data[: len(data)] = data
 
     def read(self, start: int, stop: int) -> ByteArray:
         data = self._data

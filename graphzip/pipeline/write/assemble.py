@@ -19,6 +19,7 @@ from graphzip.pipeline.job import Job
 from graphzip.pipeline.options import BuildOptions
 from graphzip.pipeline.segments import Totals, encode_all
 from graphzip.pipeline.sorted_graph import SortedGraph, same_lists, transposed
+from graphzip.pipeline.write.sharing import write_dictionary
 from graphzip.storage import schema
 
 
@@ -42,7 +43,12 @@ def _write_lists(
     writer: ContainerWriter, kind: bytes, graph: SortedGraph, codec: Codec, job: Job
 ) -> Totals:
     totals = Totals(job.store)
-    segments = graph.segments() if graph.segments else encode_all(graph.lists(), codec, job.workers)
+    if codec.shares_dictionary:
+        segments = write_dictionary(writer, kind, graph, codec, job, totals)
+    elif graph.segments:
+        segments = graph.segments()
+    else:
+        segments = encode_all(graph.lists(), codec, job.workers)
     with job.reporter.phase("encoding", graph.most_arcs, "arc") as advance:
         writer.section(kind, totals.blocks(segments, advance))
     writer.section(schema.VALUES[kind], totals.value_blocks())

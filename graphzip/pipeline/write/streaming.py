@@ -70,6 +70,7 @@ class Streamer:
         if (
             self._sorted
             and runs
+            and not self._codec.shares_dictionary
             and not batch.layout.value_type
             and not self._sorter.store.fits(size)
         ):
