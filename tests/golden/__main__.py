@@ -49,6 +49,9 @@ def wanted_files():
         yield name, {"codec": codec, "predecessors": True}
     yield from series.FILES.items()
     yield f"votes.format{FIRST_FORMAT}.ans{find_codec('ans').version}.grz", {"codec": "ans"}
+    whole = {"grammar": "whole", "wavelet": True, "sample": 3, "diffs": False, "reorder": True}
+    yield "named.repair1.whole.grz", {"codec": "repair", "params": whole, "predecessors": True}
+    yield "large.repair1.wavelet.grz", {"codec": "repair", "params": {"wavelet": True}}
     yield "hollow.bare.grz", {"codec": "bv", "predecessors": True}
     yield "small.source.grz", {"codec": "bv", "update": True}
 
