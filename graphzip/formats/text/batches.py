@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from graphzip.formats.events import Arcs, Labels, NamedArcs
 from graphzip.formats.text import split
+from graphzip.formats.text.scan import QUOTE
 from graphzip.formats.text.split import Shape
 from graphzip.kernels import PADDING, compiled
 from graphzip.kernels.arrays import ByteArray, as_ints, empty_ints, offsets_of
@@ -26,6 +27,12 @@ def matching(texts: Texts, words: tuple[bytes, ...], any_case: bool = True) -> N
             numbers = numbers[texts.data[texts.starts[numbers] + offset] | fold == letter | fold]
         found[numbers] = True
     return found
+
+
+def unescaped(fields: Texts) -> Texts:
+    """Return fields of a chunk with one quote for each doubled one, in those that were quoted."""
+    quoted = (fields.starts > 0) & (fields.data[fields.starts - 1] == QUOTE)
+    return fields.rewritten(quoted & fields.holding(b'"'), lambda text: text.replace(b'""', b'"'))
 
 
 def mirrored(

@@ -69,6 +69,25 @@ def line_end(text: Bytes, at: int) -> int:
 
 
 @inline
+def closing_quote(text: Bytes, size: int, at: int) -> tuple[int, int, int]:
+    """Given where a field's opening quote is, return where its closing quote is, or -1.
+
+    Also return the line ends and the doubled quotes inside it.
+    """
+    lines = doubled = 0
+    at += 1
+    while at < size:
+        at = field_end(text, at, QUOTE)
+        if text[at] != QUOTE:
+            at, lines = after_line_end(text, at), lines + 1
+        elif text[at + 1] == QUOTE:
+            at, doubled = at + 2, doubled + 1
+        else:
+            return at, lines, doubled
+    return -1, lines, doubled
+
+
+@inline
 def _is_hex(byte: int) -> bool:
     return ZERO <= byte <= _NINE or _A <= byte <= _F
 

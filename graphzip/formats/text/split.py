@@ -1,6 +1,7 @@
-"""Kernels that take the columns of arcs out of plain delimited text.
+"""Kernels that take the columns of arcs out of delimited text.
 
-They never explain. A chunk with a quoted field or a fault is declined, and `records` reads it.
+They never explain. A chunk is declined, and `records` reads it, if it has a fault, a quote that is
+still open at its end, or quotes among fields that blanks separate.
 """
 
 from __future__ import annotations
@@ -13,6 +14,7 @@ from graphzip.formats.text.scan import (
     QUOTE,
     SPACE,
     after_line_end,
+    closing_quote,
     field_end,
     is_comment,
     is_delimiter,
@@ -42,7 +44,9 @@ ANY_WIDTH = 1 << 30
 #: rows that start like a comment, that repeat the header, that have no nodes, or that outrun it.
 LINES, ROWS, WIDE_ROWS, COMMENTS, MARKED_ROWS, HEADER_ROWS, EMPTY_ROWS, LONG_ROWS = range(8)
 #: Names with a space at an end, in double or in single quotes, or that spell a missing value.
-SPACED_NAMES, QUOTED_NAMES, SINGLE_QUOTED_NAMES, NULL_NAMES, TALLIES = range(8, 13)
+SPACED_NAMES, QUOTED_NAMES, SINGLE_QUOTED_NAMES, NULL_NAMES = range(8, 12)
+#: Doubled quotes that a kernel has left in sources and targets.
+DOUBLED_QUOTES, TALLIES = range(12, 14)
 
 
 def markers_of(characters: bytes) -> Bytes:
@@ -79,6 +83,36 @@ class Shape(NamedTuple):
 Columns = tuple[Texts, Texts, Texts, Texts]
 
 
+@inline
+def _opens_quote(text: Bytes, at: int, shape: Shape) -> bool:
+    return text[at] == QUOTE and shape.quoting
+
+
+@inline
+def _read_id_field(text: Bytes, at: int, shape: Shape) -> tuple[int, int]:
+    """Do `read_id` on an id that may be in quotes."""
+    if not _opens_quote(text, at, shape):
+        return read_id(text, at, shape.lenient)
+    value, at = read_id(text, at + 1, shape.lenient)
+    return (value, at + 1) if text[at] == QUOTE and shape.delimiter != BLANKS else (-1, at)
+
+
+@inline
+def _plain_value(text: Bytes, size: int, at: int, shape: Shape) -> tuple[int, int, int]:
+    """Return the start and the stop of a value that needs no closer look, and its field's end.
+
+    For any other value the stop is not after the start.
+    """
+    if _opens_quote(text, at, shape) and shape.delimiter != BLANKS:
+        stop, lines, doubled = closing_quote(text, size, at)
+        start, end = at + 1, stop + 1
+        stop = start if lines or doubled else stop
+    else:
+        start, stop = at, field_end(text, at, shape.delimiter)
+        end = stop
+    return start, stop if text[start] > HASH else start, end
+
+
 @kernel
 def read_id_pairs(
     text: Bytes, size: int, shape: Shape, first: Ints, second: Ints, weights: Texts, tally: Ints
@@ -88,18 +122,17 @@ def read_id_pairs(
     delimiter, fields_read = shape.delimiter, 2 + (shape.weight >= 0)
     least = max(shape.least, shape.weight + 1)
     while at < size:
-        left, at = read_id(text, at, shape.lenient)
+        left, at = _read_id_field(text, at, shape)
         if left < 0 or not is_delimiter(text[at], delimiter):
             return DECLINED
-        right, at = read_id(text, at + 1, shape.lenient)
+        right, at = _read_id_field(text, at + 1, shape)
         fields = 2
         while is_delimiter(text[at], delimiter):
-            start = at + 1
-            at = field_end(text, start, delimiter)
-            if at == start or text[start] <= HASH:
+            start, stop, at = _plain_value(text, size, at + 1, shape)
+            if stop <= start:
                 return DECLINED
             if fields == shape.weight:
-                weights.starts[rows], weights.stops[rows] = start, at
+                weights.starts[rows], weights.stops[rows] = start, stop
             fields += 1
         if right < 0 or not is_line_end(text[at]) or not least <= fields <= shape.most:
             return DECLINED
@@ -118,8 +151,22 @@ def _put(column: Texts, row: int, start: int, stop: int) -> int:
 
 
 @inline
-def _split_row(text: Bytes, at: int, shape: Shape, out: Columns, row: int) -> tuple[int, int, bool]:
-    """Return the line's end, its rows (0, 1 or DECLINED), and whether it has further values."""
+def _quoted_stop(text: Bytes, size: int, at: int, shape: Shape, column: int, tally: Ints) -> int:
+    """Return the closing quote of the field that opens at `at`, which must end there."""
+    stop, lines, doubled = closing_quote(text, size, at)
+    if stop < 0 or shape.delimiter == BLANKS:
+        return DECLINED
+    if lines or doubled:
+        tally[LINES] += lines
+        tally[DOUBLED_QUOTES] += doubled * ((column == shape.source) | (column == shape.target))
+    return stop if text[stop + 1] == shape.delimiter or is_line_end(text[stop + 1]) else DECLINED
+
+
+@inline
+def _split_row(
+    text: Bytes, size: int, at: int, shape: Shape, out: Columns, row: int, tally: Ints
+) -> tuple[int, int, bool]:
+    """Return the row's end, its rows (0, 1 or DECLINED), and whether it has further values."""
     fields = filled = nodes = 0
     wide, delimiter = False, shape.delimiter
     if shape.weight >= 0:
@@ -131,23 +178,27 @@ def _split_row(text: Bytes, at: int, shape: Shape, out: Columns, row: int) -> tu
         if delimiter == BLANKS and (is_line_end(byte) or remark):
             at = line_end(text, solid)
             break
-        if shape.quoting and text[start] == QUOTE:
-            return at, DECLINED, wide
-        at = field_end(text, solid, delimiter)
+        if _opens_quote(text, start, shape):
+            stop = _quoted_stop(text, size, start, shape, fields, tally)
+            if stop == DECLINED:
+                return at, DECLINED, wide
+            start, solid, at = start + 1, skip_padding(text, start + 1, delimiter), stop + 1
+        else:
+            stop = at = field_end(text, solid, delimiter)
         if fields == shape.source:
-            nodes += _put(out[0], row, start, at)
+            nodes += _put(out[0], row, start, stop)
         elif fields == shape.target:
-            nodes += _put(out[1], row, start, at)
+            nodes += _put(out[1], row, start, stop)
         elif fields == shape.kind:
-            _put(out[2], row, start, at)
+            _put(out[2], row, start, stop)
         elif fields == shape.weight:
-            _put(out[3], row, start, at)
-        elif at > solid:
+            _put(out[3], row, start, stop)
+        elif stop > solid:
             if fields == 2 and shape.attributes and byte != _BRACE:
                 return at, DECLINED, wide
             wide = True
         fields += 1
-        filled = fields if at > solid else filled
+        filled = fields if stop > solid else filled
         if is_line_end(text[at]):
             break
         at += 1
@@ -171,14 +222,15 @@ def split_rows(text: Bytes, size: int, shape: Shape, out: Columns, tally: Ints) 
             at = line_end(text, start)
             tally[COMMENTS] += 1
         else:
-            at, found, wide = _split_row(text, at, shape, out, rows)
+            at, found, wide = _split_row(text, size, at, shape, out, rows, tally)
             if found == DECLINED:
                 return DECLINED
             rows, wide_rows = rows + found, wide_rows + wide
             if marked and not is_value(text, start):
                 tally[MARKED_ROWS] += 1
         at, lines = after_line_end(text, at), lines + 1
-    tally[LINES], tally[ROWS], tally[WIDE_ROWS] = lines, rows, wide_rows
+    tally[LINES] += lines
+    tally[ROWS], tally[WIDE_ROWS] = rows, wide_rows
     return rows
 
 

@@ -22,6 +22,7 @@ from graphzip.formats.text.batches import (
     matching,
     mirrored,
     packed,
+    unescaped,
 )
 from graphzip.formats.text.drawn import FOOTER
 from graphzip.formats.text.ids import BYTE_ORDER_MARK, Bounds, ids_of, parse_id
@@ -97,7 +98,9 @@ class Table:
 
     def _parse(self, chunk: Chunk) -> tuple[tuple[list[Batch], IntArray] | None, int]:
         tally = zero_ints(split.TALLIES)
-        batches = self._id_pairs(chunk, tally) or self._split(chunk, tally)
+        if not (batches := self._id_pairs(chunk, tally)):
+            tally.fill(0)
+            batches = self._split(chunk, tally)
         if batches is None or (self.refuses_wide and tally[split.WIDE_ROWS]):
             return None, count_lines(chunk.lines())
         return (list(map(condensed, batches)), tally), int(tally[split.LINES])
@@ -122,6 +125,8 @@ class Table:
         if rows == DECLINED:
             return None
         sources, targets, kinds, weights = (column.take(slice(rows)) for column in out)
+        if tally[split.DOUBLED_QUOTES]:
+            sources, targets = unescaped(sources), unescaped(targets)
         if self.header and (repeats := self._header_rows(sources, targets)).any():
             count, kept = int(repeats.sum()), np.flatnonzero(~repeats)
             tally[split.HEADER_ROWS], tally[split.ROWS] = count, rows - count
