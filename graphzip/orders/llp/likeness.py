@@ -12,7 +12,8 @@ import numpy as np
 
 from graphzip.bits.lists import Lists
 from graphzip.kernels import Bytes, Int32s, Ints, inline, kernel
-from graphzip.orders.llp.links import Links
+from graphzip.kernels.primitives import prefetch
+from graphzip.orders.llp.links import AHEAD, Links
 from graphzip.orders.llp.sweep import NodeArray, Sweeper
 
 #: How many nodes compete for a place, and how many successors and predecessors of each count.
@@ -59,10 +60,29 @@ def _likeness(graph: Neighbours, node: int) -> int:
     return shared
 
 
+@inline
+def _prefetch_candidates(graph: Neighbours, order: Int32s, entering: int) -> None:
+    """Ask for what the nodes after the window will need."""
+    if entering + 3 * AHEAD >= len(order):
+        return
+    prefetch(graph.indptr, order[entering + 3 * AHEAD])
+    prefetch(graph.links.offsets, order[entering + 3 * AHEAD])
+    successors, predecessors = _compared(graph, order[entering + 2 * AHEAD])
+    for ends in (successors, predecessors):
+        prefetch(ends, 0)
+        prefetch(ends, len(ends) - 1)
+    node = order[entering + AHEAD]
+    prefetch(graph.marks, node)
+    for ends in _compared(graph, node):
+        for i in range(len(ends)):
+            prefetch(graph.marks, ends[i])
+
+
 @kernel
 def _fill_places(start: int, stop: int, graph: Neighbours, order: Int32s, former: Ints) -> int:
     """Fill each place from the window after it. `former` is where the window's nodes stood."""
     for place in range(max(start, 1), stop):
+        _prefetch_candidates(graph, order, place + CANDIDATES)
         size = min(CANDIDATES, len(order) - place)
         _toggle_marks(graph, order[place - 1])
         best, most = 0, -len(order)

@@ -2,17 +2,24 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from graphzip.bits.lists import Lists
-from graphzip.kernels import Bytes, Int32s, Ints, kernel
-from graphzip.kernels.arrays import empty_bytes, zero_ints
+from graphzip.kernels import Bytes, Int32s, Ints, inline, kernel, unchecked
+from graphzip.kernels.arrays import ByteArray, empty_bytes, zero_ints
+from graphzip.kernels.primitives import prefetch
 from graphzip.orders.llp.sweep import LINKS, NodeArray, Sweeper, zero_nodes
 
 #: A link that stands for more arcs than this takes several entries.
 MAX_WEIGHT = 255
+#: Where links lead anywhere, a large graph misses the cache at each of them. So kernels prefetch
+#: for later nodes. They do so in stages, this many nodes apart, as each address needs the last.
+AHEAD = 3
+#: With more links than this in a row, the processor overlaps the misses by itself.
+PREFETCHED_LINKS = 48
+_ENDS_PER_LINE, _ARCS_AHEAD = 16, 16
 
 
 class Links(NamedTuple):
@@ -23,6 +30,23 @@ class Links(NamedTuple):
     weights: Bytes
     #: How many nodes of the input each node stands for.
     sizes: Int32s
+
+
+@inline
+def first_links(links: Links, node: int) -> tuple[int, int]:
+    """Return where the links of a node start, and where those that are worth prefetching stop."""
+    first = links.offsets[node]
+    return first, min(links.offsets[node + 1], first + PREFETCHED_LINKS)
+
+
+@inline
+def prefetch_row(links: Links, node: int) -> None:
+    """Ask for the first links of a node."""
+    first, stop = first_links(links, node)
+    for link in range(first, stop + _ENDS_PER_LINE, _ENDS_PER_LINE):
+        prefetch(links.ends, link)
+    prefetch(links.weights, first)
+    prefetch(links.weights, stop)
 
 
 def _room_for(nodes: int, entries: int) -> Links:
@@ -54,11 +78,13 @@ def _add_arcs(start: int, stop: int, graph: Lists, backward: bool, links: Links)
     for done in range(start, stop):
         source = last - done
         for arc in range(graph.indptr[source + 1] - 1, graph.indptr[source] - 1, -1):
+            if backward and arc >= 2 * _ARCS_AHEAD:
+                prefetch(links.offsets, graph.indices[arc - 2 * _ARCS_AHEAD])
+                prefetch(links.ends, links.offsets[graph.indices[arc - _ARCS_AHEAD]] - 1)
             target = graph.indices[arc]
             row = target if backward else source
             links.offsets[row] -= 1
             links.ends[links.offsets[row]] = source if backward else target
-            links.weights[links.offsets[row]] = 1
             work += 1
         if work > LINKS:
             return done + 1
@@ -72,6 +98,7 @@ def both_ways(sweep: Sweeper, graph: Lists) -> Links:
     sweep(_count_predecessors, arcs, graph.indices, links.offsets)
     sweep(_place_rows, graph.rows, graph.indptr, links)
     links.offsets[graph.rows] = 2 * arcs
+    cast("ByteArray", links.weights).fill(1)
     for backward in (True, False):
         sweep(_add_arcs, graph.rows, graph, backward, links)
     return links
@@ -85,6 +112,27 @@ def _number_clusters(start: int, stop: int, members: Int32s, labels: Int32s, out
     return stop
 
 
+@unchecked
+@inline
+def _prefetch_members(
+    links: Links, members: Int32s, i: int, clusters: Int32s, latest: Ints
+) -> None:
+    """Ask for what `_merge_rows` will need for later members."""
+    if i + 4 * AHEAD >= len(members):
+        return
+    node = members[i + 4 * AHEAD]
+    prefetch(links.offsets, node)
+    prefetch(links.sizes, node)
+    prefetch(clusters, node)
+    prefetch_row(links, members[i + 3 * AHEAD])
+    first, stop = first_links(links, members[i + 2 * AHEAD])
+    for link in range(first, stop):
+        prefetch(clusters, links.ends[link])
+    first, stop = first_links(links, members[i + AHEAD])
+    for link in range(first, stop):
+        prefetch(latest, clusters[links.ends[link]])
+
+
 @kernel
 def _merge_rows(
     start: int, stop: int, links: Links, members: Int32s, clusters: Int32s, latest: Ints, out: Links
@@ -92,6 +140,7 @@ def _merge_rows(
     """Add each member's links to its cluster's. `latest` is just past the last link to each."""
     work = 0
     for i in range(start, stop):
+        _prefetch_members(links, members, i, clusters, latest)
         node = members[i]
         cluster = clusters[node]
         first = out.offsets[cluster]

@@ -9,7 +9,8 @@ import numpy as np
 from graphzip.bits.lists import Lists
 from graphzip.kernels import Bytes, Int32s, Ints, inline, kernel
 from graphzip.kernels.arrays import zero_ints
-from graphzip.orders.llp.links import Links
+from graphzip.kernels.primitives import prefetch
+from graphzip.orders.llp.links import AHEAD, Links
 from graphzip.orders.llp.sweep import LINKS, NodeArray, Sweeper, zero_nodes
 
 #: The length of the queue; the place in it of the first node that may have an unseen neighbour, and
@@ -50,6 +51,16 @@ def _seek_root(links: Links, state: Walk) -> None:
         cursors[BACK], cursors[TRIED] = cursors[BACK] + 1, 0
 
 
+@inline
+def _prefetch_lists(graph: Lists, state: Walk, head: int) -> None:
+    """Ask for the lists of later nodes of the queue."""
+    if head + 4 * AHEAD < state.cursors[LENGTH]:
+        prefetch(graph.indptr, state.queue[head + 4 * AHEAD])
+        node = state.queue[head + 2 * AHEAD]
+        prefetch(graph.indices, graph.indptr[node])
+        prefetch(graph.indices, graph.indptr[node + 1] - 1)
+
+
 @kernel
 def _visit(start: int, stop: int, graph: Lists, links: Links, state: Walk) -> int:
     head, work = start, 0
@@ -58,6 +69,7 @@ def _visit(start: int, stop: int, graph: Lists, links: Links, state: Walk) -> in
         if head == state.cursors[LENGTH]:
             _seek_root(links, state)
             continue
+        _prefetch_lists(graph, state, head)
         node = state.queue[head]
         for arc in range(graph.indptr[node], graph.indptr[node + 1]):
             _reach(state, graph.indices[arc])
