@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import contextlib
+import os
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any, Protocol, cast
 
 from graphzip.kernels.decorators import F
@@ -26,6 +29,14 @@ _loaded: dict[Callable[..., Any], tuple[Callable[..., Any], int]] = {}
 compile_listeners: list[Callable[[], None]] = []
 
 
+#: A larger job would use up the steps of the emulation, so it does not try.
+SMALL_BYTES, SMALL_ARCS = 1 << 16, 250
+
+#: An item for each job that is under way, and whether all of them have been small.
+_jobs: list[None] = []
+_all_small = False
+
+
 def _load(function: Callable[..., Any]) -> tuple[Callable[..., Any], int]:
     if function not in _loaded:
         from graphzip.kernels.native.compiler import load
@@ -34,14 +45,74 @@ def _load(function: Callable[..., Any]) -> tuple[Callable[..., Any], int]:
     return _loaded[function]
 
 
+@contextlib.contextmanager
+def emulating_if_small(*, size: int = 0, arcs: int = 0) -> Iterator[None]:
+    """Let `compiled` emulate kernels in this block, on all threads, and so spare starting numba.
+
+    The arguments are those of `note_job_size`. No result depends on any of this. Emulation ends
+    for good once anything is compiled, and that happens at the latest when its steps are used up.
+    """
+    global _all_small
+    if not _jobs:
+        _all_small = not os.environ.get("GRAPHZIP_ALWAYS_COMPILE")
+    note_job_size(size=size, arcs=arcs)
+    _jobs.append(None)
+    try:
+        yield
+    finally:
+        _jobs.pop()
+
+
+def note_job_size(*, size: int = 0, arcs: int = 0) -> None:
+    """Say that the job has at least `size` bytes of input, or so many arcs."""
+    global _all_small
+    if size > SMALL_BYTES or arcs > SMALL_ARCS:
+        _all_small = False
+
+
+def _is_emulating() -> bool:
+    return _all_small and bool(_jobs) and not _loaded
+
+
+def _emulated_or_compiled(function: Callable[..., Any], *arguments: Any) -> Any:
+    if _is_emulating():
+        from graphzip.kernels.emulation import DeclinedError, emulate
+
+        with contextlib.suppress(DeclinedError):
+            return emulate(function, arguments)
+    return _load(function)[0](*arguments)
+
+
+class _Handle:
+    """The handle of a routine that an emulated kernel calls, and machine code reads as a number."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function = function
+
+    def __call__(self, *arguments: Any) -> Any:
+        from graphzip.kernels.emulation.rewrite import rewritten
+
+        return rewritten(self._function)(*arguments)
+
+    def __index__(self) -> int:
+        return _load(self._function)[1]
+
+
 def compiled(function: F, /) -> F:
-    """Return the kernel as machine code. Its annotations fix the types of its arguments."""
+    """Return the kernel as machine code. Its annotations fix the types of its arguments.
+
+    In a `small_job`, the interpreter may stand in for the machine code, with the same results.
+    """
+    if _is_emulating():
+        return cast("F", partial(_emulated_or_compiled, function))
     return cast("F", _load(function)[0])
 
 
 def routine(function: Callable[..., Any], run: Runner) -> Any:
     """Return the handle through which a kernel run by `run` can `invoke` `function`."""
-    return function if run is interpreted else _load(function)[1]
+    if run is interpreted:
+        return function
+    return _Handle(function) if _is_emulating() else _load(function)[1]
 
 
 def anything_compiled() -> bool:

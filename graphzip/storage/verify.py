@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from graphzip.kernels.runner import emulating_if_small
 from graphzip.parallel import Pool
 from graphzip.storage import schema
 from graphzip.storage.file import GraphFile
@@ -15,6 +16,11 @@ def verify_file(
 ) -> None:
     """Raise DamagedError, naming the section, unless the file is sound."""
     file.container.check()
+    with emulating_if_small(size=len(file.container.data), arcs=file.about.arcs):
+        _decode_all(file, pool, advance)
+
+
+def _decode_all(file: GraphFile, pool: Pool, advance: Callable[[int], object]) -> None:
     head = schema.read_description(file.container.section(schema.HEAD))
     if head != file.about.head():
         raise file.container.section(schema.HEAD).damage("it disagrees with the meta section")

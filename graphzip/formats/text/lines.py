@@ -14,6 +14,7 @@ from graphzip.formats.source import Source
 from graphzip.formats.text.encoding import utf8_blocks
 from graphzip.kernels import PADDING
 from graphzip.kernels.arrays import ByteArray
+from graphzip.kernels.runner import note_job_size
 from graphzip.parallel import Pool
 
 R = TypeVar("R")
@@ -220,6 +221,7 @@ class Text:
                 return
             continued, unfinished = unfinished, self._buffer[stop - 1] not in b"\r\n"
             start, self._at = self._at, stop
+            note_job_size(size=stop - start)
             data: bytes | memoryview = memoryview(self._buffer)[start : stop + PADDING]
             if unfinished or stop + PADDING > len(self._buffer):
                 data = b"".join([data[: stop - start], b"\n" * unfinished, bytes(PADDING)])
