@@ -8,6 +8,7 @@ and the decoder run the same kernels. docs/codecs/mix.md specifies the stream, w
 The modules, in a good order for reading:
 
 - `segment`: the bytes of a segment.
+- `cuts`: where a large segment is halved.
 - `rows`: the main loop, which codes one list after another.
 - `candidates`: the queues that supply the candidates.
 - `progress`: what is known about the list that is being coded.
@@ -40,6 +41,12 @@ class Mix(Codec):
     segment_weight = 1 << 22
     memory_per_weight = 48
     names_method = "archive"
+
+    def cuts(self, lists: Lists) -> list[int]:
+        """Halve a large segment where that costs few bits."""
+        from graphzip.codecs.mix.cuts import cheap_cuts
+
+        return cheap_cuts(lists)
 
     def encode(self, lists: Lists) -> Encoded:
         """Code a segment."""
