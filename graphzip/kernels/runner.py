@@ -31,6 +31,8 @@ compile_listeners: list[Callable[[], None]] = []
 
 #: A larger job would use up the steps of the emulation, so it does not try.
 SMALL_BYTES, SMALL_ARCS = 1 << 16, 250
+#: Text has a lower limit, since it may be all names, and coding a byte of those takes 100 steps.
+SMALL_TEXT_BYTES = 12 << 10
 
 #: An item for each job that is under way, and whether all of them have been small.
 _jobs: list[None] = []
@@ -63,10 +65,10 @@ def emulating_if_small(*, size: int = 0, arcs: int = 0) -> Iterator[None]:
         _jobs.pop()
 
 
-def note_job_size(*, size: int = 0, arcs: int = 0) -> None:
-    """Say that the job has at least `size` bytes of input, or so many arcs."""
+def note_job_size(*, size: int = 0, text_size: int = 0, arcs: int = 0) -> None:
+    """Say that the job has at least so many bytes of input, bytes of text, or arcs."""
     global _all_small
-    if size > SMALL_BYTES or arcs > SMALL_ARCS:
+    if size > SMALL_BYTES or text_size > SMALL_TEXT_BYTES or arcs > SMALL_ARCS:
         _all_small = False
 
 

@@ -155,7 +155,7 @@ def test_small_job_compiles_nothing_and_gives_the_same_bytes(here, fresh, name, 
 
 @pytest.mark.parametrize("source", ["arcs", "text", "packed text"])
 def test_large_job_does_not_try(here, fresh, source):
-    text = b"".join(b"%d 1\n" % node for node in range(20_000))
+    text = b"".join(b"%d a\n" % 10**node for node in range(200))
     (here / "text").write_bytes(text)
     (here / "packed text").write_bytes(lzma.compress(text))
     graphzip.compress((range(999), range(999)) if source == "arcs" else source, "g.grz")

@@ -221,7 +221,7 @@ class Text:
                 return
             continued, unfinished = unfinished, self._buffer[stop - 1] not in b"\r\n"
             start, self._at = self._at, stop
-            note_job_size(size=stop - start)
+            note_job_size(text_size=stop - start)
             data: bytes | memoryview = memoryview(self._buffer)[start : stop + PADDING]
             if unfinished or stop + PADDING > len(self._buffer):
                 data = b"".join([data[: stop - start], b"\n" * unfinished, bytes(PADDING)])
