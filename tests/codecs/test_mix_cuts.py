@@ -54,6 +54,7 @@ def test_sorted_input_that_is_coded_early_has_the_same_cuts(monkeypatch, tmp_pat
     sources = np.arange(5 * NODES)
     expected, before = packed((sources, np.roll(sources, -1)), codec="mix")
     monkeypatch.setattr(compress, "Budget", Tight)
+    monkeypatch.setattr(Tight, "free", len(sources))
     assert packed((sources, np.roll(sources, -1)), codec="mix") == (expected, before)
     assert before["spilled_bytes"] == 0
     (tmp_path / "g.grz").write_bytes(expected)
