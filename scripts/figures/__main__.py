@@ -5,10 +5,15 @@ Times are ratios between things that take turns in one run, so run this on an id
 
 from pathlib import Path
 
+import archive_figures
 import click
 import codec_figures
+import peer_figures
 import process_figures
+import rank_figures
 import size_figures
+import snapshot_figures
+import weight_figures
 from measuring import Workspace
 
 GROUPS = {
@@ -16,10 +21,19 @@ GROUPS = {
     "shuffled": size_figures.shuffled,
     "speed": codec_figures.speed,
     "rust": codec_figures.rust,
+    "peers": peer_figures.peers,
     "startup": process_figures.startup,
     "compress": process_figures.compress,
     "names": process_figures.names,
+    "weights": weight_figures.weights,
+    "archives": archive_figures.archives,
     "orders": process_figures.orders,
+    "pairs": snapshot_figures.pairs,
+    "year": snapshot_figures.year,
+    "diff": snapshot_figures.diff,
+    "ranks": rank_figures.ranks,
+    "harmonic": rank_figures.harmonic,
+    "ranks-at-scale": rank_figures.ranks_at_scale,
     "scale": process_figures.scale,
     "billion": process_figures.billion,
 }
