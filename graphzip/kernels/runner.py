@@ -30,7 +30,7 @@ compile_listeners: list[Callable[[], None]] = []
 
 
 #: A larger job would use up the steps of the emulation, so it does not try.
-SMALL_BYTES, SMALL_ARCS = 1 << 16, 250
+SMALL_BYTES, SMALL_ARCS = 1 << 16, 500
 #: Text has a lower limit, since it may be all names, and coding a byte of those takes 100 steps.
 SMALL_TEXT_BYTES = 12 << 10
 

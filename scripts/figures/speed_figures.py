@@ -1,10 +1,12 @@
-"""Quoted text, the first run, archives on all cores, and how an ordering grows."""
+"""Quoted text, the first run, `mix` on all cores, and how an ordering grows."""
 
 import csv
 import itertools
+import shlex
 import tempfile
 from collections.abc import Iterator
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 from measuring import GRAPHZIP, PYTHON, Row, Workspace, medians, ratio
@@ -13,6 +15,7 @@ from size_figures import bits
 import graphzip
 from graphzip.kernels.arrays import IntArray
 
+_DEMO_SITE = Path(__file__).resolve().parents[1] / "demo_site.py"
 _CSV_ROWS = 2_000_000
 _RING_DEGREE, _RANDOM_SHARE = 10, 0.2
 
@@ -46,21 +49,24 @@ def quoted(space: Workspace) -> Iterator[Row]:
 
 
 def first_run(space: Workspace) -> Iterator[Row]:
-    """Three links between names with an empty kernel cache, against `python -c "import click"`."""
+    """The README's first `compress`, and a plainer one, each with an empty kernel cache."""
     (space.work / "links.txt").write_text("a.org b.org\na.org c.org\nb.org c.org\n")
+    site = space.made("monday.warc.gz", f"{PYTHON} {shlex.quote(str(_DEMO_SITE))} 1")
 
     def run(line: str) -> None:
+        (space.work / "first.grz").unlink(missing_ok=True)
         with tempfile.TemporaryDirectory() as cache:
-            space.command(f"NUMBA_CACHE_DIR={cache} {GRAPHZIP} {line}")()
+            flags = "-o first.grz --predecessors -q"
+            space.command(f"NUMBA_CACHE_DIR={cache} {GRAPHZIP} compress {line} {flags}")()
 
-    lines = ["compress links.txt --predecessors -fq", "decompress links.grz"]
-    jobs = [partial(run, line) for line in lines]
+    lines = {"the README's web archive": f"{site} --snapshot monday", "three links": "links.txt"}
+    jobs = [partial(run, line) for line in lines.values()]
     *ours, theirs = medians(*jobs, space.command(f"{PYTHON} -c 'import click'"))
-    for line, seconds in zip(lines, ours, strict=True):
-        yield ratio(f"first `{line.split()[0]}` of three links / `import click`", seconds, theirs)
+    for what, seconds in zip(lines, ours, strict=True):
+        yield ratio(f"first `compress` of {what} / `import click`", seconds, theirs)
 
 
-def archive(space: Workspace) -> Iterator[Row]:
+def mix(space: Workspace) -> Iterator[Row]:
     """Decoding cnr-2000 in `mix`, against `gzip -6` of its edge list."""
     path = space.packed("cnr-2000", "mix")
     yield "cnr-2000 in `mix`, bits per link", bits(path)

@@ -28,7 +28,7 @@ from graphzip.kernels import (
     store_word,
 )
 from graphzip.kernels.primitives import as_int32s, invoke
-from tests.support import decompressed, environment
+from tests.support import ROOT, decompressed, environment
 
 WORDS = st.integers(-(2**63), 2**63 - 1)
 
@@ -151,6 +151,21 @@ def test_small_job_compiles_nothing_and_gives_the_same_bytes(here, fresh, name, 
     compiled(_item)
     assert run() == emulated
     assert len(fresh) > 1
+
+
+def test_series_of_the_readme_compiles_nothing_and_gives_the_same_bytes(here, fresh):
+    def run(path):
+        for night in "12":
+            graphzip.compress(f"{night}.warc.gz", path, snapshot=night, predecessors=True)
+        return (here / path).read_bytes()
+
+    for night in "12":
+        command = [sys.executable, ROOT / "scripts" / "demo_site.py", night]
+        (here / f"{night}.warc.gz").write_bytes(subprocess.check_output(command))
+    emulated = run("emulated.grz")
+    assert not fresh
+    compiled(_item)
+    assert run("compiled.grz") == emulated
 
 
 @pytest.mark.parametrize("source", ["arcs", "text", "packed text"])
