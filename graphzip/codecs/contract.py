@@ -102,6 +102,10 @@ class Codec(ABC):
         """Whether a batch of queries should be answered in node order."""
         return True
 
+    def cuts(self, lists: Lists) -> list[int]:
+        """Return the rows, increasing and above 0, at which to divide a segment into several."""
+        return []
+
     @abstractmethod
     def encode(self, lists: Lists) -> Encoded:
         """Code a segment of at least one node. Equal lists must give equal bytes."""

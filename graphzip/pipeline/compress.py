@@ -15,6 +15,7 @@ from graphzip.container.reader import drop_pages, map_stream, scratch_file, star
 from graphzip.errors import InputError, OptionError
 from graphzip.formats.parts import expand_folders
 from graphzip.formats.readers import files_of, read_names
+from graphzip.kernels.runner import emulating_if_small
 from graphzip.memory import MIB
 from graphzip.pipeline.arcsort.repeats import SumOverflowError
 from graphzip.pipeline.ingest.inputs import (
@@ -258,7 +259,9 @@ def _compress(
         task_bytes(options.codec, _has_weights(files, options)),
         library,
     )
-    with contextlib.ExitStack() as stack:
+    series = [output] if options.snapshot is not None and isinstance(output, str) else []
+    read_bytes = sum(map(os.path.getsize, filter(os.path.isfile, files + series)))
+    with emulating_if_small(size=read_bytes), contextlib.ExitStack() as stack:
         piped = {"-"}.intersection([*(paths_of(source) or ()), *options.names])
         replace = options.force or options.update or options.snapshot is not None
         outputs = stack.enter_context(Outputs(replace, (*files, *piped)))

@@ -12,6 +12,7 @@ from graphzip.container.atomic import Outputs
 from graphzip.formats.export import Destination, Export
 from graphzip.formats.writers import UNWEIGHTED_FORMATS
 from graphzip.formats.writers.dispatch import write_graph
+from graphzip.kernels.runner import emulating_if_small
 from graphzip.pipeline.arcsort.external import Sorter
 from graphzip.pipeline.arcsort.node_set import Ranking
 from graphzip.pipeline.job import Job, start_job
@@ -82,6 +83,7 @@ def exporting(
         options.memory, options.threads, task_bytes(file.codec, file.has_values), library
     )
     with (
+        emulating_if_small(size=len(file.container.data), arcs=file.about.arcs),
         Outputs(options.force, ("-" if file.name == STANDARD_INPUT else file.name,)) as outputs,
         start_job(budget, options.tmp_dir, reporter) as job,
     ):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
-from itertools import groupby
+from itertools import chain, groupby, pairwise
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -122,7 +122,7 @@ def plan_segments(
 
 
 def encode_segment(codec: Codec, parts: list[ValuedLists] | range) -> Segment:
-    """Code one item of `plan_segments`, and empty the list to free it."""
+    """Code lists or bare nodes as one segment, and empty the list to free it."""
     if isinstance(parts, range):
         payload = schema.pack_segment(parts.start, 0, 0, Encoded(b""))
         return Segment(
@@ -154,9 +154,24 @@ def encode_segment(codec: Codec, parts: list[ValuedLists] | range) -> Segment:
     )
 
 
+def encode_planned(codec: Codec, parts: list[ValuedLists] | range) -> list[Segment]:
+    """Code one item of `plan_segments`, which the codec may divide, and empty the list."""
+    if isinstance(parts, range):
+        return [encode_segment(codec, parts)]
+    joined = join_valued(parts).loaded()
+    parts.clear()
+    if not (cuts := codec.cuts(joined.lists)):
+        return [encode_segment(codec, [joined])]
+    return [
+        encode_segment(codec, [joined.part(*ends)]) for ends in pairwise([0, *cuts, joined.rows])
+    ]
+
+
 def encode_all(pieces: Iterable[ValuedLists], codec: Codec, pool: Pool) -> Iterator[Segment]:
     """Yield the coded segments of a run of lists."""
-    return pool.map(partial(encode_segment, codec), plan_segments(pieces, codec))
+    return chain.from_iterable(
+        pool.map(partial(encode_planned, codec), plan_segments(pieces, codec))
+    )
 
 
 class Totals:

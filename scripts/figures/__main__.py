@@ -13,6 +13,7 @@ import process_figures
 import rank_figures
 import size_figures
 import snapshot_figures
+import speed_figures
 import weight_figures
 from measuring import Workspace
 
@@ -34,6 +35,10 @@ GROUPS = {
     "ranks": rank_figures.ranks,
     "harmonic": rank_figures.harmonic,
     "ranks-at-scale": rank_figures.ranks_at_scale,
+    "quoted": speed_figures.quoted,
+    "first-run": speed_figures.first_run,
+    "mix": speed_figures.mix,
+    "llp-growth": speed_figures.llp_growth,
     "scale": process_figures.scale,
     "billion": process_figures.billion,
 }

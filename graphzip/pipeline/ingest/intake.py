@@ -26,6 +26,7 @@ from graphzip.formats.events import (
 )
 from graphzip.formats.hosts import by_host
 from graphzip.kernels.arrays import IntArray, join_ints
+from graphzip.kernels.runner import note_job_size
 from graphzip.nodes.permutation import invert
 from graphzip.nodes.texts import Texts
 from graphzip.pipeline.arcsort.external import Run, SortedBatch, Sorter
@@ -118,6 +119,7 @@ class Intake:
         return Arcs(sources, targets, arcs.values)
 
     def _weighted(self, arcs: Arcs, origin: str) -> Arcs:
+        note_job_size(arcs=self.given + len(arcs.sources))
         values = self._weighting.values_for(arcs.values, len(arcs.sources), origin)
         return arcs._replace(values=values)
 

@@ -20,7 +20,7 @@ from graphzip.pipeline.arcsort.external import SortedBatch, Sorter
 from graphzip.pipeline.arcsort.in_memory import to_lists
 from graphzip.pipeline.arcsort.node_set import Ranking
 from graphzip.pipeline.resources.spill import SpillFile
-from graphzip.pipeline.segments import Segment, encode_all, encode_segment, plan_segments
+from graphzip.pipeline.segments import Segment, encode_all, encode_planned, plan_segments
 from graphzip.pipeline.sorted_graph import SortedGraph
 from graphzip.storage import schema
 from graphzip.values.lists import ValuedLists
@@ -86,7 +86,8 @@ class Streamer:
         done = self._coded[-1].next_id - lowest if self._coded else 0
         lists = sorter.lists(Ranking.dense(open_id - lowest, lowest), done)
         whole = _settled(plan_segments(lists, self._codec))
-        for segment in sorter.pool.map(partial(encode_segment, self._codec), whole):
+        coded = sorter.pool.map(partial(encode_planned, self._codec), whole)
+        for segment in chain.from_iterable(coded):
             place = self._early.append(segment.payload), self._early.size
             self._coded.append(_Coded(segment._replace(payload=b""), *place, lowest))
         if self._coded:
