@@ -154,6 +154,10 @@ class Codec(ABC):
         """
         raise NotImplementedError
 
+    def cuts(self, lists: Lists) -> list[int]:
+        """Return the rows, increasing and above 0, at which to divide a segment into several."""
+        return []
+
     @abstractmethod
     def encode(self, lists: Lists) -> Encoded:
         """Code a segment of at least one node. Equal lists must give equal bytes."""
