@@ -13,7 +13,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from graphzip.bits import elias_fano
-from graphzip.container.reader import Section
+from graphzip.container.reader import Section, drop_pages
 from graphzip.errors import DamagedError
 from graphzip.kernels import PADDING, compiled, load_word
 
@@ -136,7 +136,9 @@ class SparseIds(Ids):
 
     def check(self) -> None:
         """Raise DamagedError unless every id can be read."""
-        _ = self.table
+        for block in range(len(self._section)):
+            self.read_block(block)
+            drop_pages(self._section.container.data)
 
 
 def encode_ids(count: int, ids_between: Callable[[int, int], IntArray]) -> Iterator[KeyedPayload]:

@@ -70,6 +70,10 @@ class Names:
         at = np.arange(positions.start, positions.stop)
         return self.permutation.values[at] if self.permutation else at
 
+    def read_ranks(self, positions: range) -> IntArray:
+        """Do `ranks_at` for a pass over all names, without expanding the permutation."""
+        return self.permutation.read(positions) if self.permutation else self.ranks_at(positions)
+
     def rank_at(self, position: int, run: Runner) -> int:
         """Return the rank of the name at a sorted position."""
         return self.permutation.value(position, run) if self.permutation else position

@@ -20,10 +20,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from graphzip.bits import codes, elias_fano
-from graphzip.container.reader import Section
+from graphzip.container.reader import Section, drop_pages
 from graphzip.errors import DamagedError
 from graphzip.kernels import PADDING, Bytes, Ints, Runner, compiled, kernel, new_ints
 
@@ -130,6 +130,15 @@ class Permutation:
             raise self._section.damage("a value is out of range")
         return out
 
+    def read(self, positions: range) -> IntArray:
+        """Return the values at a range of positions, which is not empty, and keep nothing."""
+        import numpy as np
+
+        blocks = range(positions.start // BLOCK, positions[-1] // BLOCK + 1)
+        values = np.concatenate(list(map(self.read_block, blocks)))
+        drop_pages(self._section.container.data)
+        return values[positions.start % BLOCK :][: len(positions)]
+
     @cached_property
     def _tables(self) -> tuple[IntArray, IntArray]:
         import numpy as np
@@ -137,6 +146,7 @@ class Permutation:
         values = np.empty(self._count, np.int64)
         for block in range(len(self._section)):
             values[block * BLOCK : (block + 1) * BLOCK] = self.read_block(block)
+            drop_pages(self._section.container.data)
         try:
             return values, invert(values)
         except (IndexError, ValueError) as cause:
@@ -153,8 +163,24 @@ class Permutation:
         return self._tables[1]
 
     def check(self) -> None:
-        """Raise DamagedError unless this is a permutation."""
-        _ = self._tables
+        """Raise DamagedError unless this is a permutation. It takes a bit for each value."""
+        import numpy as np
+
+        marks = np.zeros(self._count // 8 + 1, np.uint8)
+        for block in range(len(self._section)):
+            if compiled(mark_values)(self.read_block(block), marks) >= 0:
+                raise self._section.damage("it is not a permutation")
+            drop_pages(self._section.container.data)
+
+
+@kernel
+def mark_values(values: Ints, marks: Bytes) -> int:
+    """Set the bit of each value; return the place of one whose bit is set already, or -1."""
+    for i in range(len(values)):
+        if marks[values[i] >> 3] >> (values[i] & 7) & 1:
+            return i
+        marks[values[i] >> 3] |= 1 << (values[i] & 7)
+    return -1
 
 
 @kernel
@@ -170,16 +196,17 @@ def invert(values: IntArray) -> IntArray:
     import numpy as np
 
     positions = np.full(len(values), -1, np.int64)
-    compiled(_invert)(values, positions)
+    compiled(_invert)(np.asarray(values), positions)
     return positions
 
 
 @kernel
 def _place_shortcuts(values: Ints, back: Ints, seen: Bytes) -> None:
+    """`seen` has a bit for each value."""
     for start in range(len(values)):
         at, mark, steps = start, start, 0
-        while not seen[at]:
-            seen[at] = 1
+        while not seen[at >> 3] >> (at & 7) & 1:
+            seen[at >> 3] |= 1 << (at & 7)
             at, steps = values[at], steps + 1
             if steps % STRIDE == 0 or (at == start and steps > STRIDE):
                 back[at], mark = mark, at
@@ -218,14 +245,22 @@ def _write_groups(out: Bytes, values: Ints, back: Ints, width: int, starts: Ints
     return at
 
 
-def encode_permutation(values: IntArray) -> Iterator[KeyedPayload]:
-    """Yield the blocks that store a permutation."""
+def encode_permutation(values: Any) -> Iterator[KeyedPayload]:
+    """Yield the blocks that store a permutation.
+
+    It is an array, or else a table on disk with items, slices and `filled`, which gives another.
+    """
     import numpy as np
 
     from graphzip.kernels.arrays import empty_bytes, empty_ints, stream_bytes
 
-    back, width = np.full(len(values), NO_SHORTCUT, np.int64), (len(values) - 1).bit_length()
-    compiled(_place_shortcuts)(values, back, np.zeros(len(values), np.uint8))
+    seen, width = bytearray(len(values) // 8 + 1), (len(values) - 1).bit_length()
+    if isinstance(values, np.ndarray):
+        back: Any = np.full(len(values), NO_SHORTCUT, np.int64)
+        compiled(_place_shortcuts)(values, back, memoryview(seen))
+    else:
+        back = values.filled(NO_SHORTCUT)
+        _place_shortcuts(values, back, seen)
     out = empty_bytes(16 * BLOCK)
     for start in range(0, len(values), BLOCK):
         block = slice(start, min(start + BLOCK, len(values)))

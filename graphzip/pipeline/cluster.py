@@ -14,7 +14,7 @@ import pickle
 import re
 import time
 import weakref
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache, partial
 from typing import Any, TypeVar
 
@@ -26,10 +26,11 @@ from graphzip.container.atomic import is_abandoned, lock, remove_tree, unfinishe
 from graphzip.errors import GraphzipError, OptionError
 from graphzip.extras import require
 from graphzip.formats.events import ReadOptions
+from graphzip.formats.readers import read_names
 from graphzip.parallel import Pool, in_order
 from graphzip.pipeline.arcsort.external import Share
-from graphzip.pipeline.ingest.inputs import path_events
-from graphzip.pipeline.ingest.intake import Intake, WorkerResult
+from graphzip.pipeline.ingest.inputs import path_events, preview_names
+from graphzip.pipeline.ingest.intake import Intake, Part, WorkerResult
 from graphzip.pipeline.job import Job, start_job
 from graphzip.pipeline.resources.budget import Budget
 from graphzip.pipeline.resources.report import Reporter
@@ -123,16 +124,49 @@ def _run_task(version: str, function_path: str, item: bytes) -> bytes:
     return pickle.dumps(_load_function(function_path)(pickle.loads(item)))
 
 
+def _read(
+    options: ReadOptions,
+    repeats: str,
+    budget: Budget,
+    share: Share,
+    part: Callable[[Job], Part],
+) -> WorkerResult:
+    with start_job(budget.for_one_thread(), None, Reporter()) as job:
+        job.store.share, intake = share, Intake(job, options, repeats, local=False)
+        for batch in intake.sort([part(job)], lambda size: None):
+            intake.sorter.keep(batch)
+        return intake.worker_result()
+
+
 def read_part(
     options: ReadOptions, repeats: str, budget: Budget, share: Share, alone: bool, path: str
 ) -> WorkerResult:
-    """Read one input on a worker, leaving its runs in the shared folder."""
-    with start_job(budget.for_one_thread(), None, Reporter()) as job:
-        job.store.share, intake = share, Intake(job, options, repeats, local=False)
-        parts = [(path, path_events(path, options, job, alone))]
-        for batch in intake.sort(parts, lambda size: None):
-            intake.sorter.keep(batch)
-        return intake.worker_result()
+    """Read one input on a worker, leaving its runs of arcs and of names in the shared folder."""
+    return _read(
+        options, repeats, budget, share, lambda job: (path, path_events(path, options, job, alone))
+    )
+
+
+def _read_names(options: ReadOptions, budget: Budget, share: Share, path: str) -> WorkerResult:
+    title = f"--names {path}"
+    return _read(
+        options, "sum", budget, share, lambda job: (title, read_names(path, options, job.pool))
+    )
+
+
+def absorb_names(
+    paths: Sequence[str],
+    options: ReadOptions,
+    intake: Intake,
+    job: Job,
+    advance: Callable[[int], object],
+) -> None:
+    """Have the workers read and sort files of names."""
+    preview_names(paths, options)
+    task = partial(_read_names, options, job.store.budget, job.store.share)
+    for path, result in zip(paths, job.workers.map(task, map(os.path.abspath, paths)), strict=True):
+        intake.absorb(result)
+        advance(os.path.getsize(path))
 
 
 class _Task:

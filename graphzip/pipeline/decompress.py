@@ -6,6 +6,7 @@ import contextlib
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from itertools import cycle
 from typing import IO, TypeVar
 
 from graphzip.container.atomic import Outputs
@@ -15,6 +16,8 @@ from graphzip.formats.writers.dispatch import write_graph
 from graphzip.pipeline.arcsort.external import Sorter
 from graphzip.pipeline.arcsort.node_set import Ranking
 from graphzip.pipeline.job import Job, start_job
+from graphzip.pipeline.names.fetch import stored_by_rank, with_names
+from graphzip.pipeline.names.output import NUMBERED_FORMATS, NameStream, write_streamed
 from graphzip.pipeline.resources.budget import ARROW, Budget
 from graphzip.pipeline.resources.report import Reporter
 from graphzip.pipeline.resources.tables import Tables
@@ -22,12 +25,13 @@ from graphzip.pipeline.segments import cut, task_bytes
 from graphzip.pipeline.sorted_graph import mapped_arcs
 from graphzip.storage.file import STANDARD_INPUT, GraphFile
 from graphzip.storage.ranked import Ranked
-from graphzip.values.lists import ValuedLists
+from graphzip.values.lists import ValuedLists, join_valued
 
 R = TypeVar("R")
 
 #: The nodes and arcs that become text at a time, by id and by name. Both keep it in the cache.
 _ID_BATCH, _NAME_BATCH = 1 << 17, 1 << 14
+_BYTES_PER_OFFSET = 8
 
 
 @dataclass(frozen=True)
@@ -57,6 +61,12 @@ class ExportOptions:
         return 2 if self.format in ("csv", "parquet") else 1
 
 
+def _batches(pieces: Iterable[ValuedLists], named: bool) -> Iterator[ValuedLists]:
+    """The batches do not depend on the budget, and so neither do Parquet's row groups."""
+    for group in cut(pieces, _NAME_BATCH if named else _ID_BATCH):
+        yield group[0] if len(group) == 1 else join_valued(group)
+
+
 def scan_in_batches(
     pieces: Callable[[], Iterable[ValuedLists]],
     arcs: int,
@@ -66,9 +76,7 @@ def scan_in_batches(
     /,
 ) -> Iterator[R]:
     """Run `task` on batches of the lists, which have that many arcs."""
-    groups = cut(pieces(), _NAME_BATCH if named else _ID_BATCH)
-    batches = (batch for group in groups for batch in group)
-    return job.pool.map(task, job.tracked("writing", batches, arcs))
+    return job.pool.map(task, job.tracked("writing", _batches(pieces(), named), arcs))
 
 
 @contextlib.contextmanager
@@ -92,16 +100,37 @@ def exporting(
         reporter.note(note)
 
 
+def _name_stream(
+    file: GraphFile, pieces: Callable[[], Iterable[ValuedLists]], job: Job
+) -> NameStream:
+    assert file.names
+    labels = cycle(["finding names", "writing"])
+
+    def batches() -> Iterator[ValuedLists]:
+        return job.tracked(next(labels), _batches(pieces(), named=True), file.about.arcs)
+
+    return NameStream(
+        by_rank=partial(stored_by_rank, file.names, job.store, job.pool),
+        join=lambda names: with_names(batches, names, file.nodes, job.store, job.pool),
+        has_breaks=file.names.dictionary.has_breaks,
+    )
+
+
 def decompress(
     file: GraphFile, output: str | IO[bytes], options: ExportOptions, reporter: Reporter
 ) -> None:
     """Write a graph to a path or a stream."""
     forward, arcs = Ranked(file, file.successors), file.about.arcs
+    named = file.about.named and not options.ids
     with (
         exporting(file, output, options, reporter) as (job, destination),
-        Tables(file, job.store) as tables,
+        Tables(file, job.store, not named or options.format in NUMBERED_FORMATS) as tables,
     ):
-        names = None if options.ids else tables.all_names(options.name_copies, job.pool)
+        if options.format == "npz":
+            job.store.claim("the offsets of the rows", _BYTES_PER_OFFSET * file.nodes)
+        # What is left holds the index of the sorted runs.
+        room = job.store.budget.room() * 7 // 8
+        names = tables.all_names(room, options.name_copies, job.pool) if named else None
         sorter = Sorter(job.store, job.pool)
         file.ids.check()
         weighted = options.keeps_weights(file, reporter)
@@ -116,7 +145,7 @@ def decompress(
                 sorter.add_lists(job.tracked("sorting", batches, arcs), convert)
             return sorter.lists(Ranking.dense(file.nodes))
 
-        scan = partial(scan_in_batches, pieces, arcs, names is not None, job)
+        scan = partial(scan_in_batches, pieces, arcs, named, job)
         bv_params = file.about.params if file.about.codec == "bv" else {}
         graph = Export(
             file.nodes,
@@ -128,4 +157,8 @@ def decompress(
             bv_params=bv_params,
             exact_names=options.exact_names,
         )
-        write_graph(graph, options.format, destination)
+        if named and names is None:
+            stream = _name_stream(file, pieces, job)
+            write_streamed(graph, stream, options.format, destination, job.pool)
+        else:
+            write_graph(graph, options.format, destination)

@@ -8,14 +8,29 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
+from graphzip.container.writer import KeyedPayload
 from graphzip.errors import GraphzipError
 from graphzip.formats.events import ReadOptions
+from graphzip.nodes.dictionary.methods import Method
+from graphzip.nodes.dictionary.writer import encode_names
+from graphzip.nodes.texts import Texts
 from graphzip.parallel import Pool
 from graphzip.pipeline.arcsort.external import Convert, Sorter
 from graphzip.pipeline.resources.budget import Budget
 from graphzip.pipeline.resources.report import Reporter
 from graphzip.pipeline.resources.spill import Store
 from graphzip.values.lists import ValuedLists
+
+_NAME_CODERS = "the coding of the names"
+
+
+def advancing(
+    pieces: Iterable[ValuedLists], advance: Callable[[int], object]
+) -> Iterator[ValuedLists]:
+    """Pass lists on, telling `advance` of their arcs."""
+    for piece in pieces:
+        advance(len(piece.indices))
+        yield piece
 
 
 class Job(NamedTuple):
@@ -42,9 +57,20 @@ class Job(NamedTuple):
     ) -> Iterator[ValuedLists]:
         """Pass lists on, showing progress."""
         with self.reporter.phase(label, arcs, "arc") as advance:
-            for piece in pieces:
-                advance(len(piece.indices))
-                yield piece
+            yield from advancing(pieces, advance)
+
+    def coded_names(self, batches: Iterable[Texts], method: Method) -> Iterator[KeyedPayload]:
+        """Yield the blocks for sorted names, coded by as many workers as have room for one."""
+        if self.workers is not self.pool:
+            yield from encode_names(batches, method, self.workers)
+            return
+        room = self.store.budget.working + max(self.store.budget.room(), 0)
+        threads = max(min(self.pool.threads, room // method.task_bytes), 1)
+        extra = min(threads * method.task_bytes, room) - self.store.budget.working
+        self.store.claim(_NAME_CODERS, max(extra, 0))
+        with Pool(threads) as pool:
+            yield from encode_names(batches, method, pool)
+        self.store.claim(_NAME_CODERS, 0)
 
     def resorted(
         self,

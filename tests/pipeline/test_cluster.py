@@ -51,6 +51,33 @@ def test_cluster_writes_the_same_bytes(cluster, parts, here, spell, options):
     assert not list(here.glob(".*"))
 
 
+def test_workers_sort_and_code_the_names_of_ids(cluster, parts, here, monkeypatch):
+    inputs, names = parts(str), ["v0.txt", "v1.txt", "v0.txt"]
+    for half in range(2):
+        lines = (f"{node}\tunused\tpage{node}\n" for node in range(half, 3000, 2))
+        (here / names[half]).write_text("id\tnote\turl\n" * (not half) + "".join(lines))
+    graphzip.compress(inputs, "local.grz", names=names)
+    monkeypatch.delattr("graphzip.pipeline.names.table.NameTable.add")
+    monkeypatch.delattr("graphzip.nodes.dictionary.methods.Method.encode")
+    graphzip.compress(inputs, "dask.grz", names=names, scheduler=cluster.address, verify=True)
+    assert (here / "dask.grz").read_bytes() == (here / "local.grz").read_bytes()
+    assert graphzip.open("dask.grz").names([1]) == ["page1"]
+
+
+def test_worker_with_several_tables_of_names(cluster, here):
+    for part in range(2):
+        lines = (
+            f"{node:x>500}\t{node * 7 % 40_000:x>500}\t{node}\n" for node in range(part, 40_000, 2)
+        )
+        (here / f"{part}.txt").write_text("".join(lines))
+    least = run("compress", "0.txt", "--weights", "--memory", "1M").err.split()[-1]
+    graphzip.compress(["0.txt", "1.txt", "0.txt"], "local.grz", weights=True)
+    arguments = "0.txt", "1.txt", "-", "-o", "dask.grz", "--scheduler", cluster.address, "--weights"
+    done = run("compress", *arguments, "--memory", least, stdin=(here / "0.txt").read_bytes())
+    assert done.status == 0
+    assert (here / "dask.grz").read_bytes() == (here / "local.grz").read_bytes()
+
+
 def test_worker_killed_in_the_middle_loses_nothing(cluster, parts, here):
     inputs, victim = parts(str, count=60), cluster.add_worker()
     graphzip.compress(inputs, "local.grz")

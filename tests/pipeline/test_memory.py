@@ -1,15 +1,20 @@
 """The bytes of a file do not depend on threads, on spilling, or on coding ahead."""
 
 import io
+import os
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import graphzip
 from graphzip.codecs import DEFAULT_CODEC, find_codec
-from graphzip.memory import machine_memory
+from graphzip.memory import machine_memory, parse_size
+from graphzip.nodes.dictionary.methods import LOOKUP, METHODS
 from graphzip.orders import ORDERS
 from graphzip.pipeline import compress, decompress
+from graphzip.pipeline.arcsort.node_set import NodeSet, bitmap_of, bitmap_of_range
 from graphzip.pipeline.ingest import waiting
 from graphzip.pipeline.resources import budget, spill
 from graphzip.testing.graphs import columns, crawl
@@ -130,20 +135,62 @@ def test_table_beyond_the_budget_is_refused_with_a_size_that_works(here):
     assert run(*arguments, done.err.split()[-3], stdin=b"0 1\n").status == 0
 
 
-def test_advice_on_a_growing_table_doubles_the_budget():
-    tight = budget.Budget("300M", 1, 1)
-    with pytest.raises(graphzip.GraphzipError, match="try --memory 600M"):
-        tight.claim("the table of names", tight.free + 1)
+def test_advice_doubles_the_budget_if_the_rest_of_the_input_is_unknown():
+    tight = budget.Budget("4G", 1, 1)
+    tight.measure_rest = lambda: False
+    with pytest.raises(graphzip.GraphzipError, match="try --memory 8192M"):
+        tight.claim("a table", tight.free + 1)
 
 
-@pytest.mark.parametrize("command", ["compress g.grz g.grz", "decompress cut.grz --salvage"])
-def test_names_of_a_stored_graph_count_against_the_budget(here, command):
-    names = [f"{number:x<100000}" for number in range(200)]
-    graphzip.compress((names, names), "g.grz")
+def least_budget(*arguments):
+    return run(*arguments, "--memory", "1M").err.split()[-1]
+
+
+@pytest.mark.parametrize("order", ["none", "bfs"])
+def test_advice_on_sparse_ids_holds_for_the_rest_of_the_input(here, monkeypatch, order):
+    monkeypatch.setattr("graphzip.pipeline.arcsort.node_set._BYTES_PER_WORD", 8000)
+    monkeypatch.setattr("graphzip.pipeline.arcsort.external._LEAST_RUN", 4000)
+    monkeypatch.setattr("graphzip.pipeline.arcsort.node_set._JOIN_WORDS", 100)
+    text = b"".join(b"%-100d 0\n" % (node << 20) for node in range(100_000))
+    arguments = "compress", "-o", "g.grz", "--order", order
+    done = run(*arguments, "--memory", least_budget(*arguments), stdin=text)
+    assert (done.status, "the set of ids needs" in done.err) == (1, True)
+    advice = done.err.split()[-3]
+    assert parse_size(advice) < 6 * 8000 * 100_000
+    assert run(*arguments, "--memory", advice, stdin=text).status == 0
+
+
+def test_salvage_refuses_names_beyond_the_budget_with_a_size_that_works(here, monkeypatch):
+    monkeypatch.setattr(decompress.ExportOptions, "name_copies", 1000)
+    # Blocks of a few dozen names, so that the refusal comes long before the last.
+    monkeypatch.setitem(METHODS, "lookup", LOOKUP._replace(text_bytes=200))
+    names = [f"{number:x>1000}" for number in range(1000)]
+    graphzip.compress((names[1:], names[:-1]), "g.grz")
     (here / "cut.grz").write_bytes((here / "g.grz").read_bytes()[:-1])
-    least = run("decompress", "g.grz", "--memory", "1M").err.split()[-1]
-    done = run(*command.split(), "-o", "out", "--memory", least)
+    arguments = "decompress", "cut.grz", "--salvage", "-o", os.devnull, "-f", "--memory"
+    done = run(*arguments, least_budget("decompress", "g.grz"))
     assert (done.status, "the table of stored names needs" in done.err) == (1, True)
+    assert "salvaged 999 arcs" in run(*arguments, done.err.split()[-3]).err
+
+
+@given(st.lists(st.builds(range, st.integers(0, 700), st.integers(0, 900), st.integers(1, 2))))
+def test_set_of_ids_is_the_same_with_its_full_words_as_a_range(ranges):
+    found, expected = NodeSet(), set()
+    for ids in ranges:
+        found.add(bitmap_of(np.array(ids, np.int64)))
+        expected.update(ids)
+        assert found.count() == len(expected)
+    ranking = found.ranking(lambda size: None)
+    assert ranking.ids_between(0, ranking.size).tolist() == sorted(expected)
+
+
+def test_ids_in_order_take_no_more_memory_as_they_grow():
+    ids, sizes = NodeSet(), []
+    for start in range(5, 10**8, 10**6):
+        ids.add(bitmap_of_range(range(start, start + 10**6)))
+    assert ids.size < 8 << 20
+    assert ids.ranking(sizes.append)[:2] == (10**8, 5)
+    assert sizes[0] < 1000
 
 
 def test_parquet_raises_the_least_budget(here):

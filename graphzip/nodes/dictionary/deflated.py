@@ -19,7 +19,7 @@ from itertools import groupby
 from typing import TYPE_CHECKING
 
 from graphzip.container.layout import unpack_ints
-from graphzip.container.reader import Section
+from graphzip.container.reader import Section, drop_pages
 from graphzip.errors import DamagedError
 from graphzip.kernels import PADDING, Ints, Runner, compiled, new_ints
 from graphzip.nodes.dictionary import front_coding
@@ -147,6 +147,7 @@ class DeflatedDictionary(Dictionary):
     def blocks(self, pool: Pool | None = None) -> Iterator[Texts]:
         for start in range(0, self.count, BLOCK):
             yield from self._range(start, BLOCK)
+            drop_pages(self._section.container.data)
 
     def remains(self) -> Iterator[tuple[int, Texts]]:
         for start in range(0, self.count, GROUP):

@@ -33,6 +33,8 @@ _BYTES_PER_BLOCK = 40
 #: What a weight adds while its run is sorted: three copies and its code.
 _BYTES_PER_WEIGHT = 32
 
+ID_SET, RUN_INDEX = "the set of ids", "the index of the sorted runs"
+
 Share = Callable[[Any], Any]
 #: Makes arcs of lists. On a cluster it must be picklable.
 Convert = Callable[[ValuedLists], Arcs]
@@ -78,6 +80,11 @@ class _Merge(NamedTuple):
     value_type: str | None
     repeats: str
     final: bool
+
+
+def index_bytes(arcs: int) -> int:
+    """Return about what the index of the runs takes for that many arcs."""
+    return _BYTES_PER_BLOCK * (arcs // BLOCK + 1)
 
 
 def sort_batches(share: Share, find_ids: bool, repeats: str, batches: list[Arcs]) -> SortedBatch:
@@ -198,7 +205,7 @@ class Sorter:
         """Take more nodes."""
         assert self.nodes
         self.nodes.add(ids)
-        self.store.claim("the set of ids", self.nodes.size)
+        self.store.claim(ID_SET, self.nodes.size)
 
     def keep(self, batch: SortedBatch) -> None:
         """Store a run."""
@@ -206,7 +213,7 @@ class Sorter:
             self._overlapping += batch.layout.arcs
         self.runs.append(Run(batch.layout, self.store.keep(batch.data)))
         blocks = sum(len(run.layout.sources) for run in self.runs)
-        self.store.claim("the index of the sorted runs", _BYTES_PER_BLOCK * blocks)
+        self.store.claim(RUN_INDEX, _BYTES_PER_BLOCK * blocks)
 
     def add(self, batches: Iterable[Arcs]) -> None:
         """Take arcs."""

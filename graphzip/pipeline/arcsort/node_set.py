@@ -6,7 +6,7 @@ It takes 3 bits a node where ids are dense and at most 24 bytes where they are f
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -201,33 +201,80 @@ def _select(ranking: Ranking, start: int, out: Ints) -> None:
         word += 1
 
 
+def _count(bitmap: Bitmap) -> int:
+    counts = empty_ints(len(bitmap.words))
+    compiled(_count_ones)(bitmap.words, counts)
+    return int(counts.sum())
+
+
 class NodeSet:
-    """Gathers sets. They are joined each time their size doubles, so the time stays linear."""
+    """Gathers sets. They are joined each time their size doubles, so the time stays linear.
+
+    One run of full words is kept as a range, so ids that come in order without gaps take no memory.
+    """
 
     def __init__(self) -> None:
-        self._parts = [bitmap_of()]
+        self._parts, self._full = [bitmap_of()], range(0)
 
     @property
     def size(self) -> int:
         """The bytes that joining the parts takes."""
         return _BYTES_PER_WORD * sum(len(part.keys) for part in self._parts)
 
+    @staticmethod
+    def most_bytes(words: int) -> int:
+        """Return the greatest `size` of a set that comes to have that many words."""
+        return _BYTES_PER_WORD * (2 * words + _JOIN_WORDS)
+
+    def keys(self) -> IntArray:
+        """Return the keys of the words that take memory."""
+        self._join()
+        return self._parts[0].keys
+
+    def _without_full(self, bitmap: Bitmap) -> Bitmap:
+        start, stop = bitmap.keys.searchsorted([self._full.start, self._full.stop])
+        if start == stop:
+            return bitmap
+        return Bitmap(*(np.concatenate([column[:start], column[stop:]]) for column in bitmap))
+
+    def _join(self) -> None:
+        bitmap = union(self._parts)
+        keys, full = bitmap.keys[bitmap.words == -1], self._full
+        if len(keys):
+            full = full or range(int(keys[0]), int(keys[0]))
+            later = keys[keys.searchsorted(full.stop) :]
+            more = np.count_nonzero(later == full.stop + np.arange(len(later)))
+            self._full = range(full.start, full.stop + int(more))
+        self._parts = [self._without_full(bitmap)]
+
     def add(self, bitmap: Bitmap) -> None:
         """Add ids."""
-        self._parts.append(bitmap)
+        self._parts.append(self._without_full(bitmap))
         if sum(len(part.keys) for part in self._parts[1:]) > len(self._parts[0].keys) + _JOIN_WORDS:
-            self._parts = [union(self._parts)]
+            self._join()
+
+    def count(self) -> int:
+        """Return the number of ids so far."""
+        self._join()
+        return 64 * len(self._full) + _count(self._parts[0])
 
     def joined(self) -> Bitmap:
         """Return the ids so far."""
-        self._parts = [union(self._parts)]
-        return self._parts[0]
+        full = bitmap_of_range(range(64 * self._full.start, 64 * self._full.stop))
+        return union([*self._parts, full])
 
     def bounds(self) -> tuple[int, int]:
         """Return the least and the greatest id, of which there must be one."""
         found = [_bounds(part) for part in self._parts if len(part.keys)]
+        found += [(64 * self._full.start, 64 * self._full.stop - 1)] if self._full else []
         return min(low for low, _ in found), max(high for _, high in found)
 
-    def ranking(self) -> Ranking:
-        """Rank the ids so far."""
+    def ranking(self, claim: Callable[[int], None]) -> Ranking:
+        """Rank the ids so far, after telling `claim` the bytes that this takes."""
+        count = self.count()
+        low, high = self.bounds() if count else (0, -1)
+        if high - low + 1 == count:
+            claim(self.size)
+            return Ranking.dense(count, low)
+        claim(self.size + _BYTES_PER_WORD * len(self._full))
         return Ranking.of(self.joined())

@@ -32,9 +32,9 @@ from graphzip.kernels.arrays import ByteArray, IntArray, empty_bytes, empty_ints
 
 BLOCK = 1024
 #: A number of up to 8 bytes has 7 bits of value in each. A larger one takes 9 bytes.
-_BITS_PER_BYTE, _LONG_BYTES = 7, 9
+_BITS_PER_BYTE, LONG_BYTES = 7, 9
 #: The most that an arc takes: the mark of a new source, and three long numbers.
-_MOST_BYTES_PER_ARC = 1 + 3 * _LONG_BYTES
+_MOST_BYTES_PER_ARC = 1 + 3 * LONG_BYTES
 
 
 class RunIndex(NamedTuple):
@@ -52,22 +52,24 @@ class RunIndex(NamedTuple):
 
 
 @inline
-def _write_number(out: Bytes, at: int, value: int) -> int:
+def write_number(out: Bytes, at: int, value: int) -> int:
+    """Put a number at byte `at`, and return the byte after it."""
     if shift_right(value, 8 * _BITS_PER_BYTE):
         out[at] = 0
         store_word(out, at + 1, value)
-        return at + _LONG_BYTES
+        return at + LONG_BYTES
     more = (bit_length(value | 1) - 1) // _BITS_PER_BYTE
     store_word(out, at, (2 * value + 1) << more)
     return at + more + 1
 
 
 @inline
-def _read_number(data: Bytes, at: int) -> tuple[int, int]:
+def read_number(data: Bytes, at: int) -> tuple[int, int]:
+    """Return the number at byte `at`, and the byte after it."""
     word = load_word(data, at)
     size = trailing_zeros(word) + 1
     if size > 8:
-        return load_word(data, at + 1), at + _LONG_BYTES
+        return load_word(data, at + 1), at + LONG_BYTES
     return shift_right(word, size) & ((1 << (_BITS_PER_BYTE * size)) - 1), at + size
 
 
@@ -85,16 +87,16 @@ def _write_blocks(out: Bytes, sources: Ints, targets: Ints, words: Ints, offsets
         source, target, first_target = -1, 0, 0
         for i in range(block * BLOCK, min((block + 1) * BLOCK, len(sources))):
             if sources[i] == source and targets[i] != target:
-                at = _write_number(out, at, targets[i] - target)
+                at = write_number(out, at, targets[i] - target)
             else:
                 step = targets[i] - first_target
-                at = _write_number(out, at, 0)
-                at = _write_number(out, at, sources[i] - source)
-                at = _write_number(out, at, zigzag(step))
+                at = write_number(out, at, 0)
+                at = write_number(out, at, sources[i] - source)
+                at = write_number(out, at, zigzag(step))
                 source, first_target = sources[i], targets[i]
             target = targets[i]
             if len(words):
-                at = _write_number(out, at, zigzag(words[i]))
+                at = write_number(out, at, zigzag(words[i]))
     offsets[len(offsets) - 1] = at
 
 
@@ -107,18 +109,18 @@ def read_blocks(
     for start in range(0, arcs, BLOCK):
         source, target, first_target = -1, 0, 0
         for _ in range(min(BLOCK, arcs - start)):
-            gap, at = _read_number(data, at)
+            gap, at = read_number(data, at)
             target += gap
             if gap == 0:
-                growth, at = _read_number(data, at)
-                step, at = _read_number(data, at)
+                growth, at = read_number(data, at)
+                step, at = read_number(data, at)
                 source += growth
                 target = first_target = first_target + _signed(step)
                 if source > high:
                     return kept
             sources[kept], targets[kept] = source, target
             if len(words):
-                word, at = _read_number(data, at)
+                word, at = read_number(data, at)
                 words[kept] = _signed(word)
             kept += source >= low
     return kept

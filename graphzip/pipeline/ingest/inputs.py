@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import dataclasses
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import takewhile
 from typing import Any
 
@@ -25,12 +25,12 @@ from graphzip.formats.events import (
     Progress,
     ReadOptions,
 )
-from graphzip.formats.readers import read_graph
+from graphzip.formats.readers import read_graph, read_names
 from graphzip.kernels.arrays import empty_ints
 from graphzip.parallel import Pool
 from graphzip.pipeline.job import Job
+from graphzip.pipeline.names.fetch import distinct_ranks, fetch, stored_records
 from graphzip.pipeline.resources.budget import ARROW
-from graphzip.pipeline.resources.spill import Store
 from graphzip.pipeline.resources.tables import Tables
 from graphzip.pipeline.segments import cut
 from graphzip.storage import schema
@@ -70,33 +70,62 @@ def open_wrapped(path: str, found: GrzInput, tmp_dir: str | None) -> GraphFile:
         return GraphFile(Container(map_stream(stream, tmp_dir), title_of(path), schema.TITLES))
 
 
+def _stored_arcs(file: GraphFile, with_weights: bool) -> Iterator[Arcs]:
+    """Yield batches of arcs between ranks, none of which is empty."""
+    forward = Ranked(file, file.successors)
+    for group in cut(forward.scan_values(lambda lists: lists, None, with_weights), _BATCH):
+        for lists in group:
+            if len(lists.indices):
+                ends = forward.outer(lists.sources()), forward.outer(lists.indices)
+                yield Arcs(*ends, lists.values)
+
+
+def _events_by_id(file: GraphFile, named: bool, with_weights: bool, job: Job) -> Iterator[Event]:
+    ids = file.ids
+    if named and file.names:
+        for names, ranks in stored_records(file.names, job.pool):
+            yield Labels(ids.ids(ranks), names)
+    else:
+        for start in range(0, file.nodes, _BATCH):
+            yield Nodes(ids.ids(np.arange(start, min(start + _BATCH, file.nodes))))
+    for sources, targets, values in _stored_arcs(file, with_weights):
+        yield Arcs(ids.ids(sources), ids.ids(targets), values)
+
+
+def _events_by_name(
+    file: GraphFile, tables: Tables, with_weights: bool, job: Job
+) -> Iterator[Event]:
+    assert file.names
+    # The other half is for the table that numbers these names again.
+    table = tables.all_names(job.store.budget.room() // 2, pool=job.pool)
+    if table is not None:
+        yield NamedNodes(table)
+        for sources, targets, values in _stored_arcs(file, with_weights):
+            yield NamedArcs(table.take(sources), table.take(targets), values=values)
+        return
+    yield from map(NamedNodes, file.names.dictionary.blocks(job.pool))
+    wanted = (distinct_ranks(np.concatenate(arcs[:2])) for arcs in _stored_arcs(file, False))
+    found = fetch(wanted, file.names.dictionary.blocks(job.pool), file.nodes, job.store, job.pool)
+    for names, arcs in zip(found, _stored_arcs(file, with_weights), strict=True):
+        places = np.unique(np.concatenate(arcs[:2]), return_inverse=True)[1].reshape(2, -1)
+        yield NamedArcs(names.take(places[0]), names.take(places[1]), values=arcs.values)
+
+
 def _stored_events(
-    file: GraphFile, by_name: bool, options: ReadOptions, store: Store
+    file: GraphFile, by_name: bool, options: ReadOptions, job: Job
 ) -> Iterator[Event]:
     """One part of several goes `by_name`, since each part numbers its names differently."""
-    forward, ids = Ranked(file, file.successors), file.ids
-    names = file.names if options.node_type != "int" else None
+    named = file.names is not None and options.node_type != "int"
     for kind in file.skipped_sections:
         yield Note(f"{file.name}: not stored: the unknown section {kind}")
     with_weights = file.has_weights and options.weights is not False
     if with_weights:
         yield Arcs(empty_ints(0), empty_ints(0), np.empty(0, file.weight_type))
-    by_name = by_name and not file.about.name_map and file.about.first_id == 0
-    with Tables(file, store) as tables:
-        table = tables.all_names() if names and by_name else None
-        for start in range(0, file.nodes, _BATCH):
-            ranks = np.arange(start, min(start + _BATCH, file.nodes))
-            if table:
-                yield NamedNodes(table.take(ranks))
-            else:
-                yield Labels(ids.ids(ranks), names.many(ranks)) if names else Nodes(ids.ids(ranks))
-        for group in cut(forward.scan_values(lambda lists: lists, None, with_weights), _BATCH):
-            for lists in group:
-                ends = forward.outer(lists.sources()), forward.outer(lists.indices)
-                if table:
-                    yield NamedArcs(table.take(ends[0]), table.take(ends[1]), values=lists.values)
-                else:
-                    yield Arcs(ids.ids(ends[0]), ids.ids(ends[1]), lists.values)
+    with Tables(file, job.store) as tables:
+        if named and by_name and not file.about.name_map and file.about.first_id == 0:
+            yield from _events_by_name(file, tables, with_weights, job)
+        else:
+            yield from _events_by_id(file, named, with_weights, job)
     yield Progress(len(file.container.data))
 
 
@@ -121,6 +150,16 @@ def preview_first_part(paths: list[str], options: ReadOptions, final: bool = Fal
         options.parts.settle()
 
 
+def preview_names(paths: Sequence[str], options: ReadOptions) -> None:
+    """Learn the header of the first file of names, as `preview_first_part` does for arcs."""
+    assert options.parts is not None
+    for path in takewhile(os.path.isfile, paths):
+        with contextlib.closing(read_names(path, options, Pool())) as events:  # type: ignore[type-var]
+            any(options.parts.names_header is not None for _ in events)
+        if options.parts.names_header is not None:
+            break
+
+
 def path_events(path: str, options: ReadOptions, job: Job, alone: bool) -> Iterator[Event]:
     """Yield the events of a path, which is the whole graph if `alone` and else a part of it."""
     if starts_with_magic(path):
@@ -131,4 +170,4 @@ def path_events(path: str, options: ReadOptions, job: Job, alone: bool) -> Itera
             return
         except GrzInput as found:
             file = open_wrapped(path, found, options.tmp_dir)
-    yield from _stored_events(file, not alone, options, job.store)
+    yield from _stored_events(file, not alone, options, job)

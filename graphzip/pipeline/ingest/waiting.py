@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,34 +19,43 @@ _MEMORY_DIVISOR = 8
 _NUMBER_BITS = 32
 
 
+class _Batch(NamedTuple):
+    blob: Blob
+    arcs: int
+    value_type: np.dtype[Any] | None
+    #: The provisional number from which its ends count.
+    first: int
+
+
 class WaitingArcs:
-    """Arcs between provisional numbers of 32 bits, as they came."""
+    """Arcs between the numbers of a table of names, of 32 bits, as they came."""
 
     def __init__(self, store: Store) -> None:
-        self._store = store
-        self._batches: list[tuple[Blob, int, np.dtype[Any] | None]] = []
+        self._store, self._batches = store, deque[_Batch]()
         self.count = 0
 
-    def keep(self, arcs: Arcs, names: int) -> bool:
-        """Take arcs between numbers below `names`, if there is room; tell whether there was."""
+    def keep(self, arcs: Arcs, numbers: range) -> bool:
+        """Take arcs between places in `numbers`, if there is room; tell whether there was."""
         values = arcs.values
         size = _BYTES_PER_ARC * (self.count + len(arcs.sources)) * (1 if values is None else 2)
-        if names >> _NUMBER_BITS or not self._store.fits(_MEMORY_DIVISOR * size):
+        if len(numbers) >> _NUMBER_BITS or not self._store.fits(_MEMORY_DIVISOR * size):
             return False
         columns: list[Any] = [arcs.sources, arcs.targets]
         if values is not None:
             columns.append(values.view(np.uint32))
         data = np.concatenate(columns, dtype=np.uint32, casting="unsafe").view(np.uint8)
         value_type = None if values is None else values.dtype
-        self._batches.append((self._store.keep(data), len(arcs.sources), value_type))
-        self.count += len(arcs.sources)
+        batch = _Batch(self._store.keep(data), len(arcs.sources), value_type, numbers.start)
+        self._batches.append(batch)
+        self.count += batch.arcs
         return True
 
-    def drain(self, ranks: IntArray, advance: Callable[[int], object]) -> Iterator[Arcs]:
-        """Yield the arcs in the order in which they came, as ranks, and free them."""
-        self._batches.reverse()
-        while self._batches:
-            blob, count, value_type = self._batches.pop()
+    def drain(
+        self, first: int, ranks: IntArray, advance: Callable[[int], object]
+    ) -> Iterator[Arcs]:
+        """Yield the arcs of the next table, whose numbers start at `first`, as ranks; free them."""
+        while self._batches and self._batches[0].first == first:
+            blob, count, value_type, _ = self._batches.popleft()
             size = _BYTES_PER_ARC * count
             sources, targets = ranks.take(blob.read(0, size).view(np.uint32)).reshape(2, -1)
             values = None if value_type is None else blob.read(size, 2 * size).view(value_type)

@@ -7,7 +7,7 @@ import numpy as np
 from graphzip.kernels import Ints, compiled, inline, kernel, peek, shift_right
 from graphzip.kernels.arrays import IntArray, empty_ints
 from graphzip.kernels.primitives import prefetch
-from graphzip.nodes.texts import Texts
+from graphzip.nodes.texts import Texts, in_order
 from graphzip.parallel import Pool
 
 _KEY_BYTES = 7
@@ -93,7 +93,7 @@ def sort_names(names: Texts, pool: Pool) -> IntArray:
         top = compiled(_sort)(names, order, keys, np.resize(task, _STACK), most_left, tasks)
         return tasks[:top].reshape(-1, _RANGE_ITEMS)
 
-    if names.size > 1:
+    if not compiled(in_order)(names):
         compiled(_load_keys)(names, order, keys, 0)
         list(pool.map(sort, sort(np.array([0, names.size, 0]), most)))
     return order

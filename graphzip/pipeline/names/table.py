@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from graphzip.kernels import PADDING, Bytes, Ints, compiled, copy_span, inline, kernel
-from graphzip.kernels.arrays import IntArray, empty_bytes, empty_ints, zero_ints
+from graphzip.kernels.arrays import IntArray, empty_bytes, zero_ints
 from graphzip.kernels.primitives import prefetch
 from graphzip.nodes.distinct import Distinct, distinct
 from graphzip.nodes.texts import Texts, same_text
@@ -76,7 +78,10 @@ def _place_all(hashes: Ints, first: int, slots: Ints) -> None:
 
 
 class NameTable:
-    """Distinct names, numbered from 0 in the order in which they first came."""
+    """Distinct names, numbered from 0 in the order in which they first came.
+
+    Its owner claims its memory.
+    """
 
     def __init__(self, store: Store) -> None:
         self.count, self._store = 0, store
@@ -86,6 +91,17 @@ class NameTable:
     def names(self) -> Texts:
         """The names by number, valid until more are added."""
         return Texts(self._data, self._offsets[: self.count], self._offsets[1 : self.count + 1])
+
+    @property
+    def text_bytes(self) -> int:
+        """The bytes of all the names."""
+        return int(self._offsets[self.count])
+
+    def bytes_with(self, batches: Sequence[Distinct]) -> int:
+        """Return the most memory that the table takes once these names are added."""
+        size = self.text_bytes + sum(batch.length for batch in batches)
+        count = self.count + sum(batch.names.size for batch in batches)
+        return size + size // 8 + BYTES_PER_NAME * count
 
     def _grow(self, size: int) -> None:
         """Move the bytes if memory allows, since growing in place clears pages under the GIL."""
@@ -97,8 +113,7 @@ class NameTable:
 
     def _make_room(self, batch: Distinct) -> None:
         count = self.count + batch.names.size
-        size = int(self._offsets[self.count]) + batch.length + PADDING
-        self._store.claim("the table of names", size + size // 8 + BYTES_PER_NAME * count)
+        size = self.text_bytes + batch.length + PADDING
         if size > len(self._data):
             self._grow(size)
         if count >= len(self._offsets):
@@ -109,20 +124,12 @@ class NameTable:
                 part = self.names.take(slice(first, first + _BATCH))
                 compiled(_place_all)(distinct(part).hashes, first, self._slots)
 
-    def add_distinct(self, batch: Distinct) -> IntArray:
+    def add(self, batch: Distinct) -> IntArray:
         """Return the number of each name of a batch, which is overwritten."""
         self._make_room(batch)
         tables = self._slots, self._offsets, self._data
         self.count = compiled(_number_all)(batch, *tables, self.count)
         return batch.places
-
-    def add(self, names: Texts) -> IntArray:
-        """Return the number of each name."""
-        numbers = empty_ints(names.size)
-        for first in range(0, names.size, _BATCH):
-            part = slice(first, first + _BATCH)
-            numbers[part] = self.add_distinct(distinct(names.take(part)))
-        return numbers
 
     def sort(self, pool: Pool) -> IntArray:
         """Return the numbers in the order of the names, as bytes. No more may be added."""

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from graphzip.errors import GraphzipError, OptionError
 from graphzip.memory import COMPILER, MIB, RUNTIME, allowance, show_size
 from graphzip.parallel import usable_cores
@@ -49,10 +51,21 @@ class Budget:
         #: The arcs to merge in one task.
         self.merge_arcs = min(_MOST_MERGE_ARCS, self.run_arcs // 2)
         self._free, self._task_bytes = spare - working, task_bytes
-        self._tables: dict[str, int] = {}
+        #: The working space of all tasks together, and the most that any budget would give them.
+        self.working = working
+        self._most_working = ((threads or usable_cores()) + 2) * max(_MOST_PER_TASK, task_bytes)
+        self._tables: dict[tuple[str, object], int] = {}
+        self._expected: dict[str, Callable[[], int]] = {}
+        #: Set while input is left. A refusal calls it once, to `expect` the tables of all the
+        #: input, and it tells whether it could.
+        self.measure_rest: Callable[[], bool] | None = None
         #: Whether `total` is the default, and not the user's choice.
         self.is_default = memory is None
         self._least, self._task_total = least, self.total
+
+    def __getstate__(self) -> dict[str, object]:
+        """The tables stay in this process."""
+        return vars(self) | {"_tables": {}, "_expected": {}, "measure_rest": None}
 
     def fit_worker(self, memory: int, threads: int) -> None:
         """Make tasks so small that `threads` of them fit in `memory` of a cluster's worker."""
@@ -71,14 +84,36 @@ class Budget:
         """The bytes left for coded runs."""
         return self._free - sum(self._tables.values())
 
-    def claim(self, what: str, size: int) -> None:
+    def room(self, what: str = "", owner: object = None) -> int:
+        """Return the bytes that a table may take, beside all the others."""
+        return self._free - sum(self._tables.values()) + self._tables.get((what, owner), 0)
+
+    def expect(self, what: str, size: Callable[[], int]) -> None:
+        """Tell of a later table, so that a refusal can advise a budget that holds it too.
+
+        `size` is called only then, and gives the bytes for the input so far.
+        """
+        self._expected[what] = size
+
+    def claim(self, what: str, size: int, owner: object = None) -> None:
         """Set the size of a table that must be in memory, or refuse if it cannot be."""
-        self._tables[what] = size
-        if self.free < 0:
-            # Most tables grow as the input is read, so advise twice what they need now.
-            needed = max(self._fixed + 2 * sum(self._tables.values()), self.total - self.free)
+        self._tables[what, owner] = size
+        if not size:
+            del self._tables[what, owner]
+        elif self.free < 0:
             raise GraphzipError(
                 f"{what} needs at least {show_size(size)}, more than --memory "
-                f"{show_size(self.total)} leaves; "
-                f"try --memory {show_size(max(needed + COMPILER, 2 * self.total))} or more"
+                f"{show_size(self.total)} leaves; try --memory {show_size(self._advice())} or more"
             )
+
+    def _advice(self) -> int:
+        """Return a budget that holds the tables of the whole input."""
+        sizes, self._tables = self._tables, {}
+        measure_rest, self.measure_rest = self.measure_rest, None
+        known = measure_rest is None or measure_rest()
+        for what, size in self._expected.items():
+            sizes[what, None] = max(sizes.get((what, None), 0), size())
+        held = sum(sizes.values()) * 9 // 8 + _LEAST_FREE
+        working = min(max(held, self._task_bytes), self._most_working)
+        needed = self._fixed + COMPILER + held + working
+        return needed if known else max(needed, 2 * self.total)

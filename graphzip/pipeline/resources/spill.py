@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import struct
 import tempfile
 from collections.abc import Callable, Iterable
 from typing import IO, Any, Protocol
@@ -13,6 +14,8 @@ from numpy.typing import NDArray
 from graphzip.errors import GraphzipError
 from graphzip.kernels.arrays import ByteArray
 from graphzip.pipeline.resources.budget import Budget
+
+_WORD = struct.Struct("q")
 
 
 class Blob(Protocol):
@@ -30,6 +33,13 @@ class SpillFile:
         self._file: IO[bytes] | None = None
         self.size = 0
 
+    def _failure(self, error: OSError) -> GraphzipError:
+        folder = self._folder or tempfile.gettempdir()
+        return GraphzipError(
+            f"cannot write a temporary file in {folder}: {error.strerror}; "
+            f"free some space{self._advice}"
+        )
+
     def append(self, data: ByteArray | bytes) -> int:
         """Write at the end, and return where."""
         try:
@@ -37,11 +47,7 @@ class SpillFile:
             self._file.write(memoryview(data))  # type: ignore[arg-type]
             self._file.flush()
         except OSError as error:
-            folder = self._folder or tempfile.gettempdir()
-            raise GraphzipError(
-                f"cannot write a temporary file in {folder}: {error.strerror}; "
-                f"free some space{self._advice}"
-            ) from error
+            raise self._failure(error) from error
         self.size += len(data)
         return self.size - len(data)
 
@@ -49,6 +55,20 @@ class SpillFile:
         """Read back what was written; threads may do so at once."""
         assert self._file
         return np.frombuffer(os.pread(self._file.fileno(), stop - start, start), np.uint8)
+
+    def read_word(self, at: int) -> int:
+        """Read back one integer."""
+        assert self._file
+        word: int = _WORD.unpack(os.pread(self._file.fileno(), _WORD.size, at))[0]
+        return word
+
+    def replace_word(self, at: int, word: int) -> None:
+        """Overwrite one integer."""
+        assert self._file
+        try:
+            os.pwrite(self._file.fileno(), _WORD.pack(word), at)
+        except OSError as error:
+            raise self._failure(error) from error
 
     def close(self) -> None:
         """Free the disk space."""
@@ -88,6 +108,7 @@ class Store:
         self.share: Callable[[NDArray[Any]], Any] = _unchanged
         self._in_memory: dict[Any, int] = {}
         self._held = 0
+        self._spills: dict[tuple[str, object], Callable[[], None]] = {}
 
     def fits(self, size: int) -> bool:
         """Tell whether that many more bytes would stay in memory."""
@@ -107,10 +128,27 @@ class Store:
         """Stop counting bytes that their owner is about to drop."""
         self._held -= sum(self._in_memory.pop(blob, 0) for blob in blobs)
 
-    def claim(self, what: str, size: int) -> None:
-        """Make room for a table that must be in memory, or refuse."""
-        self.budget.claim(what, size)
+    def claim(
+        self, what: str, size: int, owner: object = None, spill: Callable[[], None] | None = None
+    ) -> None:
+        """Make room for a table, or refuse. Each `owner` has a table of its own.
+
+        If a later table needs that room, this one gives it up by a call of `spill`, if it has one.
+        """
+        self._spills.pop((what, owner), None)
+        while self._spills and size > self.budget.room(what, owner):
+            (other, its_owner), spill_other = self._spills.popitem()
+            spill_other()
+            self.budget.claim(other, 0, its_owner)
+        self.budget.claim(what, size, owner)
+        if spill:
+            self._spills[what, owner] = spill
         self._make_room()
+
+    def check_room(self, what: str, size: int) -> None:
+        """Make room for a table that its user will claim, or refuse."""
+        self.claim(what, size)
+        self.claim(what, 0)
 
     def _make_room(self) -> None:
         while self._in_memory and not self.fits(0):

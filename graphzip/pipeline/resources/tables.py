@@ -20,33 +20,65 @@ _BYTES_PER_RANK = 16
 _BYTES_PER_NAME = 32
 
 
-class Tables:
-    """Claims room for a file's ids, ordering and names while a `with` block lasts."""
+class _NoRoomError(Exception):
+    """The names do not fit."""
 
-    def __init__(self, file: GraphFile, store: Store) -> None:
+
+class Tables:
+    """Claims room for a file's ordering, and its ids if they are wanted, while a `with` lasts."""
+
+    def __init__(self, file: GraphFile, store: Store, with_ids: bool = True) -> None:
         self._file, self._store = file, store
+        self._sizes = {
+            _IDS: _BYTES_PER_ID * file.nodes if with_ids and file.about.first_id < 0 else 0,
+            _ORDER: _BYTES_PER_RANK * file.nodes if file.about.order != "none" else 0,
+        }
 
     def __enter__(self) -> Self:
-        file = self._file
-        self._store.claim(_IDS, 0 if file.ids.contiguous else _BYTES_PER_ID * file.nodes)
-        self._store.claim(_ORDER, _BYTES_PER_RANK * file.nodes if file.order else 0)
+        for what, size in self._sizes.items():
+            self._store.budget.expect(what, partial(int, size))
+        for what, size in self._sizes.items():
+            self._store.claim(what, size)
+            self._store.budget.expect(what, int)
         return self
 
     def __exit__(self, _kind: object, error: BaseException | None, _trace: object) -> None:
         for what in () if error else (_IDS, _ORDER, _NAMES):
             self._store.claim(what, 0)
 
+    def _names_bytes(self, copies: int, size: int) -> int:
+        tables = (2 if self._file.about.name_map else 1) * _BYTES_PER_NAME * self._file.nodes
+        return copies * (tables + size + size // 8)
+
     def claim_names(self, copies: int, size: int) -> None:
         """Make room for that many copies of the names, which have `size` bytes so far."""
-        tables = (2 if self._file.about.name_map else 1) * _BYTES_PER_NAME * self._file.nodes
-        self._store.claim(_NAMES, copies * (tables + size + size // 8))
+        self._store.claim(_NAMES, self._names_bytes(copies, size))
 
-    def all_names(self, copies: int = 1, pool: Pool | None = None) -> Texts | None:
-        """Return the name of each rank, with room for that many copies of them all."""
-        file = self._file
-        if file.names is None:
+    def expect_sound_names(self, copies: int) -> None:
+        """Let a refusal measure all the names that a damaged file still has."""
+
+        def size() -> int:
+            parts = self._file.open_names(whole=False).dictionary.remains()
+            total = sum(int((names.stops - names.starts).sum()) for _, names in parts)
+            return self._names_bytes(copies, total)
+
+        if self._file.about.named:
+            self._store.budget.expect(_NAMES, size)
+
+    def all_names(self, room: int, copies: int = 1, pool: Pool | None = None) -> Texts | None:
+        """Return the name of each rank, or None unless that many copies fit in `room` bytes."""
+        names = self._file.names
+        assert names
+
+        def claim(size: int) -> None:
+            if self._names_bytes(copies, size) > room:
+                raise _NoRoomError
+            self.claim_names(copies, size)
+
+        try:
+            claim(0)
+            table = names.dictionary.many(np.arange(self._file.nodes), claim, pool)
+        except _NoRoomError:
+            self._store.claim(_NAMES, 0)
             return None
-        claim = partial(self.claim_names, copies)
-        claim(0)
-        names = file.names.dictionary.many(np.arange(file.nodes), claim, pool)
-        return names.take(file.names.permutation.positions) if file.names.permutation else names
+        return table.take(names.permutation.positions) if names.permutation else table

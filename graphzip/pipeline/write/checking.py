@@ -1,7 +1,8 @@
-"""`--verify`: decode a finished file, and compare it with the graph that was read."""
+"""Decode a whole file within a budget. `--verify` also compares it with the graph that was read."""
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Callable, Iterable
 from typing import IO
 
@@ -14,7 +15,11 @@ from graphzip.kernels.arrays import IntArray, empty_ints
 from graphzip.nodes.ids import BLOCK
 from graphzip.nodes.names import Names
 from graphzip.parallel import Pool
+from graphzip.pipeline.names.fetch import stored_records
 from graphzip.pipeline.names.naming import Naming
+from graphzip.pipeline.names.runs import Records, batch_slices
+from graphzip.pipeline.resources.budget import Budget
+from graphzip.pipeline.segments import task_bytes
 from graphzip.pipeline.sorted_graph import SortedGraph
 from graphzip.storage import schema
 from graphzip.storage.file import GraphFile
@@ -64,16 +69,21 @@ def digest_arcs(graph: SortedGraph) -> int:
     return _total(_hash(lists, graph.order) for lists in graph.lists())
 
 
+def _digest_names(batches: Iterable[Records]) -> list[bytes]:
+    """Return digests of the names' bytes, lengths and ranks, however they are cut into batches."""
+    digests = [hashlib.sha256() for _ in range(3)]
+    for records in batches:
+        for names, ranks in map(records.take, batch_slices(records.names)):
+            packed = names.end_to_end()
+            text = packed.data[: packed.stops[-1]]
+            columns = text.data, (names.stops - names.starts).data, ranks.data
+            for digest, column in zip(digests, columns, strict=True):
+                digest.update(column)
+    return [digest.digest() for digest in digests]
+
+
 def _same_names(stored: Names, naming: Naming, pool: Pool) -> bool:
-    start, given = 0, naming.loaded()
-    for names in stored.dictionary.blocks(pool):
-        part, start = slice(start, start + names.size), start + names.size
-        ranks = np.arange(part.start, part.stop) if naming.ranks is None else naming.ranks[part]
-        if (stored.ranks_at(range(part.start, part.stop)) != ranks).any():
-            return False
-        if names.tolist() != given.take(part).tolist():
-            return False
-    return True
+    return _digest_names(stored_records(stored, pool)) == _digest_names(naming.records())
 
 
 def _same_nodes(file: GraphFile, graph: SortedGraph, pool: Pool) -> bool:
@@ -86,6 +96,15 @@ def _same_nodes(file: GraphFile, graph: SortedGraph, pool: Pool) -> bool:
         if (file.ids.ids(ranks) != graph.ranking.ids_between(start, start + len(ranks))).any():
             return False
     return not (file.names and graph.naming) or _same_names(file.names, graph.naming, pool)
+
+
+def verify_within(file: GraphFile, memory: int | str | None, threads: int | None) -> None:
+    """Do `verify_file` on as many threads as the budget has room for."""
+    budget = Budget(memory, threads, task_bytes(file.codec, file.has_weights))
+    if file.about.name_map or file.about.order != "none":
+        budget.claim("the check of a permutation", file.nodes // 8)
+    with Pool(budget.threads) as pool:
+        verify_file(file, pool)
 
 
 def check_result(

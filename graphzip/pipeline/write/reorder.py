@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import importlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import pairwise, starmap
 from typing import Any
@@ -32,12 +32,21 @@ def _pieces(graph: ValuedLists, order: IntArray | slice) -> Iterator[tuple[int, 
     return pairwise(np.union1d(cuts, [graph.rows]).tolist())
 
 
+def _memory(name: str, nodes: int, arcs: int, weighted: bool) -> int:
+    ordering = _ordering(name)
+    size: int = nodes * (BYTES_PER_NODE + ordering.BYTES_PER_NODE)
+    return size + arcs * (BYTES_PER_ARC * (1 + weighted) + int(ordering.BYTES_PER_ARC))
+
+
 def claim_memory(job: Job, name: str, nodes: int, arcs: int, weighted: bool = False) -> None:
     """Refuse unless the budget can hold a graph of this size and the tables of the ordering."""
-    ordering = _ordering(name)
-    size = nodes * (BYTES_PER_NODE + ordering.BYTES_PER_NODE)
-    size += arcs * (BYTES_PER_ARC * (1 + weighted) + ordering.BYTES_PER_ARC)
-    job.store.claim(f"the {name} order", size)
+    job.store.claim(f"the {name} order", _memory(name, nodes, arcs, weighted))
+
+
+def expect_memory(job: Job, name: str, size: Callable[[], tuple[int, int, bool]]) -> None:
+    """Let an earlier refusal allow for the ordering. `size` gives what `claim_memory` takes."""
+    if name != "none":
+        job.store.budget.expect(f"the {name} order", lambda: _memory(name, *size()))
 
 
 def in_memory(graph: SortedGraph, name: str, job: Job) -> tuple[SortedGraph, ValuedLists]:
