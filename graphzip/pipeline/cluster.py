@@ -45,6 +45,8 @@ NO_WORKER_SECONDS = 60
 #: One runs and one waits, so that a worker's thread is never idle.
 _TASKS_PER_THREAD = 2
 _SHOWN_CHARACTERS = 200
+#: A larger item, such as a block of names, goes through the shared folder and not the scheduler.
+_MOST_SENT_BYTES = 1 << 20
 #: The part of a worker's memory limit that tasks may fill. Dask pauses a worker at 0.8.
 _WORKER_SHARE = 0.6
 #: The loggers through which a client tells of a lost connection, with tracebacks.
@@ -117,11 +119,13 @@ def _load_function(path: str) -> Callable[[Any], Any]:
     return task
 
 
-def _run_task(version: str, function_path: str, item: bytes) -> bytes:
+def _run_task(version: str, function_path: str, item: bytes | SharedArray) -> bytes:
     """Items and results come pickled, since Dask would look for tasks inside a tuple or a list."""
     if version != __version__:
         raise GraphzipError(f"a worker has graphzip {__version__}; install {version} on all")
-    return pickle.dumps(_load_function(function_path)(pickle.loads(item)))
+    function = _load_function(function_path)
+    data = item if isinstance(item, bytes) else np.asarray(item).data
+    return pickle.dumps(function(pickle.loads(data)))
 
 
 def _read(
@@ -174,7 +178,12 @@ class _Task:
 
     def __init__(self, cluster: _Cluster, function_path: str, item: object) -> None:
         self._cluster, self._item = cluster, item
-        arguments = __version__, function_path, pickle.dumps(item)
+        data = pickle.dumps(item)
+        sent: bytes | SharedArray = data
+        if len(data) > _MOST_SENT_BYTES:
+            sent = _share(os.path.dirname(function_path), np.frombuffer(data, np.uint8))
+            weakref.finalize(self, _remove, sent.path)
+        arguments = __version__, function_path, sent
         self._future = cluster.client.submit(_run_task, *arguments, pure=False)
 
     def result(self) -> Any:

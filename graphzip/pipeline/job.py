@@ -68,7 +68,8 @@ class Job(NamedTuple):
         threads = max(min(self.pool.threads, room // method.task_bytes), 1)
         extra = min(threads * method.task_bytes, room) - self.store.budget.working
         self.store.claim(_NAME_CODERS, max(extra, 0))
-        with Pool(threads) as pool:
+        with Pool(threads) as fewer:
+            pool = self.pool if threads == self.pool.threads else fewer
             yield from encode_names(batches, method, pool)
         self.store.claim(_NAME_CODERS, 0)
 
