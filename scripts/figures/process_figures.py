@@ -14,8 +14,6 @@ from size_figures import bits
 
 import graphzip
 from graphzip.codecs.registry import BUILT_IN
-from graphzip.formats.writers.lines import pair_lines
-from graphzip.nodes.texts import Texts
 
 COMPRESS = f"{GRAPHZIP} compress -f -q"
 # Runs a command, then prints the largest resident size among its processes, in KiB.
@@ -25,7 +23,7 @@ _PEAK = (
 )
 
 
-def _hollins(space: Workspace) -> list[bytes]:
+def hollins(space: Workspace) -> list[bytes]:
     """Write hollins.grz, and return its URLs."""
     lines = (space.data / "hollins.dat").read_bytes().splitlines()
     count = int(lines[0].split()[0])
@@ -35,15 +33,16 @@ def _hollins(space: Workspace) -> list[bytes]:
     return urls.tolist()
 
 
-def _copies(space: Workspace, count: int, shuffle: bool = False) -> str:
+def copies(space: Workspace, count: int, shuffle: bool = False) -> str:
+    """Write copies of cnr-2000 as an edge list."""
     line = f"{COPIES} {space.packed('cnr-2000').name} {count}" + " --shuffle" * shuffle
     return space.made(f"{count}{'-shuffled' * shuffle}.tsv", line)
 
 
 def startup(space: Workspace) -> Iterator[Row]:
     """One-off commands against `python -c "import click"`. None of them uses the kernel cache."""
-    space.command(f"{COMPRESS} {_copies(space, 10)} -o ten.grz")()
-    url = shlex.quote(_hollins(space)[1].decode())
+    space.command(f"{COMPRESS} {copies(space, 10)} -o ten.grz")()
+    url = shlex.quote(hollins(space)[1].decode())
     lines = {
         "`--help`": "--help",
         "`stat --json`": "stat ten.grz --json",
@@ -73,39 +72,6 @@ def compress(space: Workspace) -> Iterator[Row]:
             yield f"`{codec}`, empty kernel cache, one run", duration(seconds)
 
 
-def _url_pairs(space: Workspace, urls: list[bytes], lines: int) -> str:
-    """Write the arcs of copies of cnr-2000, giving each node a URL made from those of hollins."""
-    if not (space.work / "urls.tsv").exists():
-        arcs = np.loadtxt(space.work / _copies(space, 10), np.int64, max_rows=lines)
-        hosts, pages = np.divmod(np.arange(arcs.max() + 1), len(urls))
-        pairs = zip(hosts.tolist(), pages.tolist(), strict=True)
-        table = Texts.of(urls[page].replace(b"://", b"://h%d." % host, 1) for host, page in pairs)
-        with open(space.work / "partial", "wb") as out:
-            for part in np.array_split(arcs, 50):
-                out.write(pair_lines(table.take(part[:, 0]), table.take(part[:, 1])).data)
-        (space.work / "partial").rename(space.work / "urls.tsv")
-    return "urls.tsv"
-
-
-def names(space: Workspace) -> Iterator[Row]:
-    """The size and speed of the dictionary, and URL pairs against `sort -u`."""
-    urls = _hollins(space)
-    graph = graphzip.open(space.work / "hollins.grz")
-    yield "bytes a URL", f"{graph.stat()['sections']['names'] / len(urls):.2f}"
-    ids = np.random.default_rng(0).permutation(len(urls))
-    asked = graph.names(ids)
-    times = medians(lambda: graph.ids(asked), lambda: graph.names(ids))
-    for what, seconds in zip(("name to id", "id to name"), times, strict=True):
-        yield f"{what}, in a batch", f"{1e6 * seconds / len(ids):.1f} µs"
-    text = _url_pairs(space, urls, 10_000_000)
-    shuffled = space.made("urls-shuffled.tsv", f"shuf --random-source={text} {text}")
-    in_order = space.made("urls-sorted.tsv", f"LC_ALL=C sort {text}")
-    for what, file in (("page by page", text), ("shuffled", shuffled), ("sorted", in_order)):
-        jobs = f"{COMPRESS} {file} -o urls.grz", f"LC_ALL=C sort -u {file} > /dev/null"
-        times = medians(*map(space.command, jobs))
-        yield ratio(f"ten million URL pairs, {what} / `sort -u`", *times)
-
-
 def orders(space: Workspace) -> Iterator[Row]:
     """Layered label propagation on graphs whose ids are shuffled."""
     for name in ("cnr-2000", "dblp-2010"):
@@ -117,7 +83,7 @@ def orders(space: Workspace) -> Iterator[Row]:
         yield ratio(f"{name} / `gzip -6`, one run", *times)
 
 
-def _watched(space: Workspace, line: str, feed: str = "") -> tuple[float, str, dict[str, int]]:
+def watched(space: Workspace, line: str, feed: str = "") -> tuple[float, str, dict[str, int]]:
     """Return the seconds, the peak memory and the JSON of one compression."""
     start, peak = time.perf_counter(), shlex.join([sys.executable, "-c", _PEAK])
     result, kib = space.command(f"{feed} {peak} {COMPRESS} {line} --json")().splitlines()
@@ -126,7 +92,7 @@ def _watched(space: Workspace, line: str, feed: str = "") -> tuple[float, str, d
 
 def scale(space: Workspace) -> Iterator[Row]:
     """Ten and a hundred copies of cnr-2000."""
-    text = _copies(space, 10)
+    text = copies(space, 10)
     jobs = [f"{COMPRESS} {text} -o ten-{count}.grz --threads {count}" for count in (1, 2)]
     times = medians(*map(space.command, [jobs[1], f"gzip -6 < {text} > ten.gz"]), rounds=3)
     yield ratio("10 copies, compress / `gzip -6`", *times)
@@ -137,13 +103,13 @@ def scale(space: Workspace) -> Iterator[Row]:
     jobs = [f"{GRAPHZIP} decompress ten-2.grz > /dev/null", "gzip -d < ten.gz > /dev/null"]
     yield ratio("10 copies, decompress / `gzip -d`", *medians(*map(space.command, jobs)))
 
-    few, many = _copies(space, 10, shuffle=True), _copies(space, 100, shuffle=True)
+    few, many = copies(space, 10, shuffle=True), copies(space, 100, shuffle=True)
     (short,) = medians(space.command(f"{COMPRESS} {few} -o ten.grz --memory 1G"), rounds=3)
-    long, peak, result = _watched(space, f"{many} -o hundred.grz --memory 1G --tmp-dir .")
+    long, peak, result = watched(space, f"{many} -o hundred.grz --memory 1G --tmp-dir .")
     arcs, what = result["arcs"], "100 shuffled copies under `--memory 1G`"
     yield ratio(f"{what} / 10, time an arc", long / arcs, 10 * short / arcs)
     yield f"{what}: memory, spilled", f"{peak}, {result['spilled_bytes'] >> 20} MiB"
-    _watched(space, "-o streamed.grz --memory 300M", f"{COPIES} cnr-2000-bv.grz 100 |")
+    watched(space, "-o streamed.grz --memory 300M", f"{COPIES} cnr-2000-bv.grz 100 |")
     for pair in (("ten-1", "ten-2"), ("ten-1", "ten"), ("hundred", "streamed")):
         subprocess.check_call(["cmp", *(f"{each}.grz" for each in pair)], cwd=space.work)
 
@@ -152,6 +118,6 @@ def billion(space: Workspace) -> Iterator[Row]:
     """A billion arcs from a pipe, whose writer shares the cores."""
     for what, flag in (("sorted", ""), ("shuffled", "--shuffle")):
         feed = f"{COPIES} {space.packed('cnr-2000').name} 311 {flag} |"
-        seconds, peak, result = _watched(space, "-o billion.grz --memory 1G --tmp-dir .", feed)
+        seconds, peak, result = watched(space, "-o billion.grz --memory 1G --tmp-dir .", feed)
         sizes = (f"{result[key] >> 20} MiB" for key in ("spilled_bytes", "file_bytes"))
         yield f"{result['arcs']:,} arcs, {what}", f"{seconds:.0f} s", peak, *sizes
