@@ -13,15 +13,14 @@ from graphzip.codecs import DEFAULT_CODEC, find_codec
 from graphzip.errors import OptionError
 from graphzip.formats.events import ReadOptions
 from graphzip.graph import Batch, Graph
-from graphzip.parallel import Pool, usable_cores
 from graphzip.pipeline import compress as compression
 from graphzip.pipeline.decompress import ExportOptions
 from graphzip.pipeline.export import export
 from graphzip.pipeline.ingest.inputs import paths_of
 from graphzip.pipeline.options import BuildOptions
 from graphzip.pipeline.resources.report import Reporter
+from graphzip.pipeline.write.checking import verify_within
 from graphzip.storage.file import GraphFile
-from graphzip.storage.verify import verify_file
 
 __all__ = ["Batch", "Graph", "compress", "decompress", "open", "verify"]
 
@@ -176,7 +175,6 @@ def decompress(
     export(os.fspath(path), _target(output), options, _LoggingReporter(), salvage)
 
 
-def verify(path: StrPath, *, threads: int | None = None) -> None:
+def verify(path: StrPath, *, threads: int | None = None, memory: int | str | None = None) -> None:
     """Raise DamagedError, naming the section, unless every byte is sound and every part decodes."""
-    with Pool(threads or usable_cores()) as pool:
-        verify_file(GraphFile.open(path), pool)
+    verify_within(GraphFile.open(path), memory, threads or None)

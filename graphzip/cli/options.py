@@ -66,11 +66,12 @@ quiet = click.option(
 )
 force = click.option("-f", "--force", is_flag=True, help="Replace existing output.")
 
+memory = click.option(
+    "--memory", metavar="SIZE", help="Memory to stay within, as in 4G.  [default: half of all]"
+)
 resources = _together(
     threads,
-    click.option(
-        "--memory", metavar="SIZE", help="Memory to stay within, as in 4G.  [default: half of all]"
-    ),
+    memory,
     click.option("--tmp-dir", metavar="DIR", help="Where to spill what does not fit in memory."),
 )
 

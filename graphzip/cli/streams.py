@@ -28,6 +28,11 @@ def prepare() -> None:
     ):
         if getattr(sys, name) is None:
             setattr(sys, name, os.fdopen(os.open(os.devnull, flags), mode, errors="replace"))
+    if isinstance(raw := getattr(sys.stdout, "buffer", None), io.FileIO):
+        # Under PYTHONUNBUFFERED, a write to a pipe ends early if the process is suspended.
+        whole = io.BufferedWriter(io.FileIO(raw.fileno(), "w", closefd=False))
+        text = sys.stdout
+        sys.stdout = io.TextIOWrapper(whole, text.encoding, text.errors, line_buffering=True)
     if sys.stdin.isatty():
         sys.stdin = io.TextIOWrapper(io.BufferedReader(_Keyboard(0, closefd=False)))
 

@@ -12,9 +12,10 @@ from graphzip.cli import messages, options
     "files", nargs=-1, required=True, metavar="FILE...", type=click.Path(readable=False)
 )
 @options.threads
+@options.memory
 @options.quiet
 @options.as_json
-def command(files: tuple[str, ...], threads: int | None, as_json: bool) -> None:
+def command(files: tuple[str, ...], threads: int | None, memory: str | None, as_json: bool) -> None:
     """Check every checksum of each FILE, and decode all of it. Exit with 1 if any is damaged.
 
     \b
@@ -23,24 +24,24 @@ def command(files: tuple[str, ...], threads: int | None, as_json: bool) -> None:
     """
     import json
 
-    from graphzip.parallel import Pool, usable_cores
+    from graphzip.memory import allowance
+    from graphzip.pipeline.write.checking import verify_within
     from graphzip.storage.file import GraphFile
-    from graphzip.storage.verify import verify_file
 
+    allowance(memory)  # A size that is not one is an error of usage, and not of a file.
     failed = False
-    with Pool(threads or usable_cores()) as pool:
-        for path in files:
-            cause = None
-            try:
-                file = GraphFile.open(path)
-                verify_file(file, pool)
-            except messages.FAILURES as error:
-                messages.error(error)
-                failed, cause = True, messages.describe(error)
-            else:
-                if not messages.is_quiet() and not as_json:
-                    messages.report(f"{messages.printable(file.name)}: ok")
-            if as_json:
-                messages.report(json.dumps({"file": path, "ok": cause is None, "error": cause}))
+    for path in files:
+        cause = None
+        try:
+            file = GraphFile.open(path)
+            verify_within(file, memory, threads)
+        except messages.FAILURES as error:
+            messages.error(error)
+            failed, cause = True, messages.describe(error)
+        else:
+            if not messages.is_quiet() and not as_json:
+                messages.report(f"{messages.printable(file.name)}: ok")
+        if as_json:
+            messages.report(json.dumps({"file": path, "ok": cause is None, "error": cause}))
     if failed:
         raise SystemExit(1)

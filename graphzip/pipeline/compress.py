@@ -37,7 +37,7 @@ from graphzip.pipeline.segments import task_bytes
 from graphzip.pipeline.sorted_graph import SortedGraph, symmetrized
 from graphzip.pipeline.write import checking, freshness
 from graphzip.pipeline.write.assemble import assemble, renumbered
-from graphzip.pipeline.write.reorder import claim_memory, in_memory, reordered
+from graphzip.pipeline.write.reorder import expect_memory, in_memory, reordered
 from graphzip.pipeline.write.streaming import Streamer
 from graphzip.storage.file import GraphFile
 from graphzip.storage.schema import Description
@@ -61,9 +61,10 @@ class _Compression:
         self.distinct: int | None = None
         #: The record for `--update`, if it must go inside the file.
         self.record: bytes | None = None
+        self._remote_names = bool(options.scheduler) and all(map(os.path.isfile, options.names))
 
     def _parts(self, source: Any, local: list[str], alone: bool) -> Iterator[Part]:
-        for path in self.options.names:
+        for path in () if self._remote_names else self.options.names:
             yield f"--names {path}", read_names(path, self.reading, self.job.pool)
         if paths_of(source) is None:
             yield "the graph", object_events(source, self.reading)
@@ -78,11 +79,14 @@ class _Compression:
         local = [path for path in paths if path not in remote]
         if remote:
             preview_first_part(paths, self.reading)
+        expect_memory(job, self.options.ordering, partial(intake.size, self.options.symmetrize))
         with job.reading(files) as advance:
+            if self._remote_names:
+                from graphzip.pipeline.cluster import absorb_names
+
+                absorb_names(self.options.names, self.reading, intake, job, advance)
             for batch in intake.sort(self._parts(source, local, alone), advance):
                 (intake.sorter if intake.named or self.options.scheduler else streamer).keep(batch)
-                if self.options.ordering != "none":
-                    claim_memory(job, self.options.ordering, 0, intake.given)
             if remote:
                 from graphzip.pipeline.cluster import read_part
 

@@ -68,8 +68,11 @@ def salvage(
     try:
         file = open_damaged(data, name)
         with exporting(file, output, options, reporter) as (job, destination):
+            tables = Tables(file, job.store)
+            if not options.ids:
+                tables.expect_sound_names(options.name_copies)
             job.store.claim("the table of sound nodes", _BYTES_PER_NODE * file.nodes)
-            claim = partial(Tables(file, job.store).claim_names, options.name_copies)
+            claim = partial(tables.claim_names, options.name_copies)
             remains, sorter = Remains(file, not options.ids, claim), Sorter(job.store, job.pool)
             weighted = options.keeps_weights(file, reporter)
             sorter.add(starmap(Arcs, remains.arcs(weighted)))

@@ -46,7 +46,7 @@ class SortedGraph(NamedTuple):
         """Return a node as a message gives it."""
         if self.naming is None:
             return str(self.ranking.id(rank))
-        return repr(self.naming.by_rank().item(rank).decode(errors="surrogateescape"))
+        return repr(self.naming.name(rank).decode(errors="surrogateescape"))
 
     def with_lists_of(self, sorter: Sorter) -> SortedGraph:
         """Return the same nodes with other arcs, which are between ranks."""

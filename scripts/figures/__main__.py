@@ -7,6 +7,8 @@ from pathlib import Path
 
 import click
 import codec_figures
+import many_name_figures
+import name_figures
 import process_figures
 import size_figures
 from measuring import Workspace
@@ -18,10 +20,11 @@ GROUPS = {
     "rust": codec_figures.rust,
     "startup": process_figures.startup,
     "compress": process_figures.compress,
-    "names": process_figures.names,
+    "names": name_figures.names,
     "orders": process_figures.orders,
     "scale": process_figures.scale,
     "billion": process_figures.billion,
+    "many-names": many_name_figures.many_names,
 }
 
 

@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import subprocess
 
 import pytest
@@ -138,3 +139,14 @@ def test_update_notices_declared_nodes():
 def test_copy_of_a_pipe_names_the_folder_that_fails():
     done = run("decompress", "--tmp-dir", "missing", stdin=b"anything")
     assert done.err == "graphzip: error: missing: No such file or directory\n"
+
+
+def test_suspended_run_loses_no_output_under_pythonunbuffered(here):
+    graphzip.compress((range(50_000), range(50_000)), "long.grz")
+    command, env = [*GRAPHZIP, "decompress", "long.grz"], environment(PYTHONUNBUFFERED="1")
+    with subprocess.Popen(command, stdout=subprocess.PIPE, bufsize=0, env=env) as child:
+        first = child.stdout.read(1)
+        child.send_signal(signal.SIGSTOP)
+        os.waitpid(child.pid, os.WUNTRACED)
+        child.send_signal(signal.SIGCONT)
+        assert first + child.stdout.read() == decompressed("long.grz")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import IO
 
 import numpy as np
@@ -9,13 +10,16 @@ import numpy as np
 from graphzip.codecs import Codec
 from graphzip.container.layout import FIRST_FORMAT, FORMAT_VERSION, SKIPPABLE
 from graphzip.container.writer import ContainerWriter
-from graphzip.formats.writers.lines import for_tabbed_text, pair_lines
+from graphzip.formats.writers.lines import pair_lines
+from graphzip.kernels.arrays import IntArray
 from graphzip.nodes.dictionary.methods import METHODS
-from graphzip.nodes.dictionary.writer import encode_names
+from graphzip.nodes.escapes import BREAKS
 from graphzip.nodes.ids import BLOCK, encode_ids
 from graphzip.nodes.permutation import encode_permutation, invert
+from graphzip.nodes.texts import Texts
 from graphzip.pipeline.arcsort.node_set import Ranking
 from graphzip.pipeline.job import Job
+from graphzip.pipeline.names.output import as_tabbed_text
 from graphzip.pipeline.options import BuildOptions
 from graphzip.pipeline.segments import Totals, encode_all
 from graphzip.pipeline.sorted_graph import SortedGraph, same_lists, transposed
@@ -25,13 +29,18 @@ from graphzip.storage import schema
 def renumbered(graph: SortedGraph, stream: IO[bytes], job: Job) -> SortedGraph:
     """Write `old TAB new` for each node, and return the graph without its old ids and names."""
     count, notes = graph.ranking.size, list[str]()
-    new = np.arange(count) if graph.order is None else invert(graph.order)
-    names = for_tabbed_text(graph.naming.by_rank(), notes) if graph.naming else None
-    for start in range(0, count, BLOCK):
-        part = slice(start, min(start + BLOCK, count))
-        old = names.take(part) if names else graph.ranking.ids_between(part.start, part.stop)
-        stream.write(pair_lines(old, new[part]).data)
-    if names:
+    new = None if graph.order is None else invert(graph.order)
+    naming, start = graph.naming, 0
+    olds: Iterable[Texts | IntArray] = (
+        graph.ranking.ids_between(at, min(at + BLOCK, count)) for at in range(0, count, BLOCK)
+    )
+    if naming:
+        breaks = any(names.any_holding(BREAKS) for names in naming.batches())
+        olds = as_tabbed_text(naming.batches_by_rank(job.store), breaks, notes)
+    for old in olds:
+        ranks, start = np.arange(start, start + old.size), start + old.size
+        stream.write(pair_lines(old, ranks if new is None else new[ranks]).data)
+    if naming:
         notes.append("with --renumber, the names are in the map and not in the compressed file")
     for note in notes:
         job.reporter.note(note)
@@ -93,7 +102,7 @@ def assemble(
         writer.section(schema.IDS, encode_ids(ranking.size, ranking.ids_between))
     if naming:
         method = METHODS[codec.names_method]
-        writer.section(schema.NAMES, encode_names(naming.batches(), method, job.pool))
+        writer.section(schema.NAMES, job.coded_names(naming.batches(), method))
     if naming and naming.ranks is not None:
         writer.section(schema.NAME_MAP, encode_permutation(naming.ranks))
     if graph.order is not None:
