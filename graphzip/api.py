@@ -13,7 +13,6 @@ from graphzip.codecs import DEFAULT_CODEC
 from graphzip.errors import OptionError
 from graphzip.formats.events import ReadOptions
 from graphzip.graph import Batch, Graph
-from graphzip.parallel import Pool, usable_cores
 from graphzip.pipeline import compress as compression
 from graphzip.pipeline import diff as comparison
 from graphzip.pipeline.decompress import ExportOptions
@@ -21,8 +20,8 @@ from graphzip.pipeline.export import export
 from graphzip.pipeline.ingest.inputs import paths_of
 from graphzip.pipeline.options import BuildOptions, codec_fields
 from graphzip.pipeline.resources.report import Reporter
+from graphzip.pipeline.write.checking import verify_within
 from graphzip.storage.file import GraphFile
-from graphzip.storage.verify import verify_file
 
 __all__ = ["Batch", "Graph", "compress", "decompress", "diff", "open", "verify"]
 
@@ -235,7 +234,6 @@ def diff(
     return comparison.diff(os.fsdecode(old), _path(new), target, options, _LoggingReporter())
 
 
-def verify(path: StrPath, *, threads: int | None = None) -> None:
+def verify(path: StrPath, *, threads: int | None = None, memory: int | str | None = None) -> None:
     """Raise DamagedError, naming the section, unless every byte is sound and every part decodes."""
-    with Pool(threads or usable_cores()) as pool:
-        verify_file(GraphFile.open(path), pool)
+    verify_within(GraphFile.open(path), memory, threads or None)

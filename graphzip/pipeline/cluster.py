@@ -14,7 +14,7 @@ import pickle
 import re
 import time
 import weakref
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache, partial
 from typing import Any, TypeVar
 
@@ -26,10 +26,11 @@ from graphzip.container.atomic import is_abandoned, lock, remove_tree, unfinishe
 from graphzip.errors import GraphzipError, OptionError
 from graphzip.extras import require
 from graphzip.formats.events import ReadOptions
+from graphzip.formats.readers import read_names
 from graphzip.parallel import Pool, in_order
 from graphzip.pipeline.arcsort.external import Share
-from graphzip.pipeline.ingest.inputs import path_events
-from graphzip.pipeline.ingest.intake import Intake, WorkerResult
+from graphzip.pipeline.ingest.inputs import path_events, preview_names
+from graphzip.pipeline.ingest.intake import Intake, Part, WorkerResult
 from graphzip.pipeline.job import Job, start_job
 from graphzip.pipeline.resources.budget import Budget
 from graphzip.pipeline.resources.report import Reporter
@@ -44,6 +45,8 @@ NO_WORKER_SECONDS = 60
 #: One runs and one waits, so that a worker's thread is never idle.
 _TASKS_PER_THREAD = 2
 _SHOWN_CHARACTERS = 200
+#: A larger item, such as a block of names, goes through the shared folder and not the scheduler.
+_MOST_SENT_BYTES = 1 << 20
 #: The part of a worker's memory limit that tasks may fill. Dask pauses a worker at 0.8.
 _WORKER_SHARE = 0.6
 #: The loggers through which a client tells of a lost connection, with tracebacks.
@@ -116,23 +119,58 @@ def _load_function(path: str) -> Callable[[Any], Any]:
     return task
 
 
-def _run_task(version: str, function_path: str, item: bytes) -> bytes:
+def _run_task(version: str, function_path: str, item: bytes | SharedArray) -> bytes:
     """Items and results come pickled, since Dask would look for tasks inside a tuple or a list."""
     if version != __version__:
         raise GraphzipError(f"a worker has graphzip {__version__}; install {version} on all")
-    return pickle.dumps(_load_function(function_path)(pickle.loads(item)))
+    function = _load_function(function_path)
+    data = item if isinstance(item, bytes) else np.asarray(item).data
+    return pickle.dumps(function(pickle.loads(data)))
+
+
+def _read(
+    options: ReadOptions,
+    repeats: str,
+    budget: Budget,
+    share: Share,
+    part: Callable[[Job], Part],
+) -> WorkerResult:
+    with start_job(budget.for_one_thread(), None, Reporter()) as job:
+        job.store.share, intake = share, Intake(job, options, repeats, local=False)
+        for batch in intake.sort([part(job)], lambda size: None):
+            intake.sorter.keep(batch)
+        return intake.worker_result()
 
 
 def read_part(
     options: ReadOptions, repeats: str, budget: Budget, share: Share, alone: bool, path: str
 ) -> WorkerResult:
-    """Read one input on a worker, leaving its runs in the shared folder."""
-    with start_job(budget.for_one_thread(), None, Reporter()) as job:
-        job.store.share, intake = share, Intake(job, options, repeats, local=False)
-        parts = [(path, path_events(path, options, job, alone))]
-        for batch in intake.sort(parts, lambda size: None):
-            intake.sorter.keep(batch)
-        return intake.worker_result()
+    """Read one input on a worker, leaving its runs of arcs and of names in the shared folder."""
+    return _read(
+        options, repeats, budget, share, lambda job: (path, path_events(path, options, job, alone))
+    )
+
+
+def _read_names(options: ReadOptions, budget: Budget, share: Share, path: str) -> WorkerResult:
+    title = f"--names {path}"
+    return _read(
+        options, "sum", budget, share, lambda job: (title, read_names(path, options, job.pool))
+    )
+
+
+def absorb_names(
+    paths: Sequence[str],
+    options: ReadOptions,
+    intake: Intake,
+    job: Job,
+    advance: Callable[[int], object],
+) -> None:
+    """Have the workers read and sort files of names."""
+    preview_names(paths, options)
+    task = partial(_read_names, options, job.store.budget, job.store.share)
+    for path, result in zip(paths, job.workers.map(task, map(os.path.abspath, paths)), strict=True):
+        intake.absorb(result)
+        advance(os.path.getsize(path))
 
 
 class _Task:
@@ -140,7 +178,12 @@ class _Task:
 
     def __init__(self, cluster: _Cluster, function_path: str, item: object) -> None:
         self._cluster, self._item = cluster, item
-        arguments = __version__, function_path, pickle.dumps(item)
+        data = pickle.dumps(item)
+        sent: bytes | SharedArray = data
+        if len(data) > _MOST_SENT_BYTES:
+            sent = _share(os.path.dirname(function_path), np.frombuffer(data, np.uint8))
+            weakref.finalize(self, _remove, sent.path)
+        arguments = __version__, function_path, sent
         self._future = cluster.client.submit(_run_task, *arguments, pure=False)
 
     def result(self) -> Any:

@@ -8,6 +8,8 @@ from pathlib import Path
 import archive_figures
 import click
 import codec_figures
+import many_name_figures
+import name_figures
 import peer_figures
 import process_figures
 import rank_figures
@@ -27,7 +29,7 @@ GROUPS = {
     "peers": peer_figures.peers,
     "startup": process_figures.startup,
     "compress": process_figures.compress,
-    "names": process_figures.names,
+    "names": name_figures.names,
     "weights": weight_figures.weights,
     "archives": archive_figures.archives,
     "orders": process_figures.orders,
@@ -43,6 +45,7 @@ GROUPS = {
     "llp-growth": speed_figures.llp_growth,
     "scale": process_figures.scale,
     "billion": process_figures.billion,
+    "many-names": many_name_figures.many_names,
 }
 
 

@@ -3,8 +3,8 @@
 import io
 import json
 import os
+import signal
 import subprocess
-import sys
 
 import pytest
 
@@ -163,7 +163,12 @@ def test_an_unbuffered_stream_gets_every_byte(here):
     assert text.taken == b"10\t20\n10\t30\n" and not text.closed
 
 
-def test_standard_output_is_buffered_whatever_the_environment():
-    script = "import sys, graphzip.cli.streams as s; s.prepare(); print(type(sys.stdout.buffer))"
-    env = environment(PYTHONUNBUFFERED="1")
-    assert b"BufferedWriter" in subprocess.check_output([sys.executable, "-c", script], env=env)
+def test_suspended_run_loses_no_output_under_pythonunbuffered(here):
+    graphzip.compress((range(50_000), range(50_000)), "long.grz")
+    command, env = [*GRAPHZIP, "decompress", "long.grz"], environment(PYTHONUNBUFFERED="1")
+    with subprocess.Popen(command, stdout=subprocess.PIPE, bufsize=0, env=env) as child:
+        first = child.stdout.read(1)
+        child.send_signal(signal.SIGSTOP)
+        os.waitpid(child.pid, os.WUNTRACED)
+        child.send_signal(signal.SIGCONT)
+        assert first + child.stdout.read() == decompressed("long.grz")
