@@ -88,6 +88,7 @@ def compress(
     renumber: StrPath | None = None,
     predecessors: bool = False,
     symmetrize: bool = False,
+    transpose: bool = False,
     weights: bool | None = None,
     repeats: str | None = None,
     nodes: int | None = None,
@@ -117,7 +118,9 @@ def compress(
     of ids or names, with the weights as a third item if there are any, a SciPy sparse matrix or a
     NetworkX graph. Whatever is not stored is logged as a warning to `graphzip`.
     """
-    _check_types(bool, header=header, weights=weights, reverse_hosts=reverse_hosts)
+    _check_types(
+        bool, header=header, weights=weights, reverse_hosts=reverse_hosts, transpose=transpose
+    )
     _check_types(str, delimiter=delimiter, encoding=encoding, snapshot=snapshot, at=at)
     _check_types(Integral, nodes=nodes, threads=threads, keep=keep)
     _check_types(Mapping, params=params)
@@ -142,6 +145,7 @@ def compress(
         weights=weights,
         group_by=group_by,
         reverse_hosts=reverse_hosts or None,
+        transpose=transpose or None,
         at=at,
         tmp_dir=_path(tmp_dir),
     )

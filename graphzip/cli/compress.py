@@ -125,6 +125,7 @@ def _run(job: _Job, settings: BuildOptions, many: bool) -> dict[str, Any]:
 )
 @click.option("--predecessors", is_flag=True, help="Store the transpose too, for backlinks.")
 @click.option("--symmetrize", is_flag=True, help="Add the reverse of every arc.")
+@click.option("--transpose", is_flag=True, default=None, help="Reverse every arc.")
 @click.option(
     "--weights/--no-weights",
     default=None,
@@ -180,7 +181,7 @@ def command(
     from graphzip.formats.events import ReadOptions
     from graphzip.pipeline.options import BuildOptions, codec_fields
 
-    keys = (*options.READING, "weights", "group_by", "reverse_hosts", "at", "tmp_dir")
+    keys = (*options.READING, "weights", "group_by", "reverse_hosts", "transpose", "at", "tmp_dir")
     read = ReadOptions(**{key: rest.pop(key) for key in keys})
     chosen = codec_fields(codec, options.parse_params(param), rest["snapshot"])
     settings = BuildOptions(**chosen, read=read, **rest)

@@ -77,6 +77,8 @@ class ReadOptions:
     group_by: str | None = None
     #: True, to write `www.example.com` as `com.example.www`.
     reverse_hosts: bool | None = None
+    #: True, to reverse every arc.
+    transpose: bool | None = None
     #: The label of the snapshot to take from a series.
     at: str | None = None
     #: True, to take the latest snapshot from a series if `at` names none.

@@ -13,6 +13,7 @@ from graphzip.kernels.arrays import IntArray, empty_ints, offsets_of, zero_ints
 from graphzip.nodes.ids import BLOCK
 from graphzip.nodes.permutation import invert
 from graphzip.nodes.texts import Texts, compare, text_at
+from graphzip.pipeline.arcsort.external import ID_SET
 from graphzip.pipeline.arcsort.node_set import NodeSet, Ranking, bitmap_of
 from graphzip.pipeline.job import Job
 from graphzip.pipeline.names.naming import Naming
@@ -146,7 +147,7 @@ def join_nodes(old: SortedGraph, new: SortedGraph, job: Job) -> Joint:
     for each in ids:
         for start in range(0, len(each), BLOCK):
             nodes.add(bitmap_of(each[start : start + BLOCK]))
-    ranking = nodes.ranking()
+    ranking = nodes.ranking(partial(job.store.claim, ID_SET))
     return Joint(ranking, None, *map(ranking.to_ranks, ids))
 
 

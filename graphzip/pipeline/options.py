@@ -80,6 +80,8 @@ class BuildOptions:
             return
         if not (0 < len(self.snapshot) <= MAX_LABEL and self.snapshot.isprintable()):
             raise OptionError(f"a snapshot's label has 1 to {MAX_LABEL} printable characters")
+        if self.read.transpose:
+            raise OptionError("--transpose cannot go with --snapshot; use --predecessors")
         if self.renumber:
             raise OptionError("--renumber cannot go with --snapshot: a series keeps its nodes")
 

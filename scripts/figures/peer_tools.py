@@ -127,8 +127,7 @@ class Graphzip(Tool):
         return [f"{self._COMPRESS} --nodes {graph.nodes} {graph.base}.tsv"]
 
     def transpose(self, graph: Stored) -> list[str]:
-        flags = f"--nodes {graph.nodes} --columns 2,1"
-        return [f"{GRAPHZIP} decompress {graph.base}.grz | {self._COMPRESS} {flags}"]
+        return [f"{self._COMPRESS} {graph.base}.grz --transpose"]
 
     def llp(self, graph: Stored) -> list[str]:
         return [f"{self._COMPRESS} {graph.base}.grz --order llp --renumber {OUT}.order"]

@@ -252,3 +252,9 @@ def test_release_1_cannot_take_the_union_for_a_graph(here):
     add("s.grz", "mon", {(0, 1)})
     container = GraphFile.open("s.grz").container
     assert container.version == 2 and not container.section(schema.HISTORIES).flags
+
+
+def test_a_forgotten_label_is_not_answered_with_force(here):
+    graphzip.compress(([1], [2]), "s.grz", snapshot="one")
+    with pytest.raises(graphzip.GraphzipError, match="so it is kept; use --snapshot LABEL"):
+        graphzip.compress(([1], [3]), "s.grz")

@@ -192,4 +192,6 @@ def path_events(path: str, options: ReadOptions, job: Job, alone: bool) -> Itera
     if file.about.snapshots and options.at is None and not options.latest:
         raise SeriesInput(file)
     file = graph_at(file, options.at)
+    if options.columns and alone:
+        yield Note(f"{file.name} has no columns to choose; --transpose reverses its arcs")
     yield from _stored_events(file, not alone, options, job)

@@ -68,6 +68,12 @@ class WorkerResult(NamedTuple):
     revisits: Any
 
 
+def _reversed(arcs: Arcs | NamedArcs) -> Arcs | NamedArcs:
+    if isinstance(arcs, Arcs):
+        return Arcs(arcs.targets, arcs.sources, arcs.values)
+    return NamedArcs(arcs.targets, arcs.sources, arcs.condensed[::-1], arcs.values)
+
+
 class Intake:
     """All that has been read of one graph.
 
@@ -180,6 +186,8 @@ class Intake:
                 continue
             if event[0].size if isinstance(event[0], Texts) else len(event[0]):
                 self._note_origin(isinstance(event, NamedArcs | NamedNodes), origin)
+            if self._options.transpose and isinstance(event, Arcs | NamedArcs):
+                event = _reversed(event)
             if isinstance(event, Arcs):
                 self._sent += len(event.sources)
                 yield self._weighted(event, origin)

@@ -41,7 +41,7 @@ def regrouped(graph: SortedGraph, options: ReadOptions, repeats: str, job: Job) 
             "give their names with --names"
         )
     names = graph.naming.by_rank()
-    intake = Intake(job, dataclasses.replace(options, nodes=None), repeats)
+    intake = Intake(job, dataclasses.replace(options, nodes=None, transpose=None), repeats)
     job.store.claim(_OLD_NAMES, names.data.nbytes + _BYTES_PER_NAME * names.size)
     for batch in intake.sort([("the graph", _named_events(graph, names, job))], lambda size: None):
         intake.sorter.keep(batch)

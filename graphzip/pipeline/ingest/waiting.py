@@ -16,6 +16,8 @@ from graphzip.pipeline.resources.spill import Blob, Store
 _BYTES_PER_ARC = 8
 #: Unsorted arcs may take an eighth of the free memory. More go into sorted runs, which are smaller.
 _MEMORY_DIVISOR = 8
+#: Nor do more wait than this, which few graphs exceed except by repeats. Sorting drops those.
+_MOST_ARCS, _MOST_ARCS_PER_NAME = 1 << 20, 64
 _NUMBER_BITS = 32
 
 
@@ -37,8 +39,11 @@ class WaitingArcs:
     def keep(self, arcs: Arcs, numbers: range) -> bool:
         """Take arcs between places in `numbers`, if there is room; tell whether there was."""
         values = arcs.values
-        size = _BYTES_PER_ARC * (self.count + len(arcs.sources)) * (1 if values is None else 2)
-        if len(numbers) >> _NUMBER_BITS or not self._store.fits(_MEMORY_DIVISOR * size):
+        count = self.count + len(arcs.sources)
+        if len(numbers) >> _NUMBER_BITS or count > _MOST_ARCS + _MOST_ARCS_PER_NAME * numbers.stop:
+            return False
+        size = _BYTES_PER_ARC * count * (1 if values is None else 2)
+        if not self._store.fits(_MEMORY_DIVISOR * size):
             return False
         columns: list[Any] = [arcs.sources, arcs.targets]
         if values is not None:

@@ -123,6 +123,7 @@ def check_recompression(series: Series, options: BuildOptions) -> None:
     read, stored = options.read, series.options
     refused = {
         "--symmetrize": options.symmetrize and not stored.symmetrize,
+        "--transpose": read.transpose,
         "--group-by": read.group_by,
         "--reverse-hosts": read.reverse_hosts,
         "--weights": read.weights and not series.has_weights,

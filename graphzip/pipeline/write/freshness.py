@@ -23,6 +23,7 @@ from graphzip.storage.verify import verify_file
 ATTRIBUTE = "user.graphzip.source"
 #: The fields of `ReadOptions` that do not change what is read.
 _RESOURCES = ("chunk_bytes", "memory", "tmp_dir")
+_ADD_SNAPSHOT = "--snapshot LABEL to add to it"
 
 
 def source_record(inputs: list[str], names: list[str], options: BuildOptions) -> bytes:
@@ -114,18 +115,32 @@ def current_output(
     return file
 
 
+def _description(output: str) -> schema.Description | None:
+    try:
+        return GraphFile.open(output).about if os.path.isfile(output) else None
+    except (GraphzipError, OSError):
+        return None
+
+
+def _is_series(output: str, about: schema.Description) -> str:
+    return f"{output} is a series of {counted(about.snapshots, 'snapshot')}"
+
+
+def refuse_series(output: str) -> None:
+    """Refuse an output that is a series. The usual advice, --force, would lose its snapshots."""
+    if (old := _description(output)) and old.snapshots:
+        raise GraphzipError(f"{_is_series(output, old)}, so it is kept; use {_ADD_SNAPSHOT}")
+
+
 def check_replacement(
     output: str, new: schema.Description, force: bool, reporter: Reporter
 ) -> None:
     """Refuse to replace a series by one graph, or arcs by none. With `force`, only warn."""
-    try:
-        old = GraphFile.open(output).about if os.path.isfile(output) else new
-    except (GraphzipError, OSError):
+    if (old := _description(output)) is None or new.snapshots:
         return
-    if old.snapshots and not new.snapshots:
-        loss = f"{output} is a series of {counted(old.snapshots, 'snapshot')}"
-        cure, result = "--snapshot LABEL to add to it", "one graph"
-    elif old.arcs and not new.arcs and not new.snapshots:
+    if old.snapshots:
+        loss, cure, result = _is_series(output, old), _ADD_SNAPSHOT, "one graph"
+    elif old.arcs and not new.arcs:
         loss = f"the input has no arcs, and {output} had {counted(old.arcs, 'arc')}"
         cure, result = "--force to replace it", "an empty graph"
     else:
