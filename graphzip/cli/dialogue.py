@@ -16,15 +16,15 @@ from graphzip.kernels import interpreted
 from graphzip.nodes.ids import ABSENT
 from graphzip.storage.ranked import RunnerChoice
 
-#: Starting numba takes about as long as this many queries, or this many seconds, interpreted.
-FEW, PATIENCE_SECONDS = 200, 0.4
+#: Loading compiled code takes about as long as this many queries, or this many seconds, interpreted.
+FEW, PATIENCE_SECONDS = 200, 0.2
 _READ_BYTES, _LONGEST_LINE = 1 << 20, 5 << 20
 #: When a batch costs a scan, it grows until the input pauses this long, or up to this size.
 _PAUSE_SECONDS, _GREEDY_BYTES = 0.05, 1 << 26
 
 
 class _TooSlow(BaseException):
-    """The interpreter has met a list so long that starting numba is quicker."""
+    """The interpreter has met a list so long that loading compiled code is quicker."""
 
 
 def _interrupt(*_: object) -> None:

@@ -84,9 +84,9 @@ def main() -> None:
         _drop_unwritable_output()
         sys.exit(1)
     except SystemExit as end:
-        if "numba" not in sys.modules or "distributed" in sys.modules:
+        if "llvmlite" not in sys.modules or "distributed" in sys.modules:
             raise
-        # Everything is written by now, and taking numba apart takes a tenth of a second.
+        # Everything is written by now, and unloading the kernels takes up to a tenth of a second.
         with contextlib.suppress(OSError):
             sys.stdout.flush()
             sys.stderr.flush()

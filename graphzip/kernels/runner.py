@@ -41,7 +41,7 @@ _all_small = False
 
 def _load(function: Callable[..., Any]) -> tuple[Callable[..., Any], int]:
     if function not in _loaded:
-        from graphzip.kernels.native.compiler import load
+        from graphzip.kernels.native.loading import load
 
         _loaded[function] = load(function, compile_listeners)
     return _loaded[function]
@@ -118,7 +118,7 @@ def routine(function: Callable[..., Any], run: Runner) -> Any:
 
 
 def anything_compiled() -> bool:
-    """Tell whether this process has already paid for starting numba."""
+    """Tell whether this process has already paid for loading compiled code."""
     return bool(_loaded)
 
 

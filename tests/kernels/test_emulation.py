@@ -182,7 +182,7 @@ def test_first_commands_do_not_import_numba(here):
     program = (
         "import json, sys; from graphzip.cli.main import cli\n"
         "for line in json.loads(sys.argv[1]): cli(line.split(), standalone_mode=False)\n"
-        "assert 'numba' not in sys.modules"
+        "assert 'llvmlite' not in sys.modules"
     )
     lines = ["compress links.txt --predecessors", "verify -q links.grz", "decompress links.grz"]
     env = environment(GRAPHZIP_ALWAYS_COMPILE="")

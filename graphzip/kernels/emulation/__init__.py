@@ -19,8 +19,8 @@ from typing import Any
 from graphzip.kernels.emulation.memory import Journal, as_argument
 from graphzip.kernels.emulation.rewrite import rewritten
 
-#: The span items that a process may read and write in all. That takes about twice as long as
-#: starting numba with a full cache, and a tenth as long as compiling.
+#: The span items that a process may read and write in all. That takes about a tenth as long as
+#: compiling the kernels of a small job.
 STEPS = 2_000_000
 
 _journal = Journal(STEPS)

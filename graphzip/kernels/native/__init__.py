@@ -1,1 +1,1 @@
-"""The compiled side of kernels. Only this package imports numba."""
+"""The compiled side of kernels. Only this package imports numba and llvmlite."""

@@ -1,26 +1,22 @@
-"""Keep compiled kernels on disk. No fault here may stop a run: the cure is to compile again.
+"""Keep compiled kernels on disk. After any fault here, the caller compiles again.
 
-An entry is the SHA-256 of its body, then numba's serialised compilation. The digest matters because
-damaged machine code would crash rather than raise. `_reduce` and `_rebuild` are private to numba:
-with a numba that lacks either, every process compiles for itself.
+An entry is the SHA-256 of its body, then a marshalled `MachineCode`. The digest matters because
+damaged machine code would crash rather than raise.
 """
 
 from __future__ import annotations
 
 import contextlib
 import hashlib
+import marshal
 import os
-import pickle
 import sys
 import tempfile
 import time
 from functools import cache
 from pathlib import Path
-from typing import Any
 
-from numba.core import serialize
-from numba.core.compiler import CompileResult
-from numba.core.registry import cpu_target
+from graphzip.kernels.native.linker import MachineCode
 
 _STALE_SECONDS = 30 * 86400
 _DIGEST_BYTES = hashlib.sha256().digest_size
@@ -55,26 +51,22 @@ def _entry(key: str) -> Path | None:
     return place and place / f"{key}.{sys.implementation.cache_tag}.nbc"
 
 
-def fetch(key: str) -> Any:
-    """Return the cached compilation, or None if it is missing or damaged."""
-    with contextlib.suppress(Exception):
-        if path := _entry(key):
-            entry = path.read_bytes()
-            if hashlib.sha256(entry[_DIGEST_BYTES:]).digest() == entry[:_DIGEST_BYTES]:
-                return CompileResult._rebuild(
-                    cpu_target.target_context, *pickle.loads(entry[_DIGEST_BYTES:])
-                )
+def fetch(key: str) -> MachineCode | None:
+    """Return the cached code, or None if it is missing or damaged."""
+    if (path := _entry(key)) and path.exists():
+        entry = path.read_bytes()
+        if hashlib.sha256(entry[_DIGEST_BYTES:]).digest() == entry[:_DIGEST_BYTES]:
+            return MachineCode(*marshal.loads(entry[_DIGEST_BYTES:]))
     return None
 
 
-def store(key: str, result: Any) -> None:
-    """Save a compilation if that is possible, and drop old versions of the same kernel."""
+def store(key: str, code: MachineCode) -> None:
+    """Save the code if there is a folder for it, and drop old versions of the same kernel."""
     if not (path := _entry(key)):
         return
-    with contextlib.suppress(Exception):
-        body = serialize.dumps(result._reduce())
-        # A reader that meets a half-written entry finds the digest wrong and compiles for itself.
-        path.write_bytes(hashlib.sha256(body).digest() + body)
-        for other in path.parent.glob(f"{key.rpartition('-')[0]}-*.nbc"):
-            if other.stat().st_mtime < time.time() - _STALE_SECONDS:
-                other.unlink()
+    body = marshal.dumps(tuple(code))
+    # A reader that meets a half-written entry finds the digest wrong and compiles for itself.
+    path.write_bytes(hashlib.sha256(body).digest() + body)
+    for other in path.parent.glob(f"{key.rpartition('-')[0]}-*.nbc"):
+        if other.stat().st_mtime < time.time() - _STALE_SECONDS:
+            other.unlink()

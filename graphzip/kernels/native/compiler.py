@@ -1,27 +1,25 @@
-"""Compile a kernel with numba, or take it from the cache."""
+"""Compile a kernel with numba."""
 
 from __future__ import annotations
 
-import hashlib
 import importlib
 import typing
-from collections.abc import Callable, Iterable, Iterator
-from pathlib import Path
-from types import CodeType, ModuleType
+from collections.abc import Iterable
+from types import ModuleType
 from typing import Any
 
+import llvmlite.binding as llvm
 import numba
-from numba.core import config, types
+from numba.core import types
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate, infer_global, signature
 from numba.extending import lower_builtin, register_jitable
 
 from graphzip.kernels import arrays, spans
-from graphzip.kernels.native import cache, span
+from graphzip.kernels.native.fingerprint import Function, is_kernel
+from graphzip.kernels.native.linker import MachineCode
 from graphzip.kernels.native.span import SpanType
-
-Function = Callable[..., Any]
 
 _TYPES: dict[Any, Any] = {
     int: types.int64,
@@ -37,92 +35,39 @@ _TYPES: dict[Any, Any] = {
 }
 _OPTIONS = {"boundscheck": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 # Kernels allocate nothing, so they do without numba's memory runtime, which is slow to start.
-# The option is private: a numba that lacks it compiles them with the runtime.
+# The option is private: a numba that lacks it compiles them with the runtime, and in every run.
 if hasattr(cpu_target.options, "_nrt"):
     _OPTIONS["_nrt"] = False
-else:
-    # Cached kernels then call the runtime, and this starts it.
-    cpu_target.target_context.refresh()
 
 _registered: set[Function] = set()
-_results: dict[Function, Any] = {}
+#: How the names of numba's variables for an `Environment` start.
+_ENVIRONMENT = "_ZN08NumbaEnv"
 
 
-def load(function: Function, listeners: Iterable[Function]) -> tuple[Function, int]:
-    """Return a kernel's compiled form, which Python calls, and its address, which kernels call.
-
-    The listeners are called first if the kernel is not in the cache.
-    """
+def compile_kernel(function: Function, reached: Iterable[Any]) -> Any:
+    """Return numba's result for a kernel that uses the globals `reached`."""
     with global_compiler_lock:
-        if function not in _results:
-            _results[function] = _cached_or_compiled(function, listeners)
-        result = _results[function]
-        address = result.library.get_pointer_to_function(result.fndesc.llvm_func_name)
-        return result.entry_point, address
-
-
-def _cached_or_compiled(function: Function, listeners: Iterable[Function]) -> Any:
-    reached = dict(_reach(function, {function}))
-    key = f"{function.__module__}.{function.__name__}-{_fingerprint(function, reached)}"
-    result = cache.fetch(key)
-    if result is None:
-        for listener in listeners:
-            listener()
-        for callee in reached.values():
-            if _is_kernel(callee) and callee not in _registered:
+        for callee in reached:
+            if is_kernel(callee) and callee not in _registered:
                 _register(callee)
-        result = _compile(function)
-        cache.store(key, result)
-    return result
+        return _compile(function)
 
 
-def _is_kernel(value: object) -> bool:
-    return callable(value) and hasattr(value, "kernel_options")
-
-
-def _names(code: CodeType) -> Iterator[str]:
-    yield from code.co_names
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _names(constant)
-
-
-def _reach(function: Function, seen: set[Function]) -> Iterator[tuple[str, Any]]:
-    """Yield every global that a kernel uses, directly or through its callees."""
-    if "emitter" in vars(function)["kernel_options"]:
-        return
-    names = list(_names(function.__code__))
-    scopes = [function.__globals__]
-    scopes += [vars(m) for m in map(scopes[0].get, names) if isinstance(m, ModuleType)]
-    for scope in scopes:
-        for name in filter(scope.__contains__, names):
-            value = scope[name]
-            yield f"{scope['__name__']}.{name}", value
-            if _is_kernel(value) and value not in seen:
-                seen.add(value)
-                yield from _reach(value, seen)
-
-
-def _fingerprint(function: Function, reached: dict[str, Any]) -> str:
-    """Digest all that the machine code depends on; numba's own cache sees one file alone."""
-    kernels = [function, *filter(_is_kernel, reached.values())]
-    options = [vars(each)["kernel_options"] for each in kernels]
-    emitters = {each["emitter"] for each in options if "emitter" in each}
-    files = {Path(each.__code__.co_filename) for each in kernels}
-    files |= {Path(str(importlib.import_module(name).__file__)) for name in emitters}
-    files |= {Path(__file__), Path(span.__file__)}
-    constants = {
-        name: getattr(value, "_fields", value)
-        for name, value in reached.items()
-        if isinstance(value, int | float | tuple) or hasattr(value, "_fields")
-    }
-    machine = cpu_target.target_context.codegen().magic_tuple()
-    audited = bool(config.BOUNDSCHECK) and any("boundscheck" in each for each in options)
-    facts = (constants, _argument_types(function), machine, numba.__version__, _OPTIONS, audited)
-    digest = hashlib.sha256(repr(facts).encode())
-    for source in sorted(path.read_bytes() for path in files):
-        digest.update(source)
-    return digest.hexdigest()[:24]
+def machine_code(result: Any) -> MachineCode:
+    """Return what `link` needs of a result."""
+    with global_compiler_lock:
+        _, _, (object_file, bitcode) = result.library.serialize_using_object_code()
+        module = llvm.parse_bitcode(bitcode)
+        symbols = {
+            each.name: each.is_declaration for each in (*module.functions, *module.global_variables)
+        }
+    return MachineCode(
+        object_file=object_file,
+        kernel=result.fndesc.llvm_func_name,
+        wrapper=result.fndesc.llvm_cpython_wrapper_name,
+        environments=[name for name in symbols if name.startswith(_ENVIRONMENT)],
+        imports=[name for name in symbols if symbols[name] and not name.startswith("llvm.")],
+    )
 
 
 def _native_type(annotation: Any) -> Any:
