@@ -327,6 +327,10 @@ class Graph:
         """The file's path. `path(source, target)` returns a shortest path, empty if none exists."""
         return CallablePath(self._path, self._shortest_path)
 
+    @path.setter
+    def path(self, text: str) -> None:
+        self._path = text
+
     def _shortest_path(self, source: Node, target: Node) -> IntArray | list[str] | list[bytes]:
         ends = self._rank(source, compiled), self._rank(target, compiled)
         ranks = paths.shortest_path(self._forward, *ends)

@@ -13,8 +13,6 @@ from click.testing import CliRunner
 
 import graphzip
 from graphzip.cli.main import cli
-from graphzip.codecs.reader import Reader
-from graphzip.kernels import interpreted
 from graphzip.storage.file import GraphFile
 
 ROOT = Path(__file__).parent.parent
@@ -70,12 +68,6 @@ def bits_per_link(path, *sections):
     stat = GraphFile.open(path).summary()
     size = sum(stat["sections"][name] for name in sections) if sections else stat["file_bytes"]
     return 8 * size / stat["arcs"]
-
-
-def interpreted_reader(path):
-    """Return a reader that runs the codec's kernels in the interpreter, as a one-off query does."""
-    file = GraphFile.open(path)
-    return Reader(file.codec, file.successors, interpreted)
 
 
 def wait_until(condition):

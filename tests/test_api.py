@@ -121,7 +121,7 @@ def test_columns_that_are_not_nodes_are_refused(here, source):
         (([1], [2]), {"output": ""}, graphzip.OptionError),
         ("g.txt", {"header": "no"}, TypeError),
         ("g.txt", {"columns": "12"}, graphzip.OptionError),
-        ("g.txt", {"columns": (1, 2, 3)}, graphzip.OptionError),
+        ("g.txt", {"columns": (1, 2, 3, 4)}, graphzip.OptionError),
     ],
 )
 def test_arguments_that_could_be_misread_are_refused(here, source, options, error):

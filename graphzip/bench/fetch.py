@@ -16,7 +16,8 @@ from graphzip.errors import GraphzipError, InputError
 from graphzip.extras import require
 from graphzip.pipeline.compress import compress
 from graphzip.pipeline.options import BuildOptions
-from graphzip.pipeline.resources.report import Reporter, counted
+from graphzip.pipeline.resources.report import Reporter
+from graphzip.words import counted
 
 #: How long a server may be silent. Some versions of pooch would wait for ever.
 TIMEOUT_SECONDS = 30

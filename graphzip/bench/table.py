@@ -11,7 +11,7 @@ from rich.text import Text
 
 from graphzip.bench.machine import describe_machine
 from graphzip.bench.results import NAME_TIMES, NANOSECONDS, TIMES, Record
-from graphzip.pipeline.resources.report import counted
+from graphzip.words import counted
 
 WIDTH = 80
 

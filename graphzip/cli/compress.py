@@ -72,7 +72,7 @@ def _plan(inputs: list[str], output: str | None, to_stdout: bool, folder: str | 
 def _run(job: _Job, settings: BuildOptions, many: bool) -> dict[str, Any]:
     from graphzip.cli.running import TerminalReporter
     from graphzip.pipeline.compress import compress
-    from graphzip.pipeline.resources.report import counted
+    from graphzip.words import counted
 
     reporter = TerminalReporter(f"{job.inputs[0]}: " if many else "")
     result = compress(job.inputs, job.output or sys.stdout.buffer, settings, reporter)

@@ -16,7 +16,7 @@ from graphzip.kernels import interpreted
 from graphzip.nodes.ids import ABSENT
 from graphzip.storage.ranked import RunnerChoice
 
-#: Loading compiled code takes about as long as this many queries, or this many seconds, interpreted.
+#: Loading compiled code takes about as long as this many interpreted queries, or seconds.
 FEW, PATIENCE_SECONDS = 200, 0.2
 _READ_BYTES, _LONGEST_LINE = 1 << 20, 5 << 20
 #: When a batch costs a scan, it grows until the input pauses this long, or up to this size.

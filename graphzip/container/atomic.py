@@ -212,7 +212,7 @@ class Outputs:
         """Return a stream that is open already, unless it writes to an input."""
         if self._is_input(stream):
             raise GraphzipError("the output goes to a file that is also an input; choose another")
-        if not isinstance(stream, io.RawIOBase):
+        if not (isinstance(stream, io.RawIOBase) and stream.writable()):
             return stream
         # A write to an unbuffered stream may take only some of its bytes.
         buffered = io.BufferedWriter(stream)

@@ -184,7 +184,11 @@ def _first_two(names: Sequence[str], columns: list[Column]) -> Ends:
     # Each trip through pandas adds an index column.
     skipped = len(list(takewhile(column_names.is_index, names[:-2])))
     if len(names) > 2 and columns[0].counts_rows and column_names.numbers_arcs(names[0]):
-        skipped = skipped or int(columns[1].sort == columns[2].sort)
+        first, second, third = columns[:3]
+        # As in `seq,next,weight`, the running number may be a node after all.
+        is_node = first.shares_values(second) and not second.shares_values(third)
+        is_amount = column_names.is_measure(names[2]) or column_names.weight_rank(names[2])
+        skipped = skipped or int(second.sort == third.sort and not is_node and not is_amount)
     usable = skipped and skipped + 1 < len(columns) and names[skipped + 1]
     return (skipped, skipped + 1) if usable else (0, 1)
 
@@ -208,6 +212,14 @@ def _without_a_pair(names: Sequence[str], columns: list[Column], urls: list[int]
     return Choice(*first, reason if names else "")
 
 
+def _url_columns(columns: list[Column], rows: Rows) -> list[int]:
+    """Return the columns of URLs, less any that repeats another, as a link's text may."""
+    places: dict[tuple[str, ...], int] = {}
+    for at in (at for at, column in enumerate(columns) if column.sort == "url"):
+        places.setdefault(tuple(row[at] if at < len(row) else "" for row in rows), at)
+    return list(places.values())
+
+
 def choose_columns(
     name: str, names: Sequence[str], rows: Rows, given: tuple[str, ...] | None
 ) -> Choice:
@@ -217,7 +229,7 @@ def choose_columns(
         return Choice(source, target, weight=weight[0] if weight else -1)
     width = min(max(2, len(names), *map(len, rows)), MOST_COLUMNS)
     columns = [column_at(rows, at) for at in range(width)]
-    urls = [at for at, column in enumerate(columns) if column.sort == "url"]
+    urls = _url_columns(columns, rows)
     pairs = [(pair.source, pair.target) for pair in column_names.find_pairs(names)]
     if choice := _by_names(names, pairs, urls) if pairs else _without_a_pair(names, columns, urls):
         return choice

@@ -27,7 +27,6 @@ from graphzip.formats.parquet_table import ParquetTable
 from graphzip.formats.source import Source
 from graphzip.formats.text.batches import matching, mirrored
 from graphzip.formats.text.ids import Bounds, parse_id
-from graphzip.formats.text.lines import counted
 from graphzip.formats.text.table import EMPTY_NODE, LONG_NAME
 from graphzip.formats.text.weights import Weights
 from graphzip.formats.weight_column import Candidates, find_candidates, weight_remark
@@ -37,6 +36,7 @@ from graphzip.nodes.names import MAX_NAME_BYTES
 from graphzip.nodes.texts import Texts
 from graphzip.parallel import Pool
 from graphzip.values.lists import ValueArray, checked_values
+from graphzip.words import counted
 
 
 class _Columns:

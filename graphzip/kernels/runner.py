@@ -34,6 +34,8 @@ SMALL_BYTES, SMALL_ARCS = 1 << 16, 500
 #: Text has a lower limit, since it may be all names, and coding a byte of those takes 100 steps.
 SMALL_TEXT_BYTES = 12 << 10
 
+_OWN_MODULES = "graphzip."
+
 #: An item for each job that is under way, and whether all of them have been small.
 _jobs: list[None] = []
 _all_small = False
@@ -76,6 +78,11 @@ def _is_emulating() -> bool:
     return _all_small and bool(_jobs) and not _loaded
 
 
+def _may_emulate(function: Callable[..., Any]) -> bool:
+    """A plug-in's kernel need not keep the rules that make emulation exact."""
+    return _is_emulating() and function.__module__.startswith(_OWN_MODULES)
+
+
 def _emulated_or_compiled(function: Callable[..., Any], *arguments: Any) -> Any:
     if _is_emulating():
         from graphzip.kernels.emulation import DeclinedError, emulate
@@ -103,9 +110,9 @@ class _Handle:
 def compiled(function: F, /) -> F:
     """Return the kernel as machine code. Its annotations fix the types of its arguments.
 
-    In a `small_job`, the interpreter may stand in for the machine code, with the same results.
+    Under `emulating_if_small`, the interpreter may stand in for it, with the same results.
     """
-    if _is_emulating():
+    if _may_emulate(function):
         return cast("F", partial(_emulated_or_compiled, function))
     return cast("F", _load(function)[0])
 
@@ -114,7 +121,7 @@ def routine(function: Callable[..., Any], run: Runner) -> Any:
     """Return the handle through which a kernel run by `run` can `invoke` `function`."""
     if run is interpreted:
         return function
-    return _Handle(function) if _is_emulating() else _load(function)[1]
+    return _Handle(function) if _may_emulate(function) else _load(function)[1]
 
 
 def anything_compiled() -> bool:

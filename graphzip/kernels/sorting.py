@@ -63,6 +63,6 @@ def sort_span(values: Ints) -> None:
 
 @kernel
 def sort_rows(indptr: Ints, indices: Ints) -> None:
-    """Sort each row of a compressed sparse row matrix."""
+    """Sort each row of a compressed sparse row matrix. Only plug-ins use this."""
     for row in range(len(indptr) - 1):
         sort_span(indices[indptr[row] : indptr[row + 1]])

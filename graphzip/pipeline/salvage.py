@@ -15,10 +15,11 @@ from graphzip.kernels.arrays import as_ints
 from graphzip.pipeline.arcsort.external import Sorter
 from graphzip.pipeline.arcsort.node_set import Ranking
 from graphzip.pipeline.decompress import ExportOptions, exporting, scan_in_batches
-from graphzip.pipeline.resources.report import Reporter, counted
+from graphzip.pipeline.resources.report import Reporter
 from graphzip.pipeline.resources.tables import Tables
 from graphzip.storage.salvage import LOST, Remains, open_damaged
 from graphzip.values.lists import ValuedLists
+from graphzip.words import counted
 
 #: The formats that say nothing about a node whose arcs they lack.
 FORMATS = ("edges", "csv", "parquet")

@@ -27,7 +27,6 @@ from graphzip.pipeline.ingest.regrouping import regrouped
 from graphzip.pipeline.ingest.revisits import note_revisits
 from graphzip.pipeline.job import Job
 from graphzip.pipeline.options import BuildOptions
-from graphzip.pipeline.resources.report import counted
 from graphzip.pipeline.resources.spill import SpillFile
 from graphzip.pipeline.series.union import Union
 from graphzip.pipeline.series.update import recompressed, with_snapshot
@@ -39,6 +38,7 @@ from graphzip.pipeline.write.streaming import Streamer
 from graphzip.storage.file import GraphFile
 from graphzip.storage.schema import Description
 from graphzip.storage.series.series import Series
+from graphzip.words import counted
 
 
 class _Discard(io.BytesIO):

@@ -83,6 +83,7 @@ def test_runs_without_a_home_and_mends_a_damaged_cache(here):
     graphzip.compress(([1, 2], [2, 3]), "g.grz", codec="bv")
     (here / "file").touch()
     bare = {"PYTHONPATH": str(ROOT), "TMPDIR": str(here), "XDG_CACHE_HOME": str(here / "file")}
+    bare["GRAPHZIP_ALWAYS_COMPILE"] = "1"
     assert run_process("decompress", "g.grz", env=bare) == (0, TEXT, "")
     entries = sorted(here.glob("graphzip-kernels-*/*.nbc"))
     assert len(entries) >= 2

@@ -34,6 +34,9 @@ def _settings():
         yield pytest.param(name, {}, id=name)
         for end, label in [(0, "least"), (-1, "greatest")] if numeric else []:
             params = {each.name: each.numbers[end] for each in numeric}
+            if "sample" in params:
+                yield pytest.param(name, params | {"wavelet": True}, id=f"wavelet-{label}")
+            params.pop("sample", None)
             yield pytest.param(name, params, id=f"{name}-{label}")
 
 

@@ -81,6 +81,9 @@ def test_values_alone_point_to_the_columns_with_a_note(row, arcs):
     ("text", "arcs"),
     [
         ("node,next,hops\n0,1,2\n1,2,1\n", [(0, 1), (1, 2)]),
+        ("seq,next,w\n0,1,3\n1,2,4\n2,0,4\n", [(0, 1), (1, 2), (2, 0)]),
+        ("line,station,length\n1,10,3\n2,11,4\n", [(1, 10), (2, 11)]),
+        (f"page,link,text\n/a,{P},{P}\n/b,{Q},{Q}\n", [("/a", P), ("/b", Q)]),
         ("user,item,stars\n1,4,5\n2,5,3\n", [(1, 4), (2, 5)]),
         ("who,has,had,n\nann,tea,jam,1\nbob,jam,rye,1\n", [("ann", "tea"), ("bob", "jam")]),
         ("buyer,item,stars\n7,5,3\n9,3,5\n", [(7, 5), (9, 3)]),

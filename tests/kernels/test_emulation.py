@@ -79,6 +79,7 @@ def fresh(monkeypatch):
     """Behave as a process that has compiled nothing. The value lists what is compiled from now."""
     monkeypatch.delenv("GRAPHZIP_ALWAYS_COMPILE")
     monkeypatch.setattr(runner, "_loaded", {})
+    monkeypatch.setattr(runner, "_OWN_MODULES", "")
     monkeypatch.setattr(emulation._journal, "steps", emulation.STEPS)
     return runner._loaded
 
@@ -111,6 +112,14 @@ def test_kernel_that_runs_out_of_steps_starts_again_compiled(fresh, steps, compi
         assert compiled(_count_up)(values, runner.routine(_item, compiled)) == 100
     assert values.tolist() == list(range(1, 200, 2))
     assert bool(fresh) == compiles
+
+
+def test_kernel_of_a_plug_in_is_always_compiled(monkeypatch):
+    monkeypatch.delenv("GRAPHZIP_ALWAYS_COMPILE")
+    monkeypatch.setattr(runner, "_loaded", {})
+    with runner.emulating_if_small():
+        assert compiled(_item)(np.arange(3), 2) == 2
+    assert list(runner._loaded) == [_item]
 
 
 def test_nothing_is_emulated_after_the_job(fresh):

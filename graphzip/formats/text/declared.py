@@ -12,13 +12,14 @@ from graphzip.formats.naming import matrix_events, two_sided
 from graphzip.formats.text.batches import mirrored
 from graphzip.formats.text.dialect import given_delimiter
 from graphzip.formats.text.ids import Bounds
-from graphzip.formats.text.lines import Text, counted, shown
+from graphzip.formats.text.lines import Text, shown
 from graphzip.formats.text.scan import BLANKS
 from graphzip.formats.text.split import ANY_WIDTH, COMMENTS, Shape, markers_of
 from graphzip.formats.text.table import Table
 from graphzip.formats.text.weights import KEEP_ADVICE, Weights
 from graphzip.kernels.arrays import empty_ints
 from graphzip.parallel import Pool
+from graphzip.words import counted
 
 #: A comment where no line of data starts with these marks.
 ANY_COMMENT = re.compile(rb"[ \t]*[#%]")

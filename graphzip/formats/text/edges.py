@@ -23,7 +23,7 @@ from graphzip.formats.text.dialect import (
 from graphzip.formats.text.edge_weights import edge_candidates, only_further_column, use_weights
 from graphzip.formats.text.header import Start, commented_names, find_start, header_note
 from graphzip.formats.text.ids import NUMBER, Bounds
-from graphzip.formats.text.lines import SAMPLE_BYTES, Text, count_lines, counted
+from graphzip.formats.text.lines import SAMPLE_BYTES, Text, count_lines
 from graphzip.formats.text.scan import BLANKS, TAB
 from graphzip.formats.text.split import COMMENTS, Shape
 from graphzip.formats.text.table import Table
@@ -31,6 +31,7 @@ from graphzip.formats.text.tally import ending_notes
 from graphzip.formats.text.widths import with_widths
 from graphzip.formats.weight_column import Candidates, weight_remark
 from graphzip.parallel import Pool
+from graphzip.words import counted
 
 _EXCEL_DELIMITER = re.compile(rb'"?sep=([\t -!#-/:-~])"?[,;\t]*[\r\n]', re.IGNORECASE)
 #: What SNAP's comments declare.

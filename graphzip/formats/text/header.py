@@ -19,10 +19,11 @@ from graphzip.formats.column_names import (
 from graphzip.formats.events import Note, ReadOptions
 from graphzip.formats.text.dialect import MOST_TITLES, Dialect, Row, split_sample, usual_width
 from graphzip.formats.text.ids import GROUPED, NUMBER
-from graphzip.formats.text.lines import Text, counted, shown
+from graphzip.formats.text.lines import Text, shown
 from graphzip.formats.text.records import filled
 from graphzip.formats.text.row_labels import doubts, numbers_the_columns, omits_row_labels
 from graphzip.formats.text.scan import BLANKS
+from graphzip.words import counted
 
 _DIGITS = re.compile("[0-9]+")
 _WORDS = re.compile("[A-Za-z][A-Za-z _]+")

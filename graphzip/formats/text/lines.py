@@ -36,11 +36,6 @@ def shown(value: bytes | str) -> str:
     return repr(raw[:60].decode(errors="replace") + ("..." if len(raw) > 60 else ""))
 
 
-def counted(count: int, noun: str) -> str:
-    """Return `1 line` or `2,000 lines`."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def count_lines(data: bytes) -> int:
     """Return the number of line ends."""
     returns = data.count(b"\r") - data.count(b"\r\n") if b"\r" in data else 0

@@ -9,13 +9,14 @@ import numpy as np
 from graphzip.errors import InputError
 from graphzip.formats.events import Arcs, Event, Nodes, ReadOptions
 from graphzip.formats.text.declared import ANY_COMMENT, check_count, declared_ids, read_counts
-from graphzip.formats.text.lines import Text, counted
+from graphzip.formats.text.lines import Text
 from graphzip.formats.text.rows import Rows, read_rows
 from graphzip.formats.text.split import Shape
 from graphzip.formats.text.weights import KEEP_ADVICE
 from graphzip.kernels.arrays import IntArray, empty_ints, join_ints
 from graphzip.parallel import Pool
 from graphzip.values.lists import join_values
+from graphzip.words import counted
 
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 

@@ -17,7 +17,7 @@ from graphzip.formats.text.batches import mirrored
 from graphzip.formats.text.declared import ANY_COMMENT, check_count, declared_ids, further_notes
 from graphzip.formats.text.dialect import encoding_notes
 from graphzip.formats.text.ids import Bounds, parse_id
-from graphzip.formats.text.lines import Text, count_lines, counted, shown
+from graphzip.formats.text.lines import Text, count_lines, shown
 from graphzip.formats.text.rows import read_rows
 from graphzip.formats.text.split import ANY_WIDTH, Shape
 from graphzip.formats.text.table import LONG_NAME, Table
@@ -26,6 +26,7 @@ from graphzip.kernels.arrays import IntArray, as_ints, join_ints
 from graphzip.nodes.names import MAX_NAME_BYTES
 from graphzip.nodes.texts import Texts
 from graphzip.parallel import Pool
+from graphzip.words import counted
 
 #: The line that marks the format.
 PAJEK_START = re.compile(

@@ -26,7 +26,7 @@ from graphzip.formats.text.batches import (
 )
 from graphzip.formats.text.drawn import FOOTER
 from graphzip.formats.text.ids import BYTE_ORDER_MARK, Bounds, ids_of, parse_id
-from graphzip.formats.text.lines import Chunk, Text, count_lines, counted, shown
+from graphzip.formats.text.lines import Chunk, Text, count_lines, shown
 from graphzip.formats.text.records import MARKED, Records, filled
 from graphzip.formats.text.scan import BLANKS
 from graphzip.formats.text.split import DECLINED, Shape
@@ -39,6 +39,7 @@ from graphzip.nodes.names import MAX_NAME_BYTES
 from graphzip.nodes.texts import Texts
 from graphzip.parallel import Pool
 from graphzip.values.lists import ValueArray
+from graphzip.words import counted
 
 LONG_NAME = f"a name is longer than the limit of {MAX_NAME_BYTES:,} bytes"
 EMPTY_NODE = "a field that should hold a node is empty"

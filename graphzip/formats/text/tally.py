@@ -6,8 +6,9 @@ from collections.abc import Iterator
 
 from graphzip.formats.events import Note
 from graphzip.formats.text import split
-from graphzip.formats.text.lines import Text, counted
+from graphzip.formats.text.lines import Text
 from graphzip.kernels.arrays import IntArray
+from graphzip.words import counted
 
 _REMARKS = {
     split.COMMENTS: ("line", "skipped {} starting with '# ' or '% ' as comments"),

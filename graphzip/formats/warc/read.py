@@ -31,6 +31,7 @@ from graphzip.kernels import PADDING
 from graphzip.kernels.arrays import as_ints
 from graphzip.nodes.texts import Texts
 from graphzip.parallel import Pool
+from graphzip.words import counted
 
 _LIBRARIES = ("selectolax", "ada_url", "brotli", "webencodings")
 _BATCH_ARCS = 1 << 16
@@ -46,10 +47,6 @@ _FAULTS = {
     Fault.NO_STATUS: "had no HTTP status line, and gave no node",
     Fault.NOT_A_RESPONSE: "had been stored as a resource, not as a response, and gave no node",
 }
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def _arcs(nodes: Texts, results: list[Result]) -> Iterator[NamedArcs]:
@@ -92,12 +89,12 @@ class _Tally:
         pages, redirects = self.kinds[Kind.PAGE], self.kinds[Kind.REDIRECT]
         others = self.kinds.total() - pages - redirects
         yield Note(
-            f"{name}: {_counted(pages, 'page')} read, {_counted(redirects, 'redirect')}, "
-            f"{_counted(others, 'record')} skipped"
+            f"{name}: {counted(pages, 'page')} read, {counted(redirects, 'redirect')}, "
+            f"{counted(others, 'record')} skipped"
         )
         for fault, text in _FAULTS.items():
             if count := self._faults[fault]:
-                yield Note(f"{name}: {_counted(count, 'page')} {text}")
+                yield Note(f"{name}: {counted(count, 'page')} {text}")
 
 
 def _check(name: str, options: ReadOptions) -> None:

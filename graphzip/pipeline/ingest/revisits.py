@@ -13,8 +13,9 @@ from graphzip.formats.events import ArchiveEvent, Captures, ParserMemory
 from graphzip.nodes.texts import Texts
 from graphzip.pipeline.job import Job
 from graphzip.pipeline.resources.budget import SORT_BYTES_PER_ARC
-from graphzip.pipeline.resources.report import Reporter, counted
+from graphzip.pipeline.resources.report import Reporter
 from graphzip.pipeline.resources.spill import Blob
+from graphzip.words import counted
 
 _PARSERS = "the HTML parser"
 #: What a URL takes in a Counter, beside its bytes.

@@ -6,11 +6,6 @@ import contextlib
 from collections.abc import Callable, Iterator
 
 
-def counted(count: int, noun: str) -> str:
-    """Return "1 arc" or "2,000 arcs"."""
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
 class Reporter:
     """Keeps notes and shows no progress."""
 

@@ -8,12 +8,12 @@ import os
 from graphzip.codecs import DEFAULT_CODEC, find_codec
 from graphzip.errors import DamagedError, GraphzipError, InputError, OptionError
 from graphzip.pipeline.options import BuildOptions
-from graphzip.pipeline.resources.report import counted
 from graphzip.pipeline.sorted_graph import SortedGraph
 from graphzip.storage.file import GraphFile
 from graphzip.storage.series.catalog import Carried
 from graphzip.storage.series.series import Series
 from graphzip.values.histories.editing import MAX_SNAPSHOTS, NOWHERE, Edit
+from graphzip.words import counted
 
 #: The options that change what a graph is, so that all snapshots must share them.
 _FIXED = {

@@ -12,12 +12,13 @@ from graphzip.kernels.arrays import IntArray
 from graphzip.nodes.ids import ABSENT
 from graphzip.pipeline.ingest.revisits import note_revisits
 from graphzip.pipeline.options import BuildOptions
-from graphzip.pipeline.resources.report import Reporter, counted
+from graphzip.pipeline.resources.report import Reporter
 from graphzip.pipeline.sorted_graph import SortedGraph
 from graphzip.storage.series.series import Series
 from graphzip.storage.series.snapshot import SnapshotArcs
 from graphzip.values.histories.arrays import words_in_snapshot
 from graphzip.values.histories.table import Table
+from graphzip.words import counted
 
 
 class Unchanged(NamedTuple):

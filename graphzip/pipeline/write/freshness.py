@@ -13,11 +13,12 @@ from typing import IO
 from graphzip.errors import DamagedError, GraphzipError, InputError
 from graphzip.parallel import Pool, usable_cores
 from graphzip.pipeline.options import BuildOptions
-from graphzip.pipeline.resources.report import Reporter, counted
+from graphzip.pipeline.resources.report import Reporter
 from graphzip.storage import schema
 from graphzip.storage.file import GraphFile
 from graphzip.storage.opening import graph_at
 from graphzip.storage.verify import verify_file
+from graphzip.words import counted
 
 #: The extended attribute that holds the result of `source_record`.
 ATTRIBUTE = "user.graphzip.source"

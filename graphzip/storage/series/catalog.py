@@ -12,6 +12,7 @@ from graphzip.storage.schema import Description
 
 #: The method is the union with a table of histories.
 METHOD, VERSION = "union", 1
+_BLOCK = 0
 
 
 class Entry(NamedTuple):
@@ -72,7 +73,7 @@ def _is_possible(catalog: Catalog, about: Description) -> bool:
 
 def read_catalog(section: Section, about: Description) -> Catalog:
     """Read and check the catalog of the series that `about` describes."""
-    text = bytes(section.block(0).read())
+    text = bytes(section.block(_BLOCK).read())
     try:
         fields = json.loads(text)
         if fields["method"] != METHOD or fields["version"] > VERSION:

@@ -25,8 +25,8 @@ if TYPE_CHECKING:
     from graphzip.values.histories.arrays import Histories
     from graphzip.values.lists import ValuedLists
 
-#: The blocks of the section.
-CATALOG, TABLE, NODE_RUNS = range(3)
+#: The blocks of the section after the catalog.
+TABLE, NODE_RUNS = 1, 2
 #: The most labels that a message lists.
 _LISTED = 5
 

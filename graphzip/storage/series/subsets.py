@@ -73,6 +73,12 @@ class TablePermutation(Permutation):
     def position(self, value: int, run: Runner) -> int:
         return int(self.positions[value])
 
+    def read(self, positions: range) -> IntArray:
+        return self.values[positions.start : positions.stop]
+
+    def check(self) -> None:
+        """Inverting the values has checked them."""
+
 
 class SubsetDictionary(Dictionary):
     """The names that another dictionary has at the increasing positions `members`."""
