@@ -1,5 +1,6 @@
 """Files and clocks that the measurements share."""
 
+import json
 import logging
 import shlex
 import statistics
@@ -8,7 +9,7 @@ import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,8 +26,29 @@ FILES = {
     "wiki-Vote": "wiki-Vote.txt.gz",
     "rust-1.85": "crawls/rust-1.85.tsv.xz",
 }
+# Runs a command, then prints its status, processor seconds and largest resident size in KiB.
+_USAGE = (
+    "import resource as r, subprocess as s, sys; status = s.call(sys.argv[1:]);"
+    "u = r.getrusage(r.RUSAGE_CHILDREN); print(status, u.ru_utime + u.ru_stime, u.ru_maxrss)"
+)
 
 logging.disable(logging.WARNING)
+
+
+class Usage(NamedTuple):
+    """One run of a command."""
+
+    seconds: float
+    processor_seconds: float
+    memory: str
+    failed: bool
+    #: What it printed as JSON, if anything.
+    result: dict[str, Any]
+
+
+def mebibytes(size: int) -> str:
+    """Return a number of bytes in whole MiB."""
+    return f"{size >> 20:,} MiB"
 
 
 def once(job: Callable[[], object]) -> float:
@@ -74,6 +96,16 @@ class Workspace:
             else shlex.split(line)
         )
         return lambda: subprocess.check_output(words, cwd=self.work)
+
+    def usage(self, line: str, feed: str = "", may_fail: bool = False) -> Usage:
+        """Run a command that prints JSON or nothing. `feed` is a pipe into it."""
+        start, watch = time.perf_counter(), shlex.join([sys.executable, "-c", _USAGE])
+        *output, last = self.command(f"{feed} {watch} {line}")().splitlines()
+        status, processor, kib = map(float, last.split())
+        if status and not may_fail:
+            raise subprocess.CalledProcessError(int(status), line)
+        seconds, result = time.perf_counter() - start, json.loads(output[0]) if output else {}
+        return Usage(seconds, processor, mebibytes(int(kib) << 10), bool(status), result)
 
     def made(self, name: str, line: str) -> str:
         """Keep a command's output under `name`, unless an earlier run has."""

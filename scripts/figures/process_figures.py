@@ -1,11 +1,8 @@
 """Whole processes against gzip, sort and Python's own start."""
 
-import json
 import shlex
 import subprocess
-import sys
 import tempfile
-import time
 from collections.abc import Iterator
 
 import numpy as np
@@ -16,11 +13,6 @@ import graphzip
 from graphzip.codecs.registry import BUILT_IN
 
 COMPRESS = f"{GRAPHZIP} compress -f -q"
-# Runs a command, then prints the largest resident size among its processes, in KiB.
-_PEAK = (
-    "import resource as r, subprocess as s, sys; s.check_call(sys.argv[1:]);"
-    "print(r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)"
-)
 
 
 def hollins(space: Workspace) -> list[bytes]:
@@ -85,9 +77,8 @@ def orders(space: Workspace) -> Iterator[Row]:
 
 def watched(space: Workspace, line: str, feed: str = "") -> tuple[float, str, dict[str, int]]:
     """Return the seconds, the peak memory and the JSON of one compression."""
-    start, peak = time.perf_counter(), shlex.join([sys.executable, "-c", _PEAK])
-    result, kib = space.command(f"{feed} {peak} {COMPRESS} {line} --json")().splitlines()
-    return time.perf_counter() - start, f"{int(kib) >> 10} MiB", json.loads(result)
+    usage = space.usage(f"{COMPRESS} {line} --json", feed)
+    return usage.seconds, usage.memory, usage.result
 
 
 def scale(space: Workspace) -> Iterator[Row]:

@@ -2,8 +2,6 @@
 
 import ctypes
 import shlex
-import subprocess
-import sys
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -16,11 +14,6 @@ import graphzip
 from graphzip.parallel import usable_cores
 
 _TOP = 200
-#: Runs a command with no output. Prints its status and its largest resident size, in KiB.
-_PEAK = (
-    "import resource as r, subprocess as s, sys;"
-    "print(s.call(sys.argv[1:], stdout=s.DEVNULL), r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)"
-)
 
 
 def _peer(path: Path) -> igraph.Graph:
@@ -72,11 +65,6 @@ def ranks_at_scale(space: Workspace) -> Iterator[Row]:
     feed = f"{COPIES} {space.packed('cnr-2000').name} 100"
     path = space.made("100-copies.grz", f"{feed} | {GRAPHZIP} compress -q -c")
     for line in ("rank", "components", "components --strong", "rank --by harmonic"):
-        command = shlex.split(f"{GRAPHZIP} {line} {path} --memory 2G --tmp-dir . -q")
-        start = time.perf_counter()
-        done = subprocess.run(
-            [sys.executable, "-c", _PEAK, *command], cwd=space.work, capture_output=True, text=True
-        )
-        status, kib = map(int, done.stdout.split())
-        result = done.stderr.strip() if status else f"{kib >> 10:,} MiB"
-        yield f"`{line}`", duration(time.perf_counter() - start), result
+        command = f"{GRAPHZIP} {line} {path} --memory 2G --tmp-dir . -q > /dev/null"
+        usage = space.usage(shlex.join(["sh", "-c", command]), may_fail=True)
+        yield f"`{line}`", duration(usage.seconds), "refused" if usage.failed else usage.memory

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 from measuring import COPIES, GRAPHZIP, Row, Workspace, duration, ratio
-from process_figures import _watched
+from process_figures import watched
 from size_figures import SORTING_REPAIR, bits
 
 import graphzip
@@ -58,7 +58,7 @@ def _under_budget(space: Workspace) -> Iterator[Row]:
     flags, source = "--codec repair -p grammar=whole --tmp-dir .", space.packed("cnr-2000").name
     for copies, memory in BUDGETS.items():
         feed = f"{COPIES} {source} {copies} |"
-        seconds, peak, result = _watched(space, f"{flags} -o {copies}.grz --memory {memory}", feed)
+        seconds, peak, result = watched(space, f"{flags} -o {copies}.grz --memory {memory}", feed)
         text = SYMBOL_BYTES * (result["nodes"] + result["arcs"])
         yield (
             f"{copies} copies of cnr-2000, `grammar=whole --memory {memory}`, one run",
@@ -67,7 +67,7 @@ def _under_budget(space: Workspace) -> Iterator[Row]:
             f"text {text >> 20} MiB, memory {peak}, spilled {result['spilled_bytes'] >> 20} MiB",
         )
     few = min(BUDGETS)
-    result = _watched(space, f"{flags} -o roomy.grz --memory 8G", f"{COPIES} {source} {few} |")[2]
+    result = watched(space, f"{flags} -o roomy.grz --memory 8G", f"{COPIES} {source} {few} |")[2]
     same = filecmp.cmp(space.work / "roomy.grz", space.work / f"{few}.grz", shallow=False)
     assert same, "the bytes depend on the budget"
     assert not result["spilled_bytes"]
