@@ -12,7 +12,7 @@ from typing import IO, Any
 from graphzip.codecs import DEFAULT_CODEC
 from graphzip.errors import OptionError
 from graphzip.formats.events import ReadOptions
-from graphzip.graph import Batch, Graph
+from graphzip.graph import Batch, Graph, open_file_of
 from graphzip.pipeline import compress as compression
 from graphzip.pipeline import diff as comparison
 from graphzip.pipeline.decompress import ExportOptions
@@ -220,10 +220,6 @@ def diff(
         from_label = from_label or old.at
     if isinstance(new, Graph):
         to_label = to_label or new.at
-    old, new = (
-        old.path if isinstance(old, Graph) else old,
-        new.path if isinstance(new, Graph) else new,
-    )
     options = comparison.DiffOptions(
         from_label=from_label,
         to_label=to_label,
@@ -235,7 +231,9 @@ def diff(
         force=force,
     )
     target = None if output is None else _target(output)
-    return comparison.diff(os.fsdecode(old), _path(new), target, options, _LoggingReporter())
+    first = open_file_of(old) if isinstance(old, Graph) else os.fsdecode(old)
+    second = open_file_of(new) if isinstance(new, Graph) else _path(new)
+    return comparison.diff(first, second, target, options, _LoggingReporter())
 
 
 def verify(path: StrPath, *, threads: int | None = None, memory: int | str | None = None) -> None:

@@ -24,6 +24,7 @@ from graphzip.nodes.ids import ABSENT, MAX_ID
 from graphzip.nodes.names import Names, name_bytes
 from graphzip.storage import convert
 from graphzip.storage.backlinks import SCAN_NOTE, ScannedPredecessors, backward
+from graphzip.storage.file import GraphFile
 from graphzip.storage.opening import open_graph
 from graphzip.storage.ranked import Ranked, RunnerChoice
 from graphzip.storage.series.series import Series
@@ -416,3 +417,8 @@ class Graph:
 
 # Pickles made by release 1.0.0 look for Graph and Batch in a module `graphzip.graph.api`.
 api = sys.modules[f"{__name__}.api"] = sys.modules[__name__]
+
+
+def open_file_of(graph: Graph) -> GraphFile:
+    """Return the file that a graph has open, which its path may no longer lead to."""
+    return graph._forward.file

@@ -90,8 +90,8 @@ def _bytes_for_file(graph: Ranked) -> int:
     """Return the memory of the tables that turn the lists' numbers into ids and names."""
     file = graph.file
     permutations = bool(graph.order) + bool(file.about.name_map)
-    sparse = not file.ids.contiguous
-    return file.nodes * (permutations * _PERMUTATION_BYTES + sparse * _SPARSE_ID_BYTES)
+    size = permutations * _PERMUTATION_BYTES + (file.about.first_id < 0) * _SPARSE_ID_BYTES
+    return file.nodes * size + file.series_bytes
 
 
 def _bytes_for_segment(graph: Ranked, weighted: bool) -> int:

@@ -85,6 +85,8 @@ def main() -> None:
         sys.exit(1)
     except SystemExit as end:
         if "llvmlite" not in sys.modules or "distributed" in sys.modules:
+            # This spares the collections at exit, which take a tenth of a small query.
+            gc.freeze()
             raise
         # Everything is written by now, and unloading the kernels takes up to a tenth of a second.
         with contextlib.suppress(OSError):

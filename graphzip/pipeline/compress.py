@@ -25,7 +25,7 @@ from graphzip.pipeline.resources.budget import Budget
 from graphzip.pipeline.resources.report import Reporter
 from graphzip.pipeline.resources.spill import SpillFile
 from graphzip.pipeline.segments import task_bytes
-from graphzip.pipeline.series.update import SnapshotExists, options_for
+from graphzip.pipeline.series.update import SnapshotExists, options_for, warn_of_repeated_options
 from graphzip.pipeline.steps import Compression, Target, are_files
 from graphzip.pipeline.write import freshness
 from graphzip.storage.file import GraphFile
@@ -99,7 +99,8 @@ def _compress(
         path = output if folder and isinstance(output, str) else None
         about, size = steps.run(source, files, Target(outputs, stream, path, map_stream))
         if path and options.snapshot is None:
-            freshness.check_replacement(path, about, options.force, reporter)
+            labels = [entry.label for entry in steps.union.entries] if steps.union else []
+            freshness.check_replacement(path, about, labels, options.force, reporter)
     more = {"duplicates": steps.duplicates, "spilled_bytes": job.store.file.size}
     return _result("compressed", about, size, **more, notes=reporter.notes)
 
@@ -112,7 +113,8 @@ def _add_snapshot(
     reporter: Reporter,
 ) -> dict[str, Any]:
     try:
-        options = options_for(output if is_plain_path(output) else None, options)
+        given, options = options, options_for(output if is_plain_path(output) else None, options)
+        warn_of_repeated_options(files, given, options, reporter)
         result = _compress(source, files, None, output, options, reporter)
     except SnapshotExists as found:
         about = found.union.about._replace(nodes=found.entry.nodes, arcs=found.entry.arcs)

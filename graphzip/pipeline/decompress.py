@@ -123,8 +123,7 @@ def decompress(
     file: GraphFile, output: str | IO[bytes], options: ExportOptions, reporter: Reporter
 ) -> None:
     """Write a graph to a path or a stream."""
-    forward, arcs = Ranked(file, file.successors), file.about.arcs
-    named = file.about.named and not options.ids
+    arcs, named = file.about.arcs, file.about.named and not options.ids
     with (
         exporting(file, output, options, reporter) as (job, destination),
         Tables(file, job.store, not named or options.format in NUMBERED_FORMATS) as tables,
@@ -134,7 +133,7 @@ def decompress(
         # What is left holds the index of the sorted runs.
         room = job.store.budget.room() * 7 // 8
         names = tables.all_names(room, options.name_copies, job.pool) if named else None
-        sorter = Sorter(job.store, job.pool)
+        forward, sorter = Ranked(file, file.successors), Sorter(job.store, job.pool)
         file.ids.check()
         weighted = options.keeps_weights(file, reporter)
 

@@ -22,9 +22,10 @@ from graphzip.pipeline.job import Job, start_job
 from graphzip.pipeline.joint import join_nodes, joint_lists, stored_graph
 from graphzip.pipeline.resources.budget import Budget
 from graphzip.pipeline.resources.report import Reporter
+from graphzip.pipeline.resources.tables import SERIES_TABLES
 from graphzip.pipeline.segments import task_bytes
 from graphzip.storage.file import GraphFile
-from graphzip.storage.opening import graph_at, open_graph
+from graphzip.storage.opening import graph_at
 from graphzip.storage.series.series import Series
 from graphzip.storage.series.snapshot import Snapshot
 from graphzip.values.lists import ValuedLists
@@ -50,16 +51,21 @@ class DiffOptions:
     force: bool = False
 
 
+def _opened(source: str | GraphFile, options: DiffOptions) -> GraphFile:
+    """Return a whole file, and not one snapshot of it."""
+    if isinstance(source, str):
+        return GraphFile.open(source, options.tmp_dir)
+    return source.series.union if isinstance(source, Snapshot) else source
+
+
 def _open_both(
-    old: str, new: str | None, options: DiffOptions, reporter: Reporter
+    old: str | GraphFile, new: str | GraphFile | None, options: DiffOptions, reporter: Reporter
 ) -> tuple[GraphFile, GraphFile]:
     if old == new == "-":
         raise OptionError("standard input can be read only once")
-    file = GraphFile.open(old, options.tmp_dir)
+    file = _opened(old, options)
     if new is not None:
-        return graph_at(file, options.from_label), open_graph(
-            new, options.to_label, options.tmp_dir
-        )
+        return graph_at(file, options.from_label), graph_at(_opened(new, options), options.to_label)
     if not file.about.snapshots:
         raise OptionError(f"{file.name} has no snapshots; name a second file to compare it with")
     series = Series(file)
@@ -166,6 +172,7 @@ def _compare(
     for file in files:
         if file.has_weights and not weighted:
             job.reporter.note(f"only {file.name} has weights, so weights are not compared")
+    job.store.claim(SERIES_TABLES, sum(file.series_bytes for file in files))
     graphs = [stored_graph(file, job, by_name, weighted) for file in files]
     joint = join_nodes(graphs[0], graphs[1], job)
     size, places = joint.ranking.size, (joint.old, joint.new)
@@ -192,8 +199,8 @@ def _compare(
 
 
 def diff(
-    old: str,
-    new: str | None,
+    old: str | GraphFile,
+    new: str | GraphFile | None,
     output: str | IO[bytes] | None,
     options: DiffOptions,
     reporter: Reporter,
@@ -202,8 +209,9 @@ def diff(
     files = _open_both(old, new, options, reporter)
     # Both files are decoded at once, and a series always with its histories.
     budget = Budget(options.memory, options.threads, max(task_bytes(f.codec, True) for f in files))
+    paths = tuple(each if isinstance(each, str) else each.name for each in (old, new) if each)
     with contextlib.ExitStack() as stack:
-        outputs = stack.enter_context(Outputs(options.force, tuple(filter(None, (old, new)))))
+        outputs = stack.enter_context(Outputs(options.force, paths))
         out = (
             outputs.open(output) if isinstance(output, str) else output and outputs.checked(output)
         )

@@ -11,13 +11,13 @@ from graphzip.errors import DamagedError, GraphzipError
 from graphzip.formats.events import Arcs
 from graphzip.formats.export import Export
 from graphzip.formats.writers.dispatch import write_graph
-from graphzip.kernels.arrays import as_ints
 from graphzip.pipeline.arcsort.external import Sorter
 from graphzip.pipeline.arcsort.node_set import Ranking
 from graphzip.pipeline.decompress import ExportOptions, exporting, scan_in_batches
 from graphzip.pipeline.resources.report import Reporter
 from graphzip.pipeline.resources.tables import Tables
 from graphzip.storage.salvage import LOST, Remains, open_damaged
+from graphzip.storage.series.snapshot import SnapshotArcs
 from graphzip.values.lists import ValuedLists
 from graphzip.words import counted
 
@@ -25,17 +25,19 @@ from graphzip.words import counted
 FORMATS = ("edges", "csv", "parquet")
 _RANGES_A_LINE = 8
 #: The tables of `Remains`: ranks, ids, and which of them are known.
-_BYTES_PER_NODE = 32
+_BYTES_PER_NODE = 40
 
 
-def _describe(remains: Remains, ranks: range) -> str:
-    ends = dict.fromkeys([ranks[0], ranks[-1]])
-    ids = remains.ids.ids(as_ints(list(ends))).tolist()
+def _describe(remains: Remains, places: range) -> str:
+    ends = remains.members[sorted({places[0], places[-1]})]
+    ids = remains.ids.ids(ends).tolist()
     if LOST in ids:
-        return f"{len(ranks):,} whose ids are lost, from the {ranks.start:,}th in order"
+        return f"{len(places):,} whose ids are lost, from the {places.start:,}th in order"
     text = "-".join(map(str, ids))
-    if remains.names and remains.known[list(ends)].all():
-        names = (remains.names.item(rank).decode(errors="surrogateescape") for rank in ends)
+    if remains.names and remains.known[ends].all():
+        names = (
+            remains.names.item(rank).decode(errors="surrogateescape") for rank in ends.tolist()
+        )
         text += f" ({' to '.join(names)})"
     return text
 
@@ -45,14 +47,14 @@ def _report(remains: Remains, weighted: bool, reporter: Reporter) -> str:
     for start in range(0, len(ranges), _RANGES_A_LINE):
         listed = (_describe(remains, each) for each in ranges[start : start + _RANGES_A_LINE])
         reporter.loss(f"lost nodes: {', '.join(listed)}")
-    lost = (
-        f"the lists of {sum(map(len, ranges)):,} of {counted(remains.file.nodes, 'node')} are lost"
-    )
+    nodes = counted(len(remains.members), "node")
+    lost = f"the lists of {sum(map(len, ranges)):,} of {nodes} are lost"
     if remains.stray_arcs:
         lost += f", and {counted(remains.stray_arcs, 'arc')} leading to them"
     if remains.names and not remains.known.all():
         lost += "; --ids may recover more"
-    if weighted:
+    # The weights of a series are in its histories, without which no arc can be read.
+    if weighted and not isinstance(remains.file, SnapshotArcs):
         lost += "; --no-weights may recover more"
     return lost if ranges else "no arc is lost"
 
@@ -72,7 +74,8 @@ def salvage(
             tables = Tables(file, job.store)
             if not options.ids:
                 tables.expect_sound_names(options.name_copies)
-            job.store.claim("the table of sound nodes", _BYTES_PER_NODE * file.nodes)
+            size = _BYTES_PER_NODE * file.nodes + file.series_bytes
+            job.store.claim("the table of sound nodes", size)
             claim = partial(tables.claim_names, options.name_copies)
             remains, sorter = Remains(file, not options.ids, claim), Sorter(job.store, job.pool)
             weighted = options.keeps_weights(file, reporter)

@@ -27,6 +27,8 @@ if TYPE_CHECKING:
 
 #: What messages call the input `-`.
 STANDARD_INPUT = "standard input"
+#: A node's history, its word, and its number in a snapshot.
+_SERIES_BYTES_PER_NODE = 24
 
 
 class SegmentTable:
@@ -125,6 +127,11 @@ class GraphFile:
     def has_values(self) -> bool:
         """Whether decoding the lists may take a number for each arc: a weight or a history."""
         return self.has_weights or schema.HISTORIES in self.container.sections
+
+    @property
+    def series_bytes(self) -> int:
+        """The memory of the tables of nodes that a pass over a series builds."""
+        return _SERIES_BYTES_PER_NODE * self.nodes if self.about.snapshots else 0
 
     @property
     def weight_type(self) -> str:

@@ -83,6 +83,12 @@ class Remains:
             table = np.full(file.nodes, LOST)
             table[file.present] = file.member_ids()
             self.ids = TableIds(table)
+        #: The ranks of the graph's nodes, by id. Those of a snapshot are some of the union's.
+        self.members = np.arange(file.nodes)
+        if isinstance(file, SnapshotArcs):
+            self.members = self.members[file.present]
+            if file.entry.own_ids:
+                self.members = self.members[file.member_ids().argsort()]
         #: The ranks whose lists have been read, and the arcs in those that lead to unknown nodes.
         self.whole, self.stray_arcs = np.zeros(file.nodes, np.bool_), 0
 
@@ -125,9 +131,7 @@ class Remains:
             yield rows.repeat(degrees)[kept], targets[kept], weights
 
     def lost_ranges(self) -> list[range]:
-        """Return the ranks whose lists `arcs` could not give."""
-        whole = (
-            self.whole | ~self.file.present if isinstance(self.file, SnapshotArcs) else self.whole
-        )
+        """Return the places in `members` of the nodes whose lists `arcs` could not give."""
+        whole = self.whole[self.members]
         edges = np.flatnonzero(np.diff(whole, prepend=True, append=True)).tolist()
         return [range(start, stop) for start, stop in zip(edges[::2], edges[1::2], strict=True)]

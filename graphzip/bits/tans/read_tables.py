@@ -132,7 +132,8 @@ def _spread_symbols(data: Bytes, at: int, cells: Int32s) -> None:
             raise DamagedError("a table of frequencies does not add up")
         symbol, frequency = symbol + skipped + 1, more_states + 1
         cells[_NEXT_COUNT + symbol] = frequency
-        cells[_SYMBOL_FIELDS + symbol] = _symbol_fields(symbol)
+        if not cells[_SYMBOL_FIELDS + symbol]:
+            cells[_SYMBOL_FIELDS + symbol] = _symbol_fields(symbol)
         for i in range(assigned, assigned + frequency):
             cells[_SYMBOL_OF_STATE + ((i * SPREAD_STEP) & STATE_MASK)] = symbol
         assigned += frequency

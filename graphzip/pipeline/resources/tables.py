@@ -13,6 +13,7 @@ from graphzip.pipeline.resources.spill import Store
 from graphzip.storage.file import GraphFile
 
 _IDS, _ORDER, _NAMES = "the table of ids", "the permutation", "the table of stored names"
+SERIES_TABLES = "the table of the nodes of the series"
 _BYTES_PER_ID = 8
 #: A permutation and its inverse.
 _BYTES_PER_RANK = 16
@@ -30,6 +31,7 @@ class Tables:
     def __init__(self, file: GraphFile, store: Store, with_ids: bool = True) -> None:
         self._file, self._store = file, store
         self._sizes = {
+            SERIES_TABLES: file.series_bytes,
             _IDS: _BYTES_PER_ID * file.nodes if with_ids and file.about.first_id < 0 else 0,
             _ORDER: _BYTES_PER_RANK * file.nodes if file.about.order != "none" else 0,
         }
@@ -43,7 +45,7 @@ class Tables:
         return self
 
     def __exit__(self, _kind: object, error: BaseException | None, _trace: object) -> None:
-        for what in () if error else (_IDS, _ORDER, _NAMES):
+        for what in () if error else (*self._sizes, _NAMES):
             self._store.claim(what, 0)
 
     def _names_bytes(self, copies: int, size: int) -> int:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import json
 import os
 
 from graphzip.codecs import DEFAULT_CODEC, find_codec
@@ -77,8 +78,14 @@ def with_storage_of(series: Series | None, options: BuildOptions) -> BuildOption
     """Fill in the codec, the order and the predecessors from a series, where none is given."""
     about = series.union.about if series else None
     name = options.codec_name or (about.codec if about else DEFAULT_CODEC)
-    params = {**(about.params if about and about.codec == name else {}), **options.params}
-    codec = find_codec(name)(params)
+    stored = about.params if about and about.codec == name else {}
+    try:
+        codec = find_codec(name)({**stored, **options.params})
+    except OptionError as error:
+        kept = [f"{key}={json.dumps(stored[key])}" for key in stored if key not in options.params]
+        if not kept:
+            raise
+        raise OptionError(f"{error} (the series also has {', '.join(kept)})") from None
     if series is None or about is None:
         return dataclasses.replace(options, codec=codec)
     return dataclasses.replace(
@@ -98,7 +105,7 @@ def with_reading_of(series: Series, options: BuildOptions) -> BuildOptions:
     read = dataclasses.replace(
         read,
         weights=series.has_weights or read.weights,
-        node_type=read.node_type or stored.node_type or None,
+        node_type=read.node_type or (None if options.names else stored.node_type or None),
         group_by=stored.group_by or None,
         reverse_hosts=stored.reverse_hosts or None,
     )

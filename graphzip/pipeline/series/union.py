@@ -36,6 +36,9 @@ from graphzip.values.lists import ValuedLists, as_doubles
 
 #: For each joint node: its old history, its state, its new history, and its rank if it stays.
 _BYTES_PER_NODE = 48
+#: The most for a history: old, new, and in the editor's table of cases, which may be half empty.
+_BYTES_PER_HISTORY = 400
+_NODE_TABLES, _HISTORY_TABLE = "the histories of the nodes", "the table of histories"
 #: The nodes and arcs of the old union that are merged at a time.
 _BATCH = 1 << 16
 
@@ -85,8 +88,9 @@ class Union:
             self._old = stored._replace(lists=partial(checked_lists, series, job.pool))
         if not self._new.ranking.size:
             self._new = self._new._replace(naming=None)
+        self._expect_tables()
         self._joint = join_nodes(self._old, self._new, job)
-        job.store.claim("the histories of the nodes", _BYTES_PER_NODE * self._joint.ranking.size)
+        job.store.claim(_NODE_TABLES, _BYTES_PER_NODE * self._joint.ranking.size)
         self.entries = list(series.entries if series else [])
         self._weights = self._new.weights
         if self._unchanged and self._unchanged.weights == "float":
@@ -100,6 +104,14 @@ class Union:
         old = series.histories() if series else Histories.empty()
         self._merge(old, options, verify)
 
+    def _expect_tables(self) -> None:
+        """Let a refusal allow for all tables of the merge. New weights may add histories still."""
+        expect, new_nodes = self._job.store.budget.expect, self._new.ranking.size
+        histories = self._series.entries[-1].histories if self._series else 0
+        histories += new_nodes if self._has_own_ids() else 0
+        expect(_NODE_TABLES, lambda: _BYTES_PER_NODE * (self._old.ranking.size + new_nodes))
+        expect(_HISTORY_TABLE, lambda: _BYTES_PER_HISTORY * histories)
+
     def _has_own_ids(self) -> bool:
         ranking, naming = self._new.ranking, self._new.naming
         if naming is None or (naming.ranks is None and ranking.contiguous and not ranking.first):
@@ -110,7 +122,7 @@ class Union:
 
     def _merge(self, old: Histories, options: Carried, verify: bool) -> None:
         job, size = self._job, self._joint.ranking.size
-        self._editor = Editor(old, self._edit, partial(job.store.claim, "the table of histories"))
+        self._editor = Editor(old, self._edit, partial(job.store.claim, _HISTORY_TABLE))
         self._expected = Expected(old, self._edit) if verify else None
         self._nodes = self._node_states()
         self._revisited = np.zeros(size if self._unchanged else 0, np.bool_)

@@ -5,15 +5,18 @@ from __future__ import annotations
 import dataclasses
 
 from graphzip.container.atomic import Outputs
+from graphzip.container.reader import starts_with_magic
 from graphzip.errors import DamagedError, GraphzipError
 from graphzip.parallel import Pool, usable_cores
 from graphzip.pipeline.job import Job
+from graphzip.pipeline.joint import empty_graph
 from graphzip.pipeline.options import BuildOptions
 from graphzip.pipeline.resources.report import Reporter
 from graphzip.pipeline.series import fit
 from graphzip.pipeline.series.revisits import find_unchanged
 from graphzip.pipeline.series.union import Addition, Union
 from graphzip.pipeline.sorted_graph import SortedGraph
+from graphzip.pipeline.write.reorder import expect_memory
 from graphzip.storage.series.series import Series
 from graphzip.storage.verify import verify_file
 
@@ -53,6 +56,27 @@ def options_for(path: str | None, options: BuildOptions) -> BuildOptions:
     return fit.with_storage_of(series, fit.with_reading_of(series, options) if series else options)
 
 
+def warn_of_repeated_options(
+    files: list[str], given: BuildOptions, options: BuildOptions, reporter: Reporter
+) -> None:
+    """Warn if an option that carried over would spoil a `.grz` that has had it already."""
+    flags = {
+        "--reverse-hosts": options.read.reverse_hosts and not given.read.reverse_hosts,
+        "--symmetrize": options.symmetrize and options.read.weights and not given.symmetrize,
+    }
+    for path in filter(starts_with_magic, files):
+        for flag in filter(flags.__getitem__, flags):
+            reporter.warn(f"{flag} carries over from the series, and is applied to {path} too")
+
+
+def _expect_ordering(
+    series: Series | None, graph: SortedGraph, options: BuildOptions, job: Job
+) -> None:
+    nodes, arcs = (series.union.nodes, series.union.about.arcs) if series else (0, 0)
+    size = nodes + graph.ranking.size, arcs + graph.most_arcs, True
+    expect_memory(job, options.ordering, lambda: size)
+
+
 def _note_skipped(series: Series, reporter: Reporter) -> None:
     for kind in series.union.skipped_sections:
         reporter.note(f"{series.union.name}: not stored: the unknown section {kind}")
@@ -77,6 +101,7 @@ def with_snapshot(
         fit.check_input(series, graph, options)
         _check_sound(series, options, job.pool)
         _note_skipped(series, job.reporter)
+    _expect_ordering(series, graph, options, job)
     unchanged = find_unchanged(series, edit.place, graph, options, job.reporter)
     addition = Addition(label, graph, unchanged)
     union = Union(series, addition, edit, fit.carried_of(options), job, verify=options.verify)
@@ -92,6 +117,7 @@ def recompressed(series: Series, options: BuildOptions, job: Job) -> tuple[Union
     fit.check_recompression(series, options)
     _check_sound(series, options, job.pool)
     _note_skipped(series, job.reporter)
+    _expect_ordering(series, empty_graph(), options, job)
     carried = series.options._replace(order=options.order or "")
     union = Union(series, None, fit.plan_edit(series, options), carried, job, verify=options.verify)
     return union, dataclasses.replace(options, symmetrize=carried.symmetrize)

@@ -20,6 +20,7 @@ from graphzip.pipeline.names.fetch import stored_records
 from graphzip.pipeline.names.naming import Naming
 from graphzip.pipeline.names.runs import Records, batch_slices
 from graphzip.pipeline.resources.budget import Budget
+from graphzip.pipeline.resources.tables import SERIES_TABLES
 from graphzip.pipeline.segments import task_bytes
 from graphzip.pipeline.sorted_graph import SortedGraph
 from graphzip.storage import schema
@@ -116,6 +117,7 @@ def _same_nodes(file: GraphFile, graph: SortedGraph, pool: Pool) -> bool:
 def verify_within(file: GraphFile, memory: int | str | None, threads: int | None) -> None:
     """Do `verify_file` on as many threads as the budget has room for."""
     budget = Budget(memory, threads, task_bytes(file.codec, file.has_weights))
+    budget.claim(SERIES_TABLES, file.series_bytes)
     if file.about.name_map or file.about.order != "none":
         budget.claim("the check of a permutation", file.nodes // 8)
     with Pool(budget.threads) as pool:

@@ -17,6 +17,7 @@ from graphzip.pipeline.resources.report import Reporter
 from graphzip.storage import schema
 from graphzip.storage.file import GraphFile
 from graphzip.storage.opening import graph_at
+from graphzip.storage.series.series import Series
 from graphzip.storage.verify import verify_file
 from graphzip.words import counted
 
@@ -123,6 +124,13 @@ def _description(output: str) -> schema.Description | None:
         return None
 
 
+def _latest_label(output: str) -> str | None:
+    try:
+        return Series(GraphFile.open(output)).labels[-1]
+    except GraphzipError:
+        return None
+
+
 def _is_series(output: str, about: schema.Description) -> str:
     return f"{output} is a series of {counted(about.snapshots, 'snapshot')}"
 
@@ -134,14 +142,22 @@ def refuse_series(output: str) -> None:
 
 
 def check_replacement(
-    output: str, new: schema.Description, force: bool, reporter: Reporter
+    output: str, new: schema.Description, labels: list[str], force: bool, reporter: Reporter
 ) -> None:
-    """Refuse to replace a series by one graph, or arcs by none. With `force`, only warn."""
-    if (old := _description(output)) is None or new.snapshots:
+    """Refuse to replace arcs by none, or a series by anything but a later state of it.
+
+    `labels` are those of the new file. With `force`, only warn.
+    """
+    if (old := _description(output)) is None:
         return
-    if old.snapshots:
+    if old.snapshots and labels:
+        if (latest := _latest_label(output)) is None or latest in labels:
+            return
+        loss = f"{output} has the snapshot {latest!r}, which the input lacks"
+        cure, result = "--force to replace it", "another series"
+    elif old.snapshots:
         loss, cure, result = _is_series(output, old), _ADD_SNAPSHOT, "one graph"
-    elif old.arcs and not new.arcs:
+    elif old.arcs and not new.arcs and not labels:
         loss = f"the input has no arcs, and {output} had {counted(old.arcs, 'arc')}"
         cure, result = "--force to replace it", "an empty graph"
     else:

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from graphzip.values.lists import ValuedLists
 
 _CHANGES = ("arcs_added", "arcs_removed", "arcs_changed")
+#: For a node of the snapshot: its place among the union's lists, and among its names.
+_BYTES_PER_MEMBER = 16
 _EVERY_NODE = Numbering(stored=new_ints(0), numbers=new_ints(0))
 
 
@@ -35,6 +37,13 @@ class SnapshotArcs(GraphFile):
             arcs=self.entry.arcs, weights=self.entry.weights, snapshots=0
         )
         super().__init__(series.union.container, about)
+
+    @property
+    def series_bytes(self) -> int:
+        union, entry = self.series.union, self.entry
+        if entry.nodes == union.nodes and not entry.own_ids:
+            return 0
+        return union.series_bytes + _BYTES_PER_MEMBER * entry.nodes
 
     @cached_property
     def _table(self) -> Table:

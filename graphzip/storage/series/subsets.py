@@ -19,6 +19,9 @@ if TYPE_CHECKING:
     from graphzip.nodes.texts import Texts
     from graphzip.parallel import Pool
 
+#: Ids that are at least this dense get a table of their ranks, which is faster than a search.
+_MOST_SPAN_PER_ID = 2
+
 
 def places_in(values: IntArray, wanted: IntArray) -> IntArray:
     """Return the place of each wanted number among increasing values, or ABSENT."""
@@ -47,8 +50,19 @@ class TableIds(Ids):
     def id(self, rank: int) -> int:
         return int(self.table[rank])
 
+    @cached_property
+    def _rank_of_id(self) -> IntArray:
+        """The rank of each number from one below the first id to one above the last."""
+        ranks = np.full(self.table[-1] - self.table[0] + 3, ABSENT)
+        ranks[self.table - self.table[0] + 1] = np.arange(self.count)
+        return ranks
+
     def ranks(self, nodes: IntArray) -> IntArray:
-        return places_in(self.table, nodes)
+        if not self.count or self.table[-1] - self.table[0] >= _MOST_SPAN_PER_ID * self.count:
+            return places_in(self.table, nodes)
+        # A difference that overflows is far outside the table still.
+        places: IntArray = nodes - self.table[0] + 1
+        return self._rank_of_id.take(places, mode="clip")
 
     def ids(self, ranks: IntArray) -> IntArray:
         return self.table[ranks]
