@@ -20,7 +20,7 @@ from graphzip.pipeline.export import export
 from graphzip.pipeline.ingest.inputs import paths_of
 from graphzip.pipeline.options import BuildOptions, codec_fields
 from graphzip.pipeline.resources.report import Reporter
-from graphzip.pipeline.write.checking import verify_within
+from graphzip.pipeline.verify import verify_within
 from graphzip.storage.file import GraphFile
 
 __all__ = ["Batch", "Graph", "compress", "decompress", "diff", "open", "verify"]

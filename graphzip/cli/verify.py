@@ -25,7 +25,7 @@ def command(files: tuple[str, ...], threads: int | None, memory: str | None, as_
     import json
 
     from graphzip.memory import allowance
-    from graphzip.pipeline.write.checking import verify_within
+    from graphzip.pipeline.verify import verify_within
     from graphzip.storage.file import GraphFile
 
     allowance(memory)  # A size that is not one is an error of usage, and not of a file.

@@ -23,8 +23,8 @@ DECODING_FAULTS = (DamagedError, IndexError, ValueError, OverflowError, ZeroDivi
 
 #: The bytes of segment state that one reader keeps before it forgets the oldest.
 STATE_BUDGET = 256 << 20
-#: The room for each list with which a batch starts. It doubles when that is too little.
-_EXPECTED_DEGREE = 16
+#: The least room for each list with which a batch starts. It doubles when that is too little.
+_LEAST_ROOM = 16
 #: The bits of an int64 that is not negative.
 _INTEGER_BITS = 63
 #: What stands for `Stored.data` in a segment of empty lists that no codec has coded.
@@ -203,23 +203,27 @@ class Reader:
         """Return 1 for each arc that exists and 0 for the others."""
         return self._gather(queries.gather_arcs, nodes, targets)
 
-    def lists(self, nodes: IntArray, with_values: bool = False) -> list[IntArray]:
-        """Return the lists of the nodes as `indptr, indices`, and then their numbers if asked."""
+    def lists(self, nodes: IntArray, with_values: bool = False, degree: int = 0) -> list[IntArray]:
+        """Return the lists of the nodes as `indptr, indices`, and then their numbers if asked.
+
+        `degree` is the graph's mean, if that is known.
+        """
+        room = max(_LEAST_ROOM, 2 * degree)
         if not self._should_sort(nodes):
-            return self._lists_in_turn(nodes, with_values)
+            return self._lists_in_turn(nodes, with_values, room)
         from graphzip.bits.lists import take_rows
 
         distinct, rows = _distinct_nodes(nodes)
-        indptr, *columns = self._lists_in_turn(distinct, with_values)
+        indptr, *columns = self._lists_in_turn(distinct, with_values, room)
         taken = [take_rows(indptr, column, rows) for column in columns]
         return [taken[0][0], *(column for _, column in taken)]
 
-    def _lists_in_turn(self, nodes: IntArray, with_values: bool) -> list[IntArray]:
+    def _lists_in_turn(self, nodes: IntArray, with_values: bool, room: int) -> list[IntArray]:
         """Read the lists in the order given."""
         from graphzip.kernels.arrays import empty_ints, zero_ints
 
         gather, indptr = self.run(queries.gather_lists), zero_ints(len(nodes) + 1)
-        columns = [empty_ints(_EXPECTED_DEGREE * len(nodes)) for _ in range(1 + with_values)]
+        columns = [empty_ints(room * len(nodes)) for _ in range(1 + with_values)]
         no_values = [] if with_values else [empty_ints(0)]
         self._cursor[DONE] = 0
         while needed := self.complete(gather, nodes, indptr, *columns, *no_values):

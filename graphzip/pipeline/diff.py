@@ -20,9 +20,8 @@ from graphzip.nodes import escapes
 from graphzip.nodes.texts import Texts
 from graphzip.pipeline.job import Job, start_job
 from graphzip.pipeline.joint import join_nodes, joint_lists, stored_graph
-from graphzip.pipeline.resources.budget import Budget
+from graphzip.pipeline.resources.budget import SERIES_TABLES, Budget
 from graphzip.pipeline.resources.report import Reporter
-from graphzip.pipeline.resources.tables import SERIES_TABLES
 from graphzip.pipeline.segments import task_bytes
 from graphzip.storage.file import GraphFile
 from graphzip.storage.opening import graph_at

@@ -54,7 +54,7 @@ class Ranked:
 
     def __init__(self, file: GraphFile, segments: SegmentTable) -> None:
         self.file, self.segments, self.order = file, segments, file.order
-        self._local = threading.local()
+        self._local, self._mean_degree = threading.local(), file.about.arcs // max(file.nodes, 1)
 
     def reader(self, run: Runner = compiled) -> Reader:
         """Return this thread's reader, which speaks the numbering of the lists."""
@@ -132,7 +132,7 @@ class Ranked:
         """Return the lists of the ranks as `indptr, indices`."""
         from graphzip.values.lists import ValuedLists
 
-        indptr, indices = self.reader().lists(self.inner(ranks))
+        indptr, indices = self.reader().lists(self.inner(ranks), degree=self._mean_degree)
         return indptr, self.outer_lists(ValuedLists(0, indptr, indices)).indices
 
     def weighted_lists(self, ranks: IntArray) -> ValuedLists:
@@ -142,7 +142,7 @@ class Ranked:
     def _inner_weighted_lists(self, nodes: IntArray) -> ValuedLists:
         from graphzip.values.lists import ValuedLists
 
-        indptr, indices, words = self.value_reader().lists(nodes, with_values=True)
+        indptr, indices, words = self.value_reader().lists(nodes, True, self._mean_degree)
         return ValuedLists(0, indptr, indices, words.view(self.file.weight_type))
 
     def arc_weights(self, sources: IntArray, targets: IntArray) -> tuple[IntArray, ValueArray]:

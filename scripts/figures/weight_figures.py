@@ -64,19 +64,23 @@ def _kinds_of_number(space: Workspace) -> Iterator[Row]:
         yield what, *(measure(codec=codec) for codec in CODECS)
 
 
-def _lists(path: Path, first: bool) -> str:
-    """Compare batches of random nodes. Each round has other nodes, and if `first` a new reader."""
+def _lists(path: Path, first: bool = False, batch: int | None = None) -> str:
+    """Ask for `batch` nodes at a time. Each round has others, and if `first` a new reader."""
     graph = graphzip.open(path)
     count = int(graph.num_nodes * (FIRST_SHARE if first else 1))
-    batches = np.random.default_rng(0).choice(graph.nodes(), (ROUNDS + 1, count))
-    graphs = [graphzip.open(path) if first else graph for _ in batches]
-    weighted, plain = (zip(graphs, batches, strict=True) for _ in range(2))
-    times = medians(
-        lambda: graphzip.Graph.weights_many(*next(weighted)),
-        lambda: graphzip.Graph.successors_many(*next(plain)),
-        rounds=ROUNDS,
+    rounds = np.random.default_rng(0).choice(graph.nodes(), (ROUNDS + 1, count))
+    graphs = [graphzip.open(path) if first else graph for _ in rounds]
+
+    def ask(method: str, asked: Iterator[tuple[graphzip.Graph, np.ndarray]]) -> None:
+        graph, nodes = next(asked)
+        for start in range(0, count, batch or count):
+            getattr(graph, method)(nodes[start : start + (batch or count)])
+
+    jobs = (
+        partial(ask, method, zip(graphs, rounds, strict=True))
+        for method in ("weights_many", "successors_many")
     )
-    return ratio("", *(each / count for each in times))[1]
+    return ratio("", *(each / count for each in medians(*jobs, rounds=ROUNDS)))[1]
 
 
 def _compressing(space: Workspace, text: str) -> str:
@@ -106,8 +110,12 @@ def weights(space: Workspace) -> Iterator[Row]:
     yield "", *TIMED
     for codec in CODECS:
         yield f"bits a weight, `{codec}`", *(bits(path, "weights") for path in paths[codec])
-    yield "random list, with / without", *(_lists(path, first=False) for path in paths["ans"])
-    yield "the same, in a file just opened", *(_lists(path, first=True) for path in paths["ans"])
+    for what, options in (
+        ("random lists, with / without, 1,000 at a time", {"batch": 1000}),
+        ("as many as there are nodes, in one batch", {}),
+        ("a tenth as many, in a file just opened", {"first": True}),
+    ):
+        yield what, *(_lists(path, **options) for path in paths["ans"])
     yield "one-off query / `import click`", *(_one_off(space, path) for path in paths["ans"])
     yield "compress, with / without", *(_compressing(space, text) for text in texts)
     yield from _kinds_of_number(space)

@@ -12,6 +12,8 @@ from graphzip.parallel import usable_cores
 ARROW = 112 * MIB
 #: What an arc takes while its run is sorted: both ends twice, a key, and the coded run.
 SORT_BYTES_PER_ARC = 48
+#: What a refusal calls `GraphFile.series_bytes`.
+SERIES_TABLES = "the table of the nodes of the series"
 #: The least that a budget must leave for runs and tables.
 _LEAST_FREE = 16 * MIB
 #: More working space than this for each task gains no speed.

@@ -9,11 +9,11 @@ import numpy as np
 
 from graphzip.nodes.texts import Texts
 from graphzip.parallel import Pool
+from graphzip.pipeline.resources.budget import SERIES_TABLES
 from graphzip.pipeline.resources.spill import Store
 from graphzip.storage.file import GraphFile
 
 _IDS, _ORDER, _NAMES = "the table of ids", "the permutation", "the table of stored names"
-SERIES_TABLES = "the table of the nodes of the series"
 _BYTES_PER_ID = 8
 #: A permutation and its inverse.
 _BYTES_PER_RANK = 16

@@ -1,4 +1,4 @@
-"""Decode a whole file within a budget. `--verify` also compares it with the graph that was read."""
+"""`--verify`: decode the new file, and compare it with the graph that was read."""
 
 from __future__ import annotations
 
@@ -19,9 +19,6 @@ from graphzip.parallel import Pool
 from graphzip.pipeline.names.fetch import stored_records
 from graphzip.pipeline.names.naming import Naming
 from graphzip.pipeline.names.runs import Records, batch_slices
-from graphzip.pipeline.resources.budget import Budget
-from graphzip.pipeline.resources.tables import SERIES_TABLES
-from graphzip.pipeline.segments import task_bytes
 from graphzip.pipeline.sorted_graph import SortedGraph
 from graphzip.storage import schema
 from graphzip.storage.file import GraphFile
@@ -112,16 +109,6 @@ def _same_nodes(file: GraphFile, graph: SortedGraph, pool: Pool) -> bool:
         if (file.ids.ids(ranks) != graph.ranking.ids_between(start, start + len(ranks))).any():
             return False
     return not (file.names and graph.naming) or _same_names(file.names, graph.naming, pool)
-
-
-def verify_within(file: GraphFile, memory: int | str | None, threads: int | None) -> None:
-    """Do `verify_file` on as many threads as the budget has room for."""
-    budget = Budget(memory, threads, task_bytes(file.codec, file.has_weights))
-    budget.claim(SERIES_TABLES, file.series_bytes)
-    if file.about.name_map or file.about.order != "none":
-        budget.claim("the check of a permutation", file.nodes // 8)
-    with Pool(budget.threads) as pool:
-        verify_file(file, pool)
 
 
 def check_result(
