@@ -13,19 +13,22 @@ import shutil
 import statistics
 import subprocess
 from abc import ABC, abstractmethod
+from collections import deque
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from measuring import GRAPHZIP, Workspace
+from measuring import GRAPHZIP, Workspace, once
 
 import graphzip
 from graphzip.codecs.registry import DEFAULT_CODEC
 
 OUT = "out"
-QUERIES, ROUNDS = 200_000, 5
+QUERIES, ROUNDS, WARM_ROUNDS = 200_000, 5, 3
+#: So few queries at a time are answered in the order asked.
+UNSORTED_BATCH = 1000
 #: The bound on the error of PageRank, in L1. It is the one that graphzip promises.
 RANK_ERROR = 1e-9
 
@@ -152,7 +155,13 @@ class Graphzip(Tool):
         return self._bench(graph)["scan_ns_per_arc"] / 1e9
 
     def random_list(self, graph: Stored) -> float:
-        return self._bench(graph)["successors_ns"] / 1e9
+        """As many rounds and queries as Java has. Each round asks for other nodes."""
+        rounds = np.random.default_rng(0).integers(
+            graph.nodes, size=(WARM_ROUNDS + ROUNDS, QUERIES // UNSORTED_BATCH, UNSORTED_BATCH)
+        )
+        with graphzip.open(self.work / f"{graph.base}.grz") as ours:
+            times = [once(partial(deque, map(ours.successors_many, each), 0)) for each in rounds]
+        return statistics.median(times[WARM_ROUNDS:]) / QUERIES
 
     def visit(self, graph: Stored) -> float:
         return self._bench(graph)["bfs_seconds"]
@@ -271,7 +280,9 @@ class Java(Tool):
         """Return the arcs of a round and the seconds for each. Three rounds warm the JIT first."""
         log = self.output(f"{self._main('webgraph.test.SpeedTest')} {flags}")
         rounds = re.findall(r"^Intermediate time:.* arcs (\d+);.* ns/link: ([\d.]+)", log, re.M)
-        return int(rounds[-1][0]), statistics.median(float(ns) for _, ns in rounds[3:]) / 1e9
+        return int(rounds[-1][0]), statistics.median(
+            float(ns) for _, ns in rounds[WARM_ROUNDS:]
+        ) / 1e9
 
     def scan(self, graph: Stored) -> float:
         arcs, seconds = self._speed_test(graph.base)

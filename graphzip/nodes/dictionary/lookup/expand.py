@@ -16,6 +16,7 @@ from graphzip.kernels import (
     Bytes,
     Int32s,
     Ints,
+    compiled,
     copy_span,
     inline,
     ints_of,
@@ -26,6 +27,7 @@ from graphzip.kernels.primitives import as_bytes, as_int32s
 from graphzip.kernels.sorting import count_below
 from graphzip.nodes.dictionary.lookup.layout import (
     AT_START,
+    CODES,
     FIRST_COPY,
     INSIDE,
     MAX_DEPTH,
@@ -36,6 +38,9 @@ from graphzip.nodes.dictionary.lookup.layout import (
 from graphzip.nodes.dictionary.lookup.table import Table
 
 _RUN_FIELDS = 4
+#: The first bits of a word, which narrow the search for its run.
+_PREFIX_BITS = 12
+_PREFIX_SHIFT = WORD_BITS - _PREFIX_BITS
 #: What a body needs to go on after a rule: its next bit, its end, its first piece, and the rule.
 _AT, _END, _BASE, _RULE, _FRAME = range(5)
 
@@ -50,6 +55,8 @@ class Expansion(NamedTuple):
     groups_at: int
     starts: Ints
     runs: Ints
+    #: For each code and prefix, the run of the least word with that prefix. Then the last run.
+    run_of_prefix: Ints
     text: Bytes
     #: One item: the bytes of the text in use.
     used: Ints
@@ -62,18 +69,30 @@ class Expansion(NamedTuple):
     frames: Ints
 
 
+@kernel
+def _find_prefixes(starts: Ints, run_of_prefix: Ints) -> None:
+    run = 0
+    for prefix in range(len(run_of_prefix)):
+        while run + 1 < len(starts) and starts[run + 1] <= prefix << _PREFIX_SHIFT:
+            run += 1
+        run_of_prefix[prefix] = run
+
+
 def new_expansion(table: Table) -> Expansion:
     """Return an expansion with no text yet. Its memory is taken only as it is used."""
     # A group's start may be expanded once for its first entry, and once with the rest.
     room = 2 * table.text_size + PADDING
+    starts, run_of_prefix = ints_of(table.starts), new_ints((CODES << _PREFIX_BITS) + 1)
+    compiled(_find_prefixes)(starts, run_of_prefix)
     return Expansion(
         stream=table.stream,
         by_kept=table.by_kept,
         firsts=ints_of(table.firsts),
         offset_width=table.offset_width,
         groups_at=table.groups_at,
-        starts=ints_of(table.starts),
+        starts=starts,
         runs=ints_of(list(chain.from_iterable(table.runs))),
+        run_of_prefix=run_of_prefix,
         text=as_bytes(new_ints(room // 8 + 1)),
         used=ints_of([0]),
         rule_spans=as_int32s(new_ints(table.rules + 1)),
@@ -89,6 +108,13 @@ def _append(work: Expansion, top: int, start: int, stop: int) -> None:
     size = work.bounds[top]
     copy_span(work.text[size:], work.text[start:stop])
     work.bounds[top + 1] = size + stop - start
+
+
+@inline
+def _find_run(work: Expansion, word: int) -> int:
+    prefix = word >> _PREFIX_SHIFT
+    first, last = work.run_of_prefix[prefix], work.run_of_prefix[prefix + 1]
+    return first + count_below(work.starts[first + 1 : last + 1], word + 1)
 
 
 @inline
@@ -114,7 +140,7 @@ def _expand(work: Expansion, at: int, end: int, whole: bool) -> None:
             at, end, base = frame[_AT], frame[_END], frame[_BASE]
         else:
             word = code << WORD_BITS | read_bits(work.stream, at, WORD_BITS)
-            number = count_below(work.starts, word + 1) - 1
+            number = _find_run(work, word)
             run = work.runs[number * _RUN_FIELDS :]
             unused, bits, value = run[0], run[1], run[2]
             index, at = (word - work.starts[number]) >> unused, at + WORD_BITS - unused
