@@ -52,7 +52,7 @@ GROUPS = {
 @click.command(help=__doc__)
 @click.argument("groups", nargs=-1, type=click.Choice(list(GROUPS)))
 @click.option("--data", required=True, type=click.Path(exists=True), help="The real graphs.")
-@click.option("--work", default="out/figures", show_default=True, help="Scratch; needs 15 GB.")
+@click.option("--work", default="out/figures", show_default=True, help="Scratch; needs 25 GB.")
 def main(groups: tuple[str, ...], data: str, work: str) -> None:
     space = Workspace(Path(data).resolve(), Path(work).resolve())
     for name in groups or GROUPS:
