@@ -29,7 +29,7 @@ def sizes(space: Workspace) -> Iterator[Row]:
     yield "codec", *GRAPHS
     for codec in BUILT_IN:
         yield f"`{codec}`", *(_whole_and_lists(space.packed(graph, codec)) for graph in GRAPHS)
-    yield "the URLs of rust-1.85, with any codec but `mix`", bits(space.packed("rust-1.85"), "names")
+    yield "the URLs of rust-1.85, except with `mix`", bits(space.packed("rust-1.85"), "names")
     for level in (4, 10_000):
         path = space.packed("cnr-2000-url", "bfs", level=level)
         yield f"`bfs -p level={level}` on cnr-2000-url, lists", bits(path, "lists")
