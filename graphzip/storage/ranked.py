@@ -132,7 +132,7 @@ class Ranked:
         """Return the lists of the ranks as `indptr, indices`."""
         from graphzip.values.lists import ValuedLists
 
-        indptr, indices = self.reader().lists(self.inner(ranks), degree=self._mean_degree)
+        indptr, indices = self.reader().lists(self.inner(ranks), False, self._mean_degree)
         return indptr, self.outer_lists(ValuedLists(0, indptr, indices)).indices
 
     def weighted_lists(self, ranks: IntArray) -> ValuedLists:
