@@ -33,7 +33,10 @@ def test_path_of_a_million_nodes(long_path):
 
 
 def test_levels_larger_than_a_batch_agree_with_scipy(large):
-    depths = csgraph.shortest_path(unweighted_matrix(large), unweighted=True, indices=0)
+    matrix = unweighted_matrix(large)
+    # Older versions of SciPy search only with indices of 32 bits.
+    matrix.indices, matrix.indptr = matrix.indices.astype("i4"), matrix.indptr.astype("i4")
+    depths = csgraph.shortest_path(matrix, unweighted=True, indices=0)
     farthest = np.where(np.isfinite(depths), depths, 0).argmax()
     ends = large.nodes()[[0, farthest]]
     path = large.path(*ends)

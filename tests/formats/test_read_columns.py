@@ -140,7 +140,7 @@ def test_the_index_of_a_pandas_frame_comes_first(columns, index, arcs):
 
 
 @pytest.mark.filterwarnings("error")
-def test_parquet_decimals_uuids_and_half_floats_are_nodes():
+def test_parquet_decimals_and_half_floats_are_nodes():
     arrow = pytest.importorskip("pyarrow")
 
     def decimals(*values):
@@ -151,6 +151,10 @@ def test_parquet_decimals_uuids_and_half_floats_are_nodes():
     huge = parquet(a=decimals(1, 10**30), b=[2, 3])
     assert "row 2" in refusal(huge)
     assert read(huge, node_type="name").arcs == [("1", "2"), (str(10**30), "3")]
+
+
+def test_parquet_uuids_are_nodes():
+    arrow = pytest.importorskip("pyarrow", minversion="21")
     keys = [uuid.UUID(int=7**power) for power in (3, 40, 45)]
     column = arrow.array([key.bytes for key in keys], arrow.uuid())
     assert read(parquet(a=column, b=column)).arcs == [(str(key), str(key)) for key in keys]
