@@ -13,12 +13,13 @@ from graphzip.container.atomic import Outputs
 from graphzip.formats.export import Destination, Export
 from graphzip.formats.writers import UNWEIGHTED_FORMATS
 from graphzip.formats.writers.dispatch import write_graph
+from graphzip.formats.writers.mapping import NUMBERED_FORMATS
 from graphzip.kernels.runner import emulating_if_small
 from graphzip.pipeline.arcsort.external import Sorter
 from graphzip.pipeline.arcsort.node_set import Ranking
 from graphzip.pipeline.job import Job, start_job
 from graphzip.pipeline.names.fetch import stored_by_rank, with_names
-from graphzip.pipeline.names.output import NUMBERED_FORMATS, NameStream, write_streamed
+from graphzip.pipeline.names.output import NameStream, write_streamed
 from graphzip.pipeline.resources.budget import ARROW, Budget
 from graphzip.pipeline.resources.report import Reporter
 from graphzip.pipeline.resources.tables import Tables

@@ -24,7 +24,7 @@ from graphzip.words import counted
 #: The formats that say nothing about a node whose arcs they lack.
 FORMATS = ("edges", "csv", "parquet")
 _RANGES_A_LINE = 8
-#: The tables of `Remains`: ranks, ids, and which of them are known.
+#: The tables of `Remains`: ranks, members, ids, and which of them are known.
 _BYTES_PER_NODE = 40
 
 

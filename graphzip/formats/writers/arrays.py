@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import zipfile
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from typing import IO, Any
 
 import numpy as np
@@ -36,7 +37,7 @@ def _write_vector(out: IO[bytes], kind: str, length: int, parts: Iterable[NDArra
 
 def write_npz(graph: Export, destination: Destination) -> None:
     """Write a CSR matrix of weights or Booleans for `scipy.sparse.load_npz`."""
-    write_mappings(graph, destination, "a sparse matrix", 0)
+    write_mappings(graph, destination, "npz")
     kind, indptr = "<i4" if max(graph.nodes, graph.arcs) < 2**31 else "<i8", [zero_ints(1)]
 
     def indices() -> Iterable[IntArray]:
@@ -65,9 +66,13 @@ def write_npz(graph: Export, destination: Destination) -> None:
                 _write_vector(out, *vector)  # type: ignore[arg-type]
 
 
-def _arrow_names(arrow: Any, names: Texts) -> Any:
+def _arrow() -> Any:
+    return require("pyarrow", "parquet", "Parquet")
+
+
+def arrow_names(names: Texts) -> Any:
     """Return the names as strings, or as binary values if any is not UTF-8."""
-    data, starts, stops = names.packed()
+    arrow, (data, starts, stops) = _arrow(), names.packed()
     buffers = [None, arrow.py_buffer(np.append(starts[:1] * 0, stops)), arrow.py_buffer(data)]
     table = arrow.Array.from_buffers(arrow.large_binary(), names.size, buffers)
     try:
@@ -76,26 +81,33 @@ def _arrow_names(arrow: Any, names: Texts) -> Any:
         return table
 
 
-def write_parquet(graph: Export, destination: Destination) -> None:
-    """Write the columns `source` and `target`, and `weight` if there are any."""
-    arrow, parquet = (
-        require(each, "parquet", "Parquet") for each in ("pyarrow", "pyarrow.parquet")
-    )
-    names = None if graph.names is None else _arrow_names(arrow, graph.names)
-    kind = arrow.int64() if names is None else names.type
-    schema = arrow.schema([("source", kind), ("target", kind)])
+def parquet_schema(graph: Export, kind: Any) -> Any:
+    """Return the columns `source` and `target` of an Arrow type, and `weight` if there are any."""
+    fields = [("source", kind), ("target", kind)]
     if graph.weight_type:
-        schema = schema.append(arrow.field("weight", arrow.from_numpy_dtype(graph.weight_type)))
+        fields.append(("weight", _arrow().from_numpy_dtype(graph.weight_type)))
+    return _arrow().schema(fields)
 
-    def table(lists: ValuedLists) -> Any:
-        lookup = graph.ids.ids if names is None else names.take
-        weights: list[Any] = (
-            [[] if lists.values is None else lists.values] if graph.weight_type else []
-        )
-        return arrow.table(
-            [lookup(lists.sources()), lookup(lists.indices), *weights], schema=schema
-        )
 
+def arc_table(schema: Any, lookup: Callable[[IntArray], Any], lists: ValuedLists) -> Any:
+    """Return a row for each arc. `lookup` gives the nodes at some ranks."""
+    columns = [lookup(lists.sources()), lookup(lists.indices)]
+    if "weight" in schema.names:
+        columns.append([] if lists.values is None else lists.values)
+    return _arrow().table(columns, schema=schema)
+
+
+def write_tables(schema: Any, tables: Iterable[Any], destination: Destination) -> None:
+    """Write Arrow tables as one Parquet file."""
+    parquet = require("pyarrow.parquet", "parquet", "Parquet")
     with parquet.ParquetWriter(destination.open(), schema, compression="zstd") as writer:
-        for batch in graph.scan(table):
-            writer.write_table(batch)
+        for table in tables:
+            writer.write_table(table)
+
+
+def write_parquet(graph: Export, destination: Destination) -> None:
+    """Write a row for each arc."""
+    names = None if graph.names is None else arrow_names(graph.names)
+    schema = parquet_schema(graph, _arrow().int64() if names is None else names.type)
+    lookup = graph.ids.ids if names is None else names.take
+    write_tables(schema, graph.scan(partial(arc_table, schema, lookup)), destination)

@@ -70,15 +70,20 @@ def _csv_field(name: bytes) -> bytes:
     return line.getvalue().encode("latin-1")
 
 
+def formulas_note(how_many: str) -> str:
+    """Return the note that so many names were escaped in CSV."""
+    return (
+        f"{how_many} of the names would be spreadsheet formulas, and are escaped with a leading "
+        "apostrophe; --exact-names writes them as they are"
+    )
+
+
 def _without_formulas(names: Texts, notes: list[str]) -> Texts:
     formulas = np.isin(names.data[names.starts], _FORMULA_STARTS)
     suspects = names.take(np.flatnonzero(formulas)).tolist()
     formulas[formulas] = [bool(_FORMULA.match(name)) for name in suspects]
     if count := int(formulas.sum()):
-        notes.append(
-            f"{count:,} of the names would be spreadsheet formulas, and are escaped with a leading "
-            "apostrophe; --exact-names writes them as they are"
-        )
+        notes.append(formulas_note(f"{count:,}"))
     return names.rewritten(formulas, lambda name: b"'" + name)
 
 
@@ -98,7 +103,7 @@ def write_mtx(graph: Export, destination: Destination) -> None:
     """Write a matrix of weights or a pattern, whose rows count from 1."""
     from_zero = graph.ids.contiguous and graph.ids.first == 0 and graph.names is None
     if not from_zero:
-        write_mappings(graph, destination, "Matrix Market", 1)
+        write_mappings(graph, destination, "mtx")
     elif graph.nodes:
         destination.notes.append("Matrix Market counts from 1, so node i is written as i + 1")
     out = destination.open()

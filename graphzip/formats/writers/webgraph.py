@@ -65,7 +65,7 @@ def write_webgraph(graph: Export, destination: Destination) -> None:
     lists_file, offsets_file, properties_file = (
         destination.open_beside(suffix, why) for suffix in (".graph", ".offsets", ".properties")
     )
-    write_mappings(graph, destination, "WebGraph", 0)
+    write_mappings(graph, destination, "webgraph")
     codec, stream, offsets = BV(graph.bv_params), _BitSink(lists_file), _BitSink(offsets_file)
     if codec.layout.zeta > MOST_RUST_ZETA:
         codec = BV(graph.bv_params | {"zeta": MOST_RUST_ZETA})

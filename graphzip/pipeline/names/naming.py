@@ -29,11 +29,6 @@ class Naming(NamedTuple):
     #: Refuses, with a budget that works, unless all the names fit in memory at once.
     check_room: Callable[[], object] = tuple
 
-    @classmethod
-    def of(cls, names: Texts, ranks: IntArray | None = None) -> Naming:
-        """Return the naming for sorted names that are in memory."""
-        return cls(lambda: [names], ranks)
-
     def loaded(self) -> Texts:
         """Return all the sorted names at once. A caller that keeps them must claim their memory."""
         self.check_room()

@@ -9,15 +9,17 @@ import dataclasses
 import io
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from typing import IO, Any, NamedTuple
+from typing import IO, NamedTuple
 
 import numpy as np
 
 from graphzip.container.atomic import Outputs
-from graphzip.extras import require
 from graphzip.formats.export import Destination, Export
+from graphzip.formats.writers.arrays import arc_table, arrow_names, parquet_schema, write_tables
 from graphzip.formats.writers.dispatch import write_graph
 from graphzip.formats.writers.lines import escaped, pair_lines
+from graphzip.formats.writers.mapping import NUMBERED_FORMATS, open_mapping
+from graphzip.formats.writers.text import formulas_note
 from graphzip.kernels.arrays import empty_ints, zero_ints
 from graphzip.nodes import escapes
 from graphzip.nodes.ids import Ids
@@ -25,17 +27,6 @@ from graphzip.nodes.texts import Texts
 from graphzip.parallel import Pool
 from graphzip.pipeline.names.fetch import NamedLists
 from graphzip.values.lists import ValuedLists
-
-#: The formats whose nodes are numbers: what notes call each, and its first number.
-NUMBERED_FORMATS = {
-    "mtx": ("Matrix Market", 1),
-    "npz": ("a sparse matrix", 0),
-    "webgraph": ("WebGraph", 0),
-}
-_FORMULAS = (
-    "some of the names would be spreadsheet formulas, and are escaped with a leading apostrophe; "
-    "--exact-names writes them as they are"
-)
 
 
 class NameStream(NamedTuple):
@@ -78,40 +69,27 @@ def _write_text(
     return noted
 
 
-def _is_utf8(names: Texts) -> bool:
-    try:
-        b"\n".join(names.tolist()).decode()
-    except UnicodeDecodeError:
-        return False
-    return True
-
-
-def _write_parquet(graph: Export, names: NameStream, out: IO[bytes]) -> None:
-    arrow, parquet = (
-        require(each, "parquet", "Parquet") for each in ("pyarrow", "pyarrow.parquet")
+def _write_parquet(graph: Export, names: NameStream, destination: Destination) -> None:
+    # One name that is not UTF-8 makes all of them binary.
+    text = arrow_names(Texts.of([b""])).type
+    kinds = (arrow_names(batch).type for batch in names.by_rank())
+    kind = next((each for each in kinds if each != text), text)
+    schema = parquet_schema(graph, kind)
+    tables = (
+        arc_table(schema, arrow_names(texts).cast(kind).take, lists)
+        for lists, texts in names.join(names.by_rank())
     )
-    kind = arrow.large_string() if all(map(_is_utf8, names.by_rank())) else arrow.large_binary()
-    fields = [("source", kind), ("target", kind)]
-    if graph.weight_type:
-        fields.append(("weight", arrow.from_numpy_dtype(graph.weight_type)))
-    with parquet.ParquetWriter(out, arrow.schema(fields), compression="zstd") as writer:
-        for lists, texts in names.join(names.by_rank()):
-            table = arrow.array(texts.tolist(), kind)
-            columns: list[Any] = [table.take(lists.sources()), table.take(lists.indices)]
-            if graph.weight_type:
-                columns.append([] if lists.values is None else lists.values)
-            writer.write_table(arrow.table(columns, schema=writer.schema))
+    write_tables(schema, tables, destination)
 
 
 def _write_numbered(graph: Export, format: str, names: NameStream, to: Destination) -> None:
     title, number = NUMBERED_FORMATS[format]
-    why = f"{title} cannot hold this graph's names"
-    out = to.open_beside(".names.tsv", f"{why} without a second file")
+    out, note = open_mapping(to, title, "names")
     if graph.ids.contiguous and graph.ids.first == 0:
         # The ids of names are of no interest where they just count the names.
         graph = dataclasses.replace(graph, ids=Ids(graph.nodes, number))
     write_graph(graph, format, to)
-    to.notes.append(f"{why}; {to.path}.names.tsv maps its numbers to them")
+    to.notes.append(note)
     for batch in as_tabbed_text(names.by_rank(), names.has_breaks, to.notes):
         out.write(pair_lines(np.arange(number, number + batch.size), batch).data)
         number += batch.size
@@ -124,9 +102,9 @@ def write_streamed(
     if format in NUMBERED_FORMATS:
         _write_numbered(graph, format, names, destination)
     elif format == "parquet":
-        _write_parquet(graph, names, destination.open())
+        _write_parquet(graph, names, destination)
     else:
         breaks = names.has_breaks and format != "csv"
         batches = names.join(as_tabbed_text(names.by_rank(), breaks, destination.notes))
         if _write_text(graph, format, batches, destination.open(), pool):
-            destination.notes.append(_FORMULAS)
+            destination.notes.append(formulas_note("some"))

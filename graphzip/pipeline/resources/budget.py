@@ -55,8 +55,7 @@ class Budget:
         #: The arcs to merge in one task.
         self.merge_arcs = min(_MOST_MERGE_ARCS, self.run_arcs // 2)
         self._free, self._task_bytes = spare - working, task_bytes
-        #: The working space of all tasks together, and the most that any budget would give them.
-        self.working = working
+        #: The most working space that any budget would give the tasks.
         self._most_working = ((threads or usable_cores()) + 2) * max(_MOST_PER_TASK, task_bytes)
         self._tables: dict[tuple[str, object], int] = {}
         self._expected: dict[str, Callable[[], int]] = {}
@@ -90,7 +89,7 @@ class Budget:
 
     def room(self, what: str = "", owner: object = None) -> int:
         """Return the bytes that a table may take, beside all the others."""
-        return self._free - sum(self._tables.values()) + self._tables.get((what, owner), 0)
+        return self.free + self._tables.get((what, owner), 0)
 
     def expect(self, what: str, size: Callable[[], int]) -> None:
         """Tell of a later table, so that a refusal can advise a budget that holds it too.

@@ -117,16 +117,16 @@ def current_output(
     return file
 
 
-def _description(output: str) -> schema.Description | None:
+def _existing(output: str) -> GraphFile | None:
     try:
-        return GraphFile.open(output).about if os.path.isfile(output) else None
+        return GraphFile.open(output) if os.path.isfile(output) else None
     except (GraphzipError, OSError):
         return None
 
 
-def _latest_label(output: str) -> str | None:
+def _latest_label(file: GraphFile) -> str | None:
     try:
-        return Series(GraphFile.open(output)).labels[-1]
+        return Series(file).labels[-1]
     except GraphzipError:
         return None
 
@@ -137,7 +137,7 @@ def _is_series(output: str, about: schema.Description) -> str:
 
 def refuse_series(output: str) -> None:
     """Refuse an output that is a series. The usual advice, --force, would lose its snapshots."""
-    if (old := _description(output)) and old.snapshots:
+    if (file := _existing(output)) and (old := file.about).snapshots:
         raise GraphzipError(f"{_is_series(output, old)}, so it is kept; use {_ADD_SNAPSHOT}")
 
 
@@ -148,10 +148,11 @@ def check_replacement(
 
     `labels` are those of the new file. With `force`, only warn.
     """
-    if (old := _description(output)) is None:
+    if (file := _existing(output)) is None:
         return
+    old = file.about
     if old.snapshots and labels:
-        if (latest := _latest_label(output)) is None or latest in labels:
+        if (latest := _latest_label(file)) is None or latest in labels:
             return
         loss = f"{output} has the snapshot {latest!r}, which the input lacks"
         cure, result = "--force to replace it", "another series"
