@@ -6,6 +6,7 @@ import os
 import subprocess
 import sys
 import time
+import tracemalloc
 from pathlib import Path
 from typing import NamedTuple
 
@@ -68,6 +69,16 @@ def bits_per_link(path, *sections):
     stat = GraphFile.open(path).summary()
     size = sum(stat["sections"][name] for name in sections) if sections else stat["file_bytes"]
     return 8 * size / stat["arcs"]
+
+
+def peak_memory(action):
+    """Return the most bytes that Python and numpy hold for `action` while it runs."""
+    tracemalloc.start()
+    try:
+        action()
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
 
 
 def wait_until(condition):

@@ -1,4 +1,3 @@
-import tracemalloc
 import zlib
 
 import numpy as np
@@ -14,7 +13,7 @@ from graphzip.kernels import compiled, interpreted
 from graphzip.testing.answers import check_graph
 from graphzip.testing.graphs import SHAPES
 from tests.codecs.segments import CheckedSegment, as_lists, rows_of, store
-from tests.support import bits_per_link
+from tests.support import bits_per_link, peak_memory
 
 
 def deflated(text):
@@ -81,12 +80,14 @@ def test_malformed_block_is_damage(block, cause):
 
 def test_block_is_not_inflated_beyond_what_the_counts_allow():
     reader = one_block(deflated(bytes(20_000_000))).reader(interpreted)
-    tracemalloc.start()
-    with pytest.raises(DamagedError, match="larger than its lists can be"):
-        reader.successors(0)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    assert peak < 1_000_000
+
+    def refused():
+        with pytest.raises(DamagedError, match="larger than its lists can be"):
+            reader.successors(0)
+
+    refused()  # The first query imports modules, which are not what is measured.
+    reader = one_block(deflated(bytes(20_000_000))).reader(interpreted)
+    assert peak_memory(refused) < 1_000_000
 
 
 def test_blocks_of_32_lines_meet_the_size_target(real):

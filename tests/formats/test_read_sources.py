@@ -4,7 +4,6 @@ import gzip
 import io
 import lzma
 import tarfile
-import tracemalloc
 
 import pytest
 import zstandard
@@ -15,6 +14,7 @@ from graphzip.formats.events import Arcs, GrzInput, ReadOptions
 from graphzip.formats.readers import read_graph
 from graphzip.parallel import Pool
 from tests.formats.reading import collect, pipe, read, refusal, write
+from tests.support import peak_memory
 
 pytestmark = pytest.mark.usefixtures("here")
 
@@ -51,13 +51,12 @@ def test_a_damaged_later_member_is_not_taken_for_the_end(pack):
 def test_memory_does_not_follow_the_size_of_the_content(pack):
     write(pack(b"1000000 2000000\n" * (1 << 14)) * 96, "in")
     collect(write(TEXT, "warm"))
-    tracemalloc.start()
-    events = read_graph("in", ReadOptions(chunk_bytes=1 << 16), Pool())
-    arcs = sum(len(event.sources) for event in events if isinstance(event, Arcs))
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    assert arcs == 96 << 14
-    assert peak < 12 << 20  # xz's own window takes 8 MiB.
+
+    def count_arcs():
+        events = read_graph("in", ReadOptions(chunk_bytes=1 << 16), Pool())
+        assert sum(len(event.sources) for event in events if isinstance(event, Arcs)) == 96 << 14
+
+    assert peak_memory(count_arcs) < 12 << 20  # xz's own window takes 8 MiB.
 
 
 def test_the_extension_under_a_compression_names_the_format():

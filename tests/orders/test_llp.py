@@ -1,4 +1,4 @@
-import tracemalloc
+import threading
 from concurrent.futures import CancelledError
 
 import numpy as np
@@ -20,7 +20,7 @@ from graphzip.orders.llp.sweep import Sweeper
 from graphzip.orders.llp.walk import walk
 from graphzip.parallel import Pool
 from graphzip.testing.graphs import SHAPES, columns, crawl, edge_text
-from tests.support import bits_per_link, decompressed
+from tests.support import bits_per_link, decompressed, peak_memory
 
 
 def from_arcs(sources, targets, count):
@@ -127,16 +127,46 @@ def test_sweep_stops_once_its_owner_has_left():
         sweep.identity(3)
 
 
+class WorstSchedule:
+    """Order the threads so that they use the most memory, however the machine schedules them.
+
+    All flat layers are under way at once, and the first is applied before the others go on.
+    """
+
+    def __init__(self, monkeypatch):
+        self._local = threading.local()
+        self._all_started = threading.Barrier(len(llp.FLAT_SHIFTS), timeout=120)
+        self.first_applied = threading.Event()
+        propagate, group = llp.propagate, llp.group
+
+        def note_shift(sweep, links, shift):
+            self._local.shift = shift
+            return propagate(sweep, links, shift)
+
+        def group_and_release(*arguments):
+            order = group(*arguments)
+            self.first_applied.set()
+            return order
+
+        monkeypatch.setattr(llp, "propagate", note_shift)
+        monkeypatch.setattr(llp, "group", group_and_release)
+
+    def advance(self, steps):
+        """Hold a flat layer after its first step, when it has made all its arrays."""
+        shift = vars(self._local).pop("shift", None)
+        if shift in llp.FLAT_SHIFTS:
+            self._all_started.wait()
+            assert shift == llp.FLAT_SHIFTS[0] or self.first_applied.wait(timeout=120)
+
+
 @pytest.mark.parametrize("degree", [0, 1, 12])
-def test_memory_stays_within_what_is_claimed(degree):
-    count = 50_000
+def test_memory_stays_within_what_is_claimed(monkeypatch, degree):
+    count = 200_000
     graph = from_arcs(*np.random.default_rng(0).integers(count, size=(2, degree * count)), count)
     llp.compute(from_sets(SHAPES["crawl"]), Pool())
-    tracemalloc.start()
+    schedule = WorstSchedule(monkeypatch)
     with Pool(4) as pool:
-        llp.compute(graph, pool)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
+        peak = peak_memory(lambda: llp.compute(graph, pool, schedule.advance))
     assert peak <= llp.BYTES_PER_NODE * count + llp.BYTES_PER_ARC * len(graph.indices)
 
 

@@ -1,7 +1,6 @@
 """From the stored body of one page to its links."""
 
 import gzip
-import tracemalloc
 import zlib
 from random import Random
 
@@ -14,6 +13,7 @@ from graphzip.formats.warc.protocol import MAX_PAGE_BYTES, MAX_URL_BYTES, MIB
 from graphzip.formats.warc.small import is_small
 from graphzip.formats.warc.urls import Base
 from tests.formats.reading import collect, write
+from tests.support import peak_memory
 from tests.warc.archives import (
     HTML,
     PAGE,
@@ -189,9 +189,6 @@ def test_a_body_that_is_not_html_is_never_held():
     video = response(bytes(48 * MIB), "Content-Type: video/mp4")
     path = write(by_record([video, NEXT]), "in.warc.gz")
     read(NEXT)
-    tracemalloc.start()
-    try:
-        assert collect(path).arcs == [NEXT_ARC]
-        assert tracemalloc.get_traced_memory()[1] < 16 * MIB
-    finally:
-        tracemalloc.stop()
+    arcs = []
+    assert peak_memory(lambda: arcs.extend(collect(path).arcs)) < 16 * MIB
+    assert arcs == [NEXT_ARC]

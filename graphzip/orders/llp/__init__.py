@@ -51,7 +51,7 @@ def _layered(sweep: Sweeper, graph: Lists, pool: Pool) -> NodeArray:
     links = both_ways(sweep, graph)
     start = walk(sweep, graph, links)
     # From here on nodes go by their place in the walk, which keeps neighbours close in memory.
-    links, _ = contract(sweep, links, start, sweep.identity(graph.rows))
+    links = contract(sweep, links, start, sweep.identity(graph.rows))[0]
     order, clusters = _flat_layers(sweep, links, pool), sweep.identity(graph.rows)
     for shift in NESTED_SHIFTS:
         if not links.offsets[-1]:
