@@ -53,8 +53,6 @@ _MAX_STEP = 767
 
 #: Tuned: an error of at most 0.5% changes no weight, which saves the time of an update.
 _IGNORED_ERROR = 300
-#: Tuned: an error of more than 9% is counted in the slot, which lowers the slot's learning rate.
-_LARGE_ERROR = 6000
 #: A weight moves by the error times the learning rate, divided by 2^16.
 _RATE_SHIFT = 16
 
@@ -74,6 +72,22 @@ _COUNTER_RATE_SHIFT = 7
 _CONFIDENT_MARGIN = 1000
 
 
+class Learning(NamedTuple):
+    """The rules by which the slots of a mixer change."""
+
+    #: A larger error than this is counted in the slot, which lowers the slot's learning rate.
+    large_error: int
+    #: A slot with at least this count is not given to another context. It loses one count instead.
+    protected_count: int
+
+
+#: Tuned: an error of 9% is large. The latest context always takes a slot, so few should share one.
+ALWAYS_REPLACE = Learning(large_error=6000, protected_count=_MAX_COUNT + 1)
+#: A context that occurs once cannot erase a trained weight, so an eighth of the slots predict as
+#: well. On seven real graphs, half or twice either number changed a size by at most 1%.
+PROTECT_TRAINED = Learning(large_error=14_000, protected_count=2)
+
+
 class Mixer(NamedTuple):
     """An arithmetic coder, and the weights that predict its bits."""
 
@@ -84,6 +98,7 @@ class Mixer(NamedTuple):
     chances: Ints
     #: The learning rate for each count of large errors.
     rates: Ints
+    learning: Learning
 
 
 @cache
@@ -110,11 +125,11 @@ def _rate_table() -> Ints:
     return as_ints([8 + isqrt(8_000_000 // (8 + 5 * count)) for count in range(_MAX_COUNT + 1)])
 
 
-def new_mixer(coder: Coder, slot_bits: int) -> Mixer:
+def new_mixer(coder: Coder, slot_bits: int, learning: Learning = ALWAYS_REPLACE) -> Mixer:
     """Return a mixer with 2^`slot_bits` slots, or 2^`MAX_SLOT_BITS` if that is fewer."""
     slots = np.zeros(1 << min(slot_bits, MAX_SLOT_BITS), np.int32)
     chances = chance_table(_STEPS, _MAX_STEP)
-    return Mixer(coder=coder, slots=slots, chances=chances, rates=_rate_table())
+    return Mixer(coder=coder, slots=slots, chances=chances, rates=_rate_table(), learning=learning)
 
 
 def new_scales(count: int) -> Ints:
@@ -157,6 +172,11 @@ def _shift_rounded(value: int, shift: int) -> int:
     return (value + (1 << (shift - 1))) >> shift
 
 
+@inline
+def _count(slot: int) -> int:
+    return (slot >> _COUNT_SHIFT) & _MAX_COUNT
+
+
 @unchecked
 @inline
 def _read_slot(mixer: Mixer, key: int) -> int:
@@ -182,15 +202,17 @@ def learn(mixer: Mixer, keys: tuple[int, ...], chance: int, bit: int) -> int:
     error = (bit << CHANCE_BITS) - chance
     if abs(error) <= _IGNORED_ERROR:
         return 0
-    is_large = int(abs(error) > _LARGE_ERROR)
+    is_large = int(abs(error) > mixer.learning.large_error)
     for key in keys:
-        slot = _read_slot(mixer, key)
-        count = (slot >> _COUNT_SHIFT) & _MAX_COUNT
+        at = key & (len(mixer.slots) - 1)
+        held, slot = mixer.slots[at], _read_slot(mixer, key)
+        count = _count(slot)
         change = _shift_rounded(error * mixer.rates[count], _RATE_SHIFT)
         weight = _clamp((slot >> _WEIGHT_SHIFT) + change, _MAX_WEIGHT)
         count = min(count + is_large, _MAX_COUNT)
-        slot = (weight << _WEIGHT_SHIFT) | (count << _COUNT_SHIFT) | (slot & _CHECK_MASK)
-        mixer.slots[key & (len(mixer.slots) - 1)] = slot
+        learnt = (weight << _WEIGHT_SHIFT) | (count << _COUNT_SHIFT) | (slot & _CHECK_MASK)
+        is_protected = (held != slot) & (_count(held) >= mixer.learning.protected_count)
+        mixer.slots[at] = held - (1 << _COUNT_SHIFT) if is_protected else learnt
     return error
 
 

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 import graphzip
 from graphzip.bits import arithmetic
 from graphzip.codecs.mix import Mix
+from graphzip.codecs.mix.rows import _new_mixer
 from graphzip.testing.graphs import columns, crawl
 from tests.codecs.segments import as_lists, rows_of, store, stored_as
 from tests.support import bits_per_link
@@ -34,11 +35,23 @@ def test_nodes_far_beyond_32_bits_are_read_back(first):
     assert rows_of(*Mix().decode(store(Mix(), rows, first))[1:]) == list(map(sorted, rows))
 
 
-def test_stream_of_more_searches_than_the_model_remembers_never_changes():
+@pytest.mark.parametrize(("version", "digest"), [(1, "275b85f88ff484df"), (2, "fef3b5992a0f4af8")])
+def test_stream_of_more_searches_than_the_model_remembers_never_changes(
+    monkeypatch, version, digest
+):
     # Encoder and decoder are one kernel, so this pins what no small golden file can reach.
+    monkeypatch.setattr(Mix, "version", version)
     targets = np.arange(300_000) ** 3 % 1_000_003
     lists = as_lists([set(row) for row in targets.reshape(-1, 6).tolist()])
-    assert hashlib.sha256(Mix().encode(lists).lists).hexdigest()[:16] == "275b85f88ff484df"
+    assert hashlib.sha256(Mix().encode(lists).lists).hexdigest()[:16] == digest
+
+
+@pytest.mark.parametrize(
+    ("weight", "slot_bits"), [(100, 13), (2**20 - 1, 17), (2**20, 18), (2**22, 20), (2**24, 20)]
+)
+def test_table_of_a_segment_has_the_size_that_the_format_gives(weight, slot_bits):
+    mixer = _new_mixer(arithmetic.new_encoder(bytearray()), weight, Mix.version)
+    assert len(mixer.slots) == 2**slot_bits
 
 
 def test_symmetric_graph_pays_for_each_edge_about_once():

@@ -58,8 +58,8 @@ class Stream:
 class Mixer:
     """Predicts bits from hashed contexts, and learns from each."""
 
-    def __init__(self, stream: Stream, slots: int) -> None:
-        self.stream, self.size, self.slots = stream, slots, {}
+    def __init__(self, stream: Stream, slots: int, version: int = 1) -> None:
+        self.stream, self.size, self.slots, self.version = stream, slots, {}, version
 
     def read_slot(self, key: int) -> tuple[int, int]:
         weight, count, check = self.slots.get(key % self.size, (0, 0, 0))
@@ -73,10 +73,14 @@ class Mixer:
         if abs(error) <= 300:
             return bit, 0
         for each in keys:
+            weight, count, check = self.slots.get(each % self.size, (0, 0, 0))
+            if self.version == 2 and check != each >> 20 & 255 and count >= 2:
+                self.slots[each % self.size] = weight, count - 1, check
+                continue
             weight, count = self.read_slot(each)
             rate = 8 + isqrt(8000000 // (8 + 5 * count))
             weight = within(32767, weight + (error * rate + 2**15 >> 16))
-            count = min(count + (abs(error) > 6000), 255)
+            count = min(count + (abs(error) > (14000 if self.version == 2 else 6000)), 255)
             self.slots[each % self.size] = weight, count, each >> 20 & 255
         return bit, error
 
@@ -132,10 +136,12 @@ class Counts(NamedTuple):
 class Past:
     """All that carries over from one list of a segment to the next."""
 
-    def __init__(self, segment: Segment) -> None:
+    def __init__(self, segment: Segment, version: int) -> None:
         rows, weight = len(segment.nodes), len(segment.nodes) + segment.arcs
         self.first, self.end = segment.nodes.start, int.from_bytes(segment.lists[:8], "little")
-        self.mixer = Mixer(Stream(segment.lists[8:]), 2 ** min(length(weight) + 6, 20))
+        b = length(weight)
+        slot_bits = min(b + 6, max(b - 3, 17) if version == 2 else 20, 20)
+        self.mixer = Mixer(Stream(segment.lists[8:]), 2**slot_bits, version)
         self.cells = [
             Cell() for _ in range(2 ** length(max(rows, min(self.end, weight, 2**22)) - 1))
         ]
@@ -403,8 +409,8 @@ def question(phase: int, top_level: int, level: int, path: int) -> tuple[int, in
     )
 
 
-def decode(segment: Segment) -> Lists:
-    past = Past(segment)
+def decode(segment: Segment, version: int = 2) -> Lists:
+    past = Past(segment, version)
     for x in segment.nodes:
         past.lists.append([])
         if not read_empty(past, x):

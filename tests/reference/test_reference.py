@@ -4,6 +4,7 @@ import ast
 import io
 import random
 import sys
+from functools import partial
 from itertools import accumulate
 from pathlib import Path
 
@@ -18,7 +19,12 @@ from tests.golden.graphs import SAMPLES
 from tests.reference import ans, archive, lookup, mix
 from tests.reference.container import Segment, read_graph
 
-CODECS = {("ans", 1): ans.decode_version_1, ("ans", 2): ans.decode, ("mix", 1): mix.decode}
+CODECS = {
+    ("ans", 1): ans.decode_version_1,
+    ("ans", 2): ans.decode,
+    ("mix", 1): partial(mix.decode, version=1),
+    ("mix", 2): mix.decode,
+}
 DECODERS = CODECS | {("lookup", 1): lookup.decode, ("archive", 1): archive.decode}
 GOLDEN = [
     f"{sample}.format1.{codec}{version}.grz"

@@ -36,6 +36,7 @@ class Mix(Codec):
 
     name = "mix"
     summary = "the smallest files, for archives: a query decodes a whole segment"
+    version = 2
     #: The model starts untrained in each segment, so a larger segment gives a smaller file and
     #: slower queries.
     segment_weight = 1 << 22
@@ -52,10 +53,10 @@ class Mix(Codec):
         """Code a segment."""
         from graphzip.codecs.mix.segment import encode_segment
 
-        return Encoded(encode_segment(lists))
+        return Encoded(encode_segment(lists, self.version))
 
     def decode(self, stored: Stored) -> Lists:
         """Decode a segment."""
         from graphzip.codecs.mix.segment import decode_segment
 
-        return decode_segment(stored)
+        return decode_segment(stored, self.stored_version)

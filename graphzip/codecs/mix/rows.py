@@ -50,6 +50,9 @@ _CARRIED_SIZE = 3
 _EMPTIES_MASK = (1 << 12) - 1
 #: A small segment gets a small hash table, with at least 2^6 slots for each node and arc.
 _EXTRA_SLOT_BITS = 6
+#: Version 2 has 2^17 slots, or up to one for every four nodes and arcs if that is more. They fit in
+#: a core's own cache. With 2^20 slots, cnr-2000 took 1.2 to 1.6 times as long to decode.
+_CACHED_SLOT_BITS, _FEWER_SLOT_BITS = 17, 3
 _NOT_IN_GAP = -1
 
 
@@ -67,12 +70,20 @@ class Model(NamedTuple):
     end: int
 
 
-def new_model(coder: Coder, lists: Lists, end: int) -> Model:
+def _new_mixer(coder: Coder, weight: int, version: int) -> Mixer:
+    slot_bits = weight.bit_length() + _EXTRA_SLOT_BITS
+    if version == 1:
+        return mixing.new_mixer(coder, slot_bits, mixing.ALWAYS_REPLACE)
+    most_bits = max(_CACHED_SLOT_BITS, weight.bit_length() - _FEWER_SLOT_BITS)
+    return mixing.new_mixer(coder, min(slot_bits, most_bits), mixing.PROTECT_TRAINED)
+
+
+def new_model(coder: Coder, lists: Lists, end: int, version: int) -> Model:
     """Return an untrained model. Only the numbers of rows and arcs are taken from `lists`."""
     rows, arcs = lists.rows, len(lists.indices)
     cells = history.cell_count(rows, arcs, end)
     return Model(
-        mixer=mixing.new_mixer(coder, slot_bits=(rows + arcs).bit_length() + _EXTRA_SLOT_BITS),
+        mixer=_new_mixer(coder, rows + arcs, version),
         counters=mixing.new_counters(contexts.COUNTERS),
         history=history.new_history(rows, arcs, cells),
         search=new_search_model(cells, arcs),
