@@ -73,8 +73,8 @@ def main() -> None:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
     # No linear algebra is done, so spare numpy the start of a thread for each core.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Importing numba makes many objects and no garbage; collecting less often saves a tenth of it.
-    gc.set_threshold(20_000)
+    # Imports make many objects and no garbage; collecting less often saves a tenth of their time.
+    gc.set_threshold(100_000)
     streams.prepare()
     try:
         cli(prog_name="graphzip")

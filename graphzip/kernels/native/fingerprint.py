@@ -99,8 +99,8 @@ def cache_key(function: Function, reached: dict[str, Any]) -> str:
     kernels = [function, *filter(is_kernel, reached.values())]
     options = [vars(each)["kernel_options"] for each in kernels]
     emitters = {each["emitter"] for each in options if "emitter" in each}
-    files = {Path(each.__code__.co_filename) for each in kernels}
-    files |= set(map(module_file, (*emitters, *_COMPILER)))
+    files = {each.__code__.co_filename for each in kernels}
+    files |= {str(module_file(name)) for name in (*emitters, *_COMPILER)}
     constants = {
         name: getattr(value, "_fields", value)
         for name, value in reached.items()
@@ -114,6 +114,6 @@ def cache_key(function: Function, reached: dict[str, Any]) -> str:
     audit = os.environ.get(_AUDIT) if any("boundscheck" in each for each in options) else None
     facts = constants, _spelled_hints(function), _machine(), variables, audit
     digest = hashlib.sha256(repr(facts).encode())
-    for source in sorted(path.read_bytes() for path in files):
+    for source in sorted(Path(path).read_bytes() for path in files):
         digest.update(source)
     return f"{function.__module__}.{function.__name__}-{digest.hexdigest()[:24]}"

@@ -73,7 +73,10 @@ def link(code: MachineCode, function: Callable[..., Any]) -> Loaded:
     """Load the machine code of `function`. Each has an engine of its own, so no symbols clash."""
     functions = _runtime()
     machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(jit=True)
-    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
+    empty = llvm.parse_assembly("")
+    engine = llvm.create_mcjit_compiler(empty, machine)
+    # An engine is made with a module. Compiling even an empty one takes a millisecond.
+    engine.remove_module(empty)
     # LLVM would end the process over a symbol that it cannot find.
     if missing := [name for name in code.imports if not llvm.address_of_symbol(name)]:
         raise LookupError(missing)

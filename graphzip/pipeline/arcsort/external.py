@@ -242,10 +242,10 @@ class Sorter:
         starts = join_ints([run.layout.sources for run in self.runs])
         starts.sort()
         cuts = ranking.to_ranks(starts[:: max(size // BLOCK, 1)].copy())
-        cuts = np.union1d(cuts[(start < cuts) & (cuts < stop)], [start, stop])
+        inner = cuts[(start < cuts) & (cuts < stop)].tolist()
         lowest = as_ints([run.layout.first_arc[0] for run in self.runs])
         highest = as_ints([run.layout.last_arc[0] for run in self.runs])
-        for begin, end in pairwise(cuts.tolist()):
+        for begin, end in pairwise(sorted({start, *inner, stop})):
             for first in range(begin, end, size):
                 ranks = range(first, min(first + size, end))
                 low, high = ranking.id(first), ranking.id(ranks[-1])

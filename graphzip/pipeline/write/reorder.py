@@ -29,7 +29,7 @@ def _ordering(name: str) -> Any:
 def _pieces(graph: ValuedLists, order: IntArray | slice) -> Iterator[tuple[int, int]]:
     weights = np.cumsum(np.diff(graph.indptr)[order] + 1)
     cuts = weights.searchsorted(np.arange(0, graph.weight, _PIECE))
-    return pairwise(np.union1d(cuts, [graph.rows]).tolist())
+    return pairwise(sorted({*cuts.tolist(), graph.rows}))
 
 
 def _memory(name: str, nodes: int, arcs: int, weighted: bool) -> int:
