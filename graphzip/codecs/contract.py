@@ -170,6 +170,14 @@ class Codec(ABC):
         """Return the kernels that answer queries from what `open` gives."""
         return Kernels(_read_decoded_list)
 
+    def prefetch_kernel(self) -> Callable[..., int] | None:
+        """Return a kernel `(data, state, node, stage)` that prefetches for a later query, or None.
+
+        A batch calls it with stage 0, later with stage 1, and later still reads the node's list.
+        It must change nothing, and its result is ignored.
+        """
+        return None
+
     def open(self, stored: Stored, run: Runner) -> Opened:
         """Prepare a segment for queries, running any kernel through `run`."""
         from graphzip.kernels.arrays import as_ints, join_ints

@@ -22,6 +22,9 @@ NODE, START, DONE = CURSOR = range(3)
 #: The length of the data of a segment that has no arcs and is stored without its codec. Coded data
 #: is longer, since it is padded.
 BARE_BYTES = 1
+#: A batch prefetches for this many queries at a time, and its two stages are as many queries apart.
+#: On ten copies of cnr-2000, that saves a quarter of the time.
+_PREFETCHED = 16
 
 
 class View(NamedTuple):
@@ -84,11 +87,16 @@ def is_increasing(values: Ints, bound: int) -> bool:
 
 
 @inline
+def _pinned_segment(view: View, node: int) -> tuple[Bytes, Ints]:
+    slot = 2 * count_below(view.ends, node + 1)
+    return pinned_bytes(view.pins, slot), pinned_ints(view.pins, slot + 1)
+
+
+@inline
 def segment_of(view: View, node: int) -> tuple[Bytes, Ints]:
     """Return the data and the state of the segment of `node`. They are empty until it is opened."""
     view.cursor[NODE] = node
-    slot = 2 * count_below(view.ends, node + 1)
-    return pinned_bytes(view.pins, slot), pinned_ints(view.pins, slot + 1)
+    return _pinned_segment(view, node)
 
 
 @inline
@@ -150,14 +158,30 @@ def find_arc(view: View, node: int, target: int) -> int:
     return 1 if contains(view.work[start : start + count], target) else 0
 
 
+@inline
+def _prefetch_after(view: View, prefetch: int, nodes: Ints, i: int) -> None:
+    """Prefetch for the queries after `nodes[i]`. `prefetch` is a handle, or 0 for no kernel."""
+    if not prefetch or i % _PREFETCHED:
+        return
+    for stage in range(2):
+        first = i + (2 - stage) * _PREFETCHED
+        for later in range(first, min(first + _PREFETCHED, len(nodes))):
+            data, state = _pinned_segment(view, nodes[later])
+            if len(data) > BARE_BYTES:
+                invoke(prefetch, (data, state, nodes[later], stage))
+
+
 @unchecked
-def gather_lists(view: View, nodes: Ints, indptr: Ints, out: Ints, values: Ints) -> int:
+def gather_lists(
+    view: View, prefetch: int, nodes: Ints, indptr: Ints, out: Ints, values: Ints
+) -> int:
     """Append the lists of `nodes` to `out`, and their numbers to `values` unless that is empty.
 
     Return 0, MISS, or the length of a list that did not fit.
     """
     at = indptr[view.cursor[DONE]]
     for i in range(view.cursor[DONE], len(nodes)):
+        _prefetch_after(view, prefetch, nodes, i)
         start, count = find_list(view, nodes[i])
         if count == MISS or at + count > len(out):
             view.cursor[DONE] = i
@@ -172,9 +196,10 @@ def gather_lists(view: View, nodes: Ints, indptr: Ints, out: Ints, values: Ints)
 
 
 @kernel
-def gather_degrees(view: View, nodes: Ints, out: Ints) -> int:
+def gather_degrees(view: View, prefetch: int, nodes: Ints, out: Ints) -> int:
     """Put the outdegree of each node in `out`. Return 0 or MISS."""
     for i in range(view.cursor[DONE], len(nodes)):
+        _prefetch_after(view, prefetch, nodes, i)
         out[i] = find_degree(view, nodes[i])
         if out[i] == MISS:
             view.cursor[DONE] = i
@@ -183,9 +208,10 @@ def gather_degrees(view: View, nodes: Ints, out: Ints) -> int:
 
 
 @kernel
-def gather_arcs(view: View, nodes: Ints, targets: Ints, out: Ints) -> int:
+def gather_arcs(view: View, prefetch: int, nodes: Ints, targets: Ints, out: Ints) -> int:
     """Put 1 in `out` for each arc that exists, and 0 for the others. Return 0 or MISS."""
     for i in range(view.cursor[DONE], len(nodes)):
+        _prefetch_after(view, prefetch, nodes, i)
         out[i] = find_arc(view, nodes[i], targets[i])
         if out[i] == MISS:
             view.cursor[DONE] = i

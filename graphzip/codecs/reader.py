@@ -25,6 +25,8 @@ DECODING_FAULTS = (DamagedError, IndexError, ValueError, OverflowError, ZeroDivi
 STATE_BUDGET = 256 << 20
 #: The least room for each list with which a batch starts. It doubles when that is too little.
 _LEAST_ROOM = 16
+#: A sorted batch with a query in every so many nodes reads memory in order, and needs no prefetch.
+_DENSE_SPACING = 32
 #: The bits of an int64 that is not negative.
 _INTEGER_BITS = 63
 #: What stands for `Stored.data` in a segment of empty lists that no codec has coded.
@@ -185,13 +187,20 @@ class Reader:
         least: int = getattr(self._codec, "least_sorted_batch", 0)
         return self._codec.sorts_batches and len(nodes) >= least
 
+    def _prefetch_for(self, nodes: IntArray) -> Any:
+        """Return the handle of the codec's prefetching kernel, or 0 if that would not pay."""
+        kernel = self._codec.prefetch_kernel()
+        is_dense = self._should_sort(nodes) and len(nodes) * _DENSE_SPACING > self._view.nodes
+        return routine(kernel, self.run) if kernel and not is_dense else 0
+
     def _gather(self, kernel: Callable[..., int], *columns: IntArray) -> IntArray:
         from graphzip.kernels.arrays import empty_ints
 
         order = _node_order(columns[0]) if self._should_sort(columns[0]) else slice(None)
         answers, out = empty_ints(len(columns[0])), empty_ints(len(columns[0]))
         self._cursor[DONE] = 0
-        self.complete(self.run(kernel), *(column[order] for column in columns), answers)
+        ordered = (column[order] for column in columns)
+        self.complete(self.run(kernel), self._prefetch_for(columns[0]), *ordered, answers)
         out[order] = answers
         return out
 
@@ -225,8 +234,9 @@ class Reader:
         gather, indptr = self.run(queries.gather_lists), zero_ints(len(nodes) + 1)
         columns = [empty_ints(room * len(nodes)) for _ in range(1 + with_values)]
         no_values = [] if with_values else [empty_ints(0)]
+        prefetch = self._prefetch_for(nodes)
         self._cursor[DONE] = 0
-        while needed := self.complete(gather, nodes, indptr, *columns, *no_values):
+        while needed := self.complete(gather, prefetch, nodes, indptr, *columns, *no_values):
             filled = [column[: indptr[self._cursor[DONE]]] for column in columns]
             columns = [empty_ints(2 * len(column) + needed) for column in columns]
             for column, part in zip(columns, filled, strict=True):

@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 
 import graphzip
+from graphzip.codecs import queries
 from graphzip.codecs.ans import ANS, decode
 from graphzip.codecs.ans.access import SLOTS_START
 from graphzip.codecs.ans.targets import find_table
-from graphzip.codecs.reader import DECODING_FAULTS, _distinct_nodes
+from graphzip.codecs.reader import DECODING_FAULTS, LoneSegment, Reader, _distinct_nodes
 from graphzip.errors import DamagedError
 from graphzip.kernels import compiled, interpreted
 from graphzip.kernels.arrays import as_ints
@@ -163,9 +164,10 @@ def graph_file(request, tmp_path_factory):
     return path, lists
 
 
-def test_large_batch_comes_back_in_the_order_asked(graph_file):
+@pytest.mark.parametrize("size", [17, 1000, 2 * ANS.least_sorted_batch])
+def test_batch_comes_back_in_the_order_asked(graph_file, size):
     path, lists = graph_file
-    nodes = np.random.default_rng(0).choice(list(lists), 2 * ANS.least_sorted_batch)
+    nodes = np.random.default_rng(0).choice(list(lists), size)
     expected = [lists[node] for node in nodes.tolist()]
     with graphzip.open(path) as graph:
         assert rows_of(*graph.successors_many(nodes)) == expected
@@ -173,6 +175,15 @@ def test_large_batch_comes_back_in_the_order_asked(graph_file):
         targets = nodes[::-1]
         present = [b in row for b, row in zip(targets.tolist(), expected, strict=True)]
         assert graph.has_edges(nodes, targets).tolist() == present
+
+
+def test_batch_prefetches_each_later_query_in_two_stages():
+    calls, nodes = [], list(range(0, 200, 2))
+    reader = Reader(ANS(), LoneSegment(store(ANS(), web(200))), interpreted)
+    gather = queries.gather_degrees
+    reader.complete(gather, lambda *given: calls.append(given[2:]), nodes, [0] * len(nodes))
+    for node in nodes[32:]:
+        assert [stage for asked, stage in calls if asked == node] == [0, 1]
 
 
 def test_single_queries_of_several_threads_give_arrays_of_their_own(graph_file):

@@ -67,7 +67,7 @@ def test_file_with_bare_segments_follows_the_page():
     given = (*np.array(list(arcs)).T, list(arcs.values()))
     graphzip.compress(given, out := io.BytesIO(), codec="mix", nodes=70_000, predecessors=True)
     assert b"BARE" in container.read_sections(out.getvalue())
-    graph = container.read_graph(out.getvalue(), {("mix", 1): mix.decode})
+    graph = container.read_graph(out.getvalue(), {("mix", 2): mix.decode})
     assert [(a, b) for a, row in graph.successors.items() for b in row] == list(arcs)
     check_by_the_page(out.getvalue(), 70_000, arcs)
 

@@ -15,6 +15,7 @@ The entropy coder is `graphzip.bits.tans`.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from graphzip.codecs.ans import access
@@ -71,6 +72,10 @@ class ANS(IndexedCodec):
     def kernels(self) -> Kernels:
         """Return the query kernel."""
         return Kernels(access.read_list)
+
+    def prefetch_kernel(self) -> Callable[..., int]:
+        """Return the kernel that prefetches for a later query of a batch."""
+        return access.prefetch_list
 
     def open(self, stored: Stored, run: Runner) -> Opened:
         """Allocate space for the tables and the index."""

@@ -26,6 +26,7 @@ from graphzip.codecs.ans.targets import find_table, look_up_targets
 from graphzip.codecs.contract import Opened, Stored
 from graphzip.kernels import Bytes, Ints, compiled, inline, kernel, new_ints
 from graphzip.kernels.hints import BLOCK
+from graphzip.kernels.primitives import prefetch
 
 # The layout of `segment`: these fields, the tANS decoder, the chunk finder, the slots of entry
 # points, and the targets that have been read from the segment's table, if it has one.
@@ -147,6 +148,18 @@ def read_list(data: Bytes, segment: Ints, work: Ints, node: int) -> tuple[int, i
         places, start = work[start : start + count], _LISTS + segment[_MAX_CHUNK_ARCS]
         look_up_targets(data, segment[_TABLE_AT], targets, places, work[start:])
     return start, count
+
+
+@kernel
+def prefetch_list(data: Bytes, segment: Ints, node: int, stage: int) -> int:
+    """Prefetch the slots of a later query at stage 0, and the bits they point to at stage 1."""
+    slots, shift = segment[segment[SLOTS_START] : segment[_TARGETS_START]], segment[_SLOT_SHIFT]
+    row = node - segment[_FIRST_NODE]
+    if stage == 0:
+        prefetch(slots, row >> shift)
+    else:
+        prefetch(data, cursor_at(nearest_point(slots, shift, row)[0]).at >> 3)
+    return 0
 
 
 @kernel
