@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from graphzip.kernels.decorators import primitive
-from graphzip.kernels.spans import Ints
+from graphzip.kernels.spans import Bytes, Ints
 
 native = primitive("graphzip.kernels.native.hints")
 
 #: `copy_shifted` and `count_up` move this many items at a time. They may read and write up to this
 #: many past the end.
 BLOCK = 8
+#: The same for `copy_bytes`.
+BYTE_BLOCK = 32
 
 
 @native
@@ -31,6 +33,12 @@ def copy_shifted(span: Ints, to: int, source: int, count: int, shift: int) -> No
             span[to + i] = span[source + i] + shift
     else:
         span[to : to + count] = span[source : source + count]  # type: ignore[index]
+
+
+@native
+def copy_bytes(out: Bytes, to: int, source: Bytes, start: int, count: int) -> None:
+    """Copy bytes to a place that they do not overlap. For a few, it is faster than `copy_span`."""
+    out[to : to + count] = source[start : start + count]  # type: ignore[index]
 
 
 @native

@@ -7,10 +7,11 @@ from typing import Any
 
 from llvmlite import ir
 
-from graphzip.kernels.hints import BLOCK
+from graphzip.kernels.hints import BLOCK, BYTE_BLOCK
 from graphzip.kernels.native.span import I64, check_range, span_parts
 
 _VECTOR = ir.VectorType(I64, BLOCK)
+_BYTE_VECTOR = ir.VectorType(ir.IntType(8), BYTE_BLOCK)
 
 
 def rarely(_context: Any, builder: Any, _call: Any, _args: Any) -> Any:
@@ -34,9 +35,10 @@ def _splat(builder: Any, value: Any) -> Any:
 
 def _block_address(context: Any, builder: Any, span: Any, index: Any) -> Any:
     data, length = span_parts(builder, span)
+    vector = _VECTOR if data.type.pointee == I64 else _BYTE_VECTOR
     check_range(context, builder, index, "<", length)
-    check_range(context, builder, builder.add(index, I64(BLOCK)), "<=", length)
-    return builder.bitcast(builder.gep(data, [index]), _VECTOR.as_pointer())
+    check_range(context, builder, builder.add(index, I64(vector.count)), "<=", length)
+    return builder.bitcast(builder.gep(data, [index]), vector.as_pointer())
 
 
 def _fill(
@@ -49,7 +51,7 @@ def _fill(
     offset = builder.phi(I64)
     values = block(offset)
     builder.store(values, _block_address(context, builder, span, builder.add(to, offset)), align=1)
-    following = builder.add(offset, I64(BLOCK))
+    following = builder.add(offset, I64(values.type.count))
     offset.add_incoming(I64(0), before)
     offset.add_incoming(following, builder.block)
     builder.cbranch(builder.icmp_signed("<", following, count), loop, after)
@@ -64,6 +66,16 @@ def copy_shifted(context: Any, builder: Any, _call: Any, args: Any) -> Any:
         return builder.add(builder.load(address, align=1), _splat(builder, shift))
 
     _fill(context, builder, span, to, count, block)
+
+
+def copy_bytes(context: Any, builder: Any, _call: Any, args: Any) -> Any:
+    out, to, source, start, count = args
+
+    def block(offset: Any) -> Any:
+        address = _block_address(context, builder, source, builder.add(start, offset))
+        return builder.load(address, align=1)
+
+    _fill(context, builder, out, to, count, block)
 
 
 def count_up(context: Any, builder: Any, _call: Any, args: Any) -> Any:

@@ -12,17 +12,16 @@ from typing import NamedTuple
 from graphzip.bits.codes import read_bits
 from graphzip.errors import DamagedError
 from graphzip.kernels import (
-    PADDING,
     Bytes,
     Int32s,
     Ints,
     compiled,
-    copy_span,
     inline,
     ints_of,
     kernel,
     new_ints,
 )
+from graphzip.kernels.hints import BYTE_BLOCK, copy_bytes
 from graphzip.kernels.primitives import as_bytes, as_int32s
 from graphzip.kernels.sorting import count_below
 from graphzip.nodes.dictionary.lookup.layout import (
@@ -81,7 +80,7 @@ def _find_prefixes(starts: Ints, run_of_prefix: Ints) -> None:
 def new_expansion(table: Table) -> Expansion:
     """Return an expansion with no text yet. Its memory is taken only as it is used."""
     # A group's start may be expanded once for its first entry, and once with the rest.
-    room = 2 * table.text_size + PADDING
+    room = 2 * table.text_size + BYTE_BLOCK
     starts, run_of_prefix = ints_of(table.starts), new_ints((CODES << _PREFIX_BITS) + 1)
     compiled(_find_prefixes)(starts, run_of_prefix)
     return Expansion(
@@ -106,7 +105,7 @@ def new_expansion(table: Table) -> Expansion:
 def _append(work: Expansion, top: int, start: int, stop: int) -> None:
     """Add a piece after piece `top`, from earlier text."""
     size = work.bounds[top]
-    copy_span(work.text[size:], work.text[start:stop])
+    copy_bytes(work.text, size, work.text, start, stop - start)
     work.bounds[top + 1] = size + stop - start
 
 

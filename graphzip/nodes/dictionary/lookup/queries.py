@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from graphzip.errors import DamagedError
 from graphzip.kernels import PADDING, Bytes, Ints, bit_length, compiled, copy_span, inline, kernel
 from graphzip.kernels.arrays import IntArray, as_ints, empty_bytes, empty_ints
+from graphzip.kernels.hints import BYTE_BLOCK, copy_bytes
 from graphzip.kernels.sorting import count_below
 from graphzip.nodes.dictionary.front_coding import read_entry
 from graphzip.nodes.dictionary.header import MAX_BLOCK_BYTES, MAX_ESCAPED_NAME
@@ -33,7 +34,7 @@ def _read(work: Expansion, at: int, stop: int, length: int) -> tuple[int, Bytes,
 def _apply(work: Expansion, at: int, stop: int, name: Bytes, length: int) -> tuple[int, int]:
     """Turn `name` into the next one; return the next entry and the new length."""
     kept, added, at = _read(work, at, stop, length)
-    copy_span(name[kept:], added)
+    copy_bytes(name, kept, work.text, at - 1 - len(added), len(added))
     return at, kept + len(added)
 
 
@@ -109,8 +110,8 @@ class Queries:
 
     def __init__(self, table: Table) -> None:
         self._work, self._lock = new_expansion(table), threading.Lock()
-        longest = min(table.text_size, MAX_ESCAPED_NAME)
-        self._name, self._spare = empty_bytes(longest), empty_bytes(longest)
+        room = min(table.text_size, MAX_ESCAPED_NAME) + BYTE_BLOCK
+        self._name, self._spare = empty_bytes(room), empty_bytes(room)
 
     def many(self, wanted: IntArray) -> Texts:
         """Return the names at increasing positions."""

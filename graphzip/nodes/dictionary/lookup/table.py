@@ -5,9 +5,10 @@ from __future__ import annotations
 from itertools import accumulate
 from typing import NamedTuple
 
-from graphzip.bits.codes import unzigzag
+from graphzip.bits.codes import read_gamma, unzigzag
 from graphzip.errors import DamagedError
-from graphzip.kernels import PADDING
+from graphzip.kernels import PADDING, Bytes, Ints, compiled, kernel, new_ints
+from graphzip.kernels.runner import anything_compiled
 from graphzip.nodes.dictionary.header import MAX_TEXT_BYTES, read_varint
 from graphzip.nodes.dictionary.lookup.layout import (
     CODES,
@@ -46,13 +47,35 @@ class Table(NamedTuple):
     rules: int
 
 
-def _read_gammas(data: memoryview) -> list[int]:
-    """Return all the gamma codes in some bytes. This is four times as fast as `read_gamma`."""
+def _gammas_by_text(data: memoryview) -> tuple[list[int], int]:
+    """In the interpreter, this is four times as fast as `read_gamma`."""
     bits, at, numbers = f"{int.from_bytes(data):0{8 * len(data)}b}", 0, []
     while (one := bits.find("1", at)) >= 0:
         at = 2 * one - at + 1
         numbers.append(int(bits[one:at], 2) - 1)
-    if at > len(bits) or max(numbers, default=0) >> _MAX_OFFSET_WIDTH:
+    return numbers, at
+
+
+@kernel
+def _fill_gammas(data: Bytes, last_one: int, out: Ints) -> tuple[int, int]:
+    count = at = 0
+    while at <= last_one:
+        out[count], at = read_gamma(data, at)
+        count += 1
+    return count, at
+
+
+def _gammas_by_kernel(data: memoryview) -> tuple[list[int], int]:
+    bits, out = int.from_bytes(data), new_ints(8 * len(data))
+    last_one = 8 * len(data) - (bits & -bits).bit_length() if bits else -1
+    count, at = compiled(_fill_gammas)(bytearray(data) + bytes(2 * PADDING), last_one, out)
+    return out[:count].tolist(), at
+
+
+def _read_gammas(data: memoryview) -> list[int]:
+    """Return all the gamma codes in some bytes, which end with zeros."""
+    numbers, at = (_gammas_by_kernel if anything_compiled() else _gammas_by_text)(data)
+    if at > 8 * len(data) or max(numbers, default=0) >> _MAX_OFFSET_WIDTH:
         raise DamagedError("its table has an impossible number")
     return numbers
 
