@@ -7,7 +7,7 @@ import operator
 import os
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple, Self, overload
 
 import numpy as np
@@ -340,8 +340,13 @@ class Graph:
         names = self._names.many(ranks).tolist()
         return names if isinstance(source, bytes) else _texts(names)
 
-    def _marks(self, nodes: ArrayLike | None) -> NDArray[np.bool_] | None:
-        return None if nodes is None else selection.marks(self._ranks(nodes), self.num_nodes)
+    def _marks(self, nodes: Any) -> NDArray[np.bool_] | None:
+        if nodes is None:
+            return None
+        given = nodes if isinstance(nodes, str | bytes | np.ndarray) else list(nodes)
+        if isinstance(nodes, Mapping) or any(isinstance(node, bool) for node in given):
+            raise TypeError("expected a sequence of nodes, not a value for each node")
+        return selection.marks(self._ranks(given), self.num_nodes)
 
     def pagerank(
         self,

@@ -59,6 +59,16 @@ def test_threads_and_processes_share_a_graph(tmp_path):
         assert [each.tolist() for each in workers.map(graph.successors, NODES[:9])] == expected[:9]
 
 
+@pytest.mark.parametrize("nodes", [{0: 1, 1: 0}, [True, False]])
+def test_a_value_for_each_node_is_not_taken_for_nodes(tmp_path, nodes):
+    graphzip.compress(([0], [1]), tmp_path / "g.grz")
+    graph = graphzip.open(tmp_path / "g.grz")
+    with pytest.raises(TypeError, match="sequence of nodes"):
+        graph.pagerank(seeds=nodes)
+    with pytest.raises(TypeError, match="sequence of nodes"):
+        graph.ranking([1, 2], only=nodes)
+
+
 def test_pickled_graph_notices_a_replaced_file(tmp_path):
     graphzip.compress(([0, 1], [1, 2]), tmp_path / "g.grz")
     sent = pickle.dumps(graphzip.open(tmp_path / "g.grz"))

@@ -8,6 +8,7 @@ import pytest
 
 import graphzip
 from graphzip import codecs
+from tests.codecs.segments import as_lists
 
 
 def test_every_name_that_a_plugin_could_import_is_still_there():
@@ -38,3 +39,11 @@ def test_pickled_graph_and_batch_load(here):
 @pytest.mark.parametrize("value", [codecs.Encoded(b"ab"), codecs.Opened(b"", 3)])
 def test_pickled_part_of_the_codec_interface_loads(value):
     assert pickle.loads(as_first_release_pickled(value, "graphzip.codecs.base")) == value
+
+
+def test_pickled_repair_codec_encodes():
+    codec = codecs.find_codec("repair")()
+    old = type(codec).__new__(type(codec))
+    vars(old).update(params=codec.params, stored_version=1)
+    lists = as_lists([[1], [0]])
+    assert pickle.loads(pickle.dumps(old)).encode(lists) == codec.encode(lists)

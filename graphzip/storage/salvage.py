@@ -24,14 +24,18 @@ from graphzip.values.lists import ValueArray
 LOST = -1
 
 
-def open_damaged(data: memoryview, name: str, at: str | None = None) -> GraphFile:
-    """Open a file by either of its two descriptions, or in a series the arcs of one snapshot."""
-    container = ScavengedContainer(data, name, schema.TITLES)
+def sound_description(container: ScavengedContainer) -> schema.Description:
+    """Return whichever of a file's two descriptions is sound."""
     try:
-        about = schema.read_description(container.section(schema.META))
+        return schema.read_description(container.section(schema.META))
     except DamagedError:
-        about = schema.read_description(container.section(schema.HEAD))
-    file = graph_at(GraphFile(container, about), at)
+        return schema.read_description(container.section(schema.HEAD))
+
+
+def open_damaged(data: memoryview, name: str, at: str | None = None) -> GraphFile:
+    """Open what is left of a file, or in a series the arcs of one snapshot."""
+    container = ScavengedContainer(data, name, schema.TITLES)
+    file = graph_at(GraphFile(container, sound_description(container)), at)
     return SnapshotArcs(file.series, file.place) if isinstance(file, SnapshotArcs) else file
 
 

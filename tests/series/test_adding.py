@@ -102,6 +102,44 @@ def test_forgetting_the_flag_does_not_replace_a_series(series):
     assert "is a series of 2 snapshots" in run("compress", "wed.tsv", "-o", "s.grz", "-fq").err
 
 
+def test_update_does_not_take_a_series_for_the_graph_of_an_older_input(series):
+    os.utime("wed.tsv", (0, 0))
+    done = run("compress", "wed.tsv", "-o", "s.grz", "--update")
+    assert done.status == 1 and "is a series of 2 snapshots" in done.err
+
+
+def test_update_skips_a_series_that_was_recompressed_from_its_input(series):
+    statuses = [graphzip.compress(series, "t.grz", update=True)["status"] for _ in range(2)]
+    assert statuses == ["compressed", "skipped"]
+
+
+@pytest.mark.parametrize("source", ["wed.tsv", "other.grz"])
+def test_no_single_damage_lets_update_replace_a_series(series, source):
+    add("other.grz", "sun", {("x", "y")})
+    sound = series.read_bytes()
+    flipped = (
+        sound[:at] + bytes([sound[at] ^ 1]) + sound[at + 1 :] for at in range(0, len(sound), 13)
+    )
+    for damaged in sound[:-1], sound[: len(sound) // 2], sound + b"\n", *flipped:
+        series.write_bytes(damaged)
+        os.utime(series, (0, 0))
+        assert run("compress", source, "-o", series, "--update").status == 1
+        assert series.read_bytes() == damaged
+
+
+def test_a_damaged_series_is_named_as_such_and_force_warns(series):
+    series.write_bytes(series.read_bytes()[:-1])
+    assert "damaged series, so it is kept" in run("compress", "wed.tsv", "-o", series).err
+    assert "damaged series; it is replaced" in run("compress", "wed.tsv", "-o", series, "-fq").err
+
+
+def test_recompressing_names_the_options_that_were_not_repeated(here):
+    flags = "--codec", "bv", "--order", "bfs", "--predecessors"
+    snapshot(write_text("a.tsv", "a b"), "mon", *flags)
+    assert " ".join(flags) in run("compress", "s.grz", "-o", "t.grz").err
+    assert "repeat" not in run("compress", "s.grz", "-o", "u.grz", *flags).err
+
+
 def test_options_carry_over(here):
     flags = "--codec bv -p window=3 --order bfs --symmetrize --weights --repeats max"
     snapshot(write_text("a.tsv", "1 2 5"), "mon", *flags.split(), "--node-type", "name")

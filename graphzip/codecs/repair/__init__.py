@@ -69,11 +69,16 @@ class RePair(grammar.GrammarCodec):
             )
         if "sample" in self.params and "wavelet" not in self.params:
             raise OptionError("codec repair samples only a wavelet tree; add -p wavelet=true")
-        # A file with a wavelet tree always states its rate.
-        sample = self.params.setdefault("sample", SAMPLE.default) if "wavelet" in self.params else 0
-        self.format = Format(self.params["compact"], self.params["narrow"], sample)
+        if "wavelet" in self.params:
+            # A file with a wavelet tree always states its rate.
+            self.params.setdefault("sample", SAMPLE.default)
         if self.shares_dictionary:
             self.segment_weight = min(self.segment_weight, SHARING_SEGMENT_WEIGHT)  # type: ignore[misc]
+
+    @property
+    def format(self) -> Format:
+        """The parameters that decide the stored form."""
+        return Format(self.params["compact"], self.params["narrow"], self.params.get("sample", 0))
 
     @property
     def shares_dictionary(self) -> bool:

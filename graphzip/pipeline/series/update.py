@@ -82,6 +82,17 @@ def _note_skipped(series: Series, reporter: Reporter) -> None:
         reporter.note(f"{series.union.name}: not stored: the unknown section {kind}")
 
 
+def _note_not_repeated(series: Series, options: BuildOptions, reporter: Reporter) -> None:
+    about, order = series.union.about, series.options.order
+    flags = {
+        f"--codec {about.codec}": not options.codec_name and about.codec != options.codec.name,
+        f"--order {order}": order not in ("", "none") and not options.order,
+        "--predecessors": about.predecessors == "stored" and not options.predecessors,
+    }
+    if left_out := " ".join(filter(flags.__getitem__, flags)):
+        reporter.note(f"{series.union.name} was made with {left_out}; repeat that to keep it")
+
+
 def with_snapshot(
     path: str | None, outputs: Outputs, graph: SortedGraph, options: BuildOptions, job: Job
 ) -> tuple[Union, BuildOptions]:
@@ -117,6 +128,7 @@ def recompressed(series: Series, options: BuildOptions, job: Job) -> tuple[Union
     fit.check_recompression(series, options)
     _check_sound(series, options, job.pool)
     _note_skipped(series, job.reporter)
+    _note_not_repeated(series, options, job.reporter)
     _expect_ordering(series, empty_graph(), options, job)
     carried = series.options._replace(order=options.order or "")
     union = Union(series, None, fit.plan_edit(series, options), carried, job, verify=options.verify)

@@ -8,14 +8,14 @@ import hashlib
 import json
 import os
 from collections.abc import Iterable
-from typing import IO
+from typing import IO, NamedTuple
 
 from graphzip.errors import DamagedError, GraphzipError, InputError
 from graphzip.parallel import Pool, usable_cores
 from graphzip.pipeline.options import BuildOptions
 from graphzip.pipeline.resources.report import Reporter
 from graphzip.storage import schema
-from graphzip.storage.file import GraphFile
+from graphzip.storage.file import GraphFile, map_path
 from graphzip.storage.opening import graph_at
 from graphzip.storage.series.series import Series
 from graphzip.storage.verify import verify_file
@@ -25,7 +25,19 @@ from graphzip.words import counted
 ATTRIBUTE = "user.graphzip.source"
 #: The fields of `ReadOptions` that do not change what is read.
 _RESOURCES = ("chunk_bytes", "memory", "tmp_dir")
-_ADD_SNAPSHOT = "--snapshot LABEL to add to it"
+_ADD_SNAPSHOT, _FORCE = "--snapshot LABEL to add to it", "--force to replace it"
+_SALVAGE = "decompress --salvage to read it, or another output"
+
+
+class _Loss(NamedTuple):
+    """What replacing an output would lose, in the words of a message."""
+
+    what: str
+    cure: str
+    replacement: str
+
+    def refusal(self) -> GraphzipError:
+        return GraphzipError(f"{self.what}, so it is kept; use {self.cure}")
 
 
 def source_record(inputs: list[str], names: list[str], options: BuildOptions) -> bytes:
@@ -106,8 +118,11 @@ def current_output(
     if options.force or not fresh or not _made_with(file, options):
         return None
     try:
-        if _record_of(file) not in (None, record):
+        # A file of release 1.0.0 has no record. A series without one was made by `--snapshot`.
+        if (found := _record_of(file)) != record and (found or file.about.snapshots):
             return None
+        if found is None:
+            reporter.note(f"{output} has no record of how it was read, so only times are compared")
         if options.verify:
             with Pool(options.threads or usable_cores()) as pool:
                 verify_file(file, pool)
@@ -124,6 +139,22 @@ def _existing(output: str) -> GraphFile | None:
         return None
 
 
+def _is_damaged_series(output: str) -> bool:
+    """Tell whether a file that does not open may still have snapshots for `--salvage`."""
+    try:
+        GraphFile.open(output)
+    except DamagedError:
+        from graphzip.container.scavenger import ScavengedContainer
+        from graphzip.storage.salvage import sound_description
+
+        with contextlib.suppress(GraphzipError):
+            container = ScavengedContainer(*map_path(output, None), schema.TITLES)
+            return bool(sound_description(container).snapshots)
+    except (GraphzipError, OSError):
+        pass
+    return False
+
+
 def _latest_label(file: GraphFile) -> str | None:
     try:
         return Series(file).labels[-1]
@@ -131,14 +162,33 @@ def _latest_label(file: GraphFile) -> str | None:
         return None
 
 
-def _is_series(output: str, about: schema.Description) -> str:
-    return f"{output} is a series of {counted(about.snapshots, 'snapshot')}"
+def _loss_by_replacing(
+    output: str, new: schema.Description | None, labels: list[str]
+) -> _Loss | None:
+    """`new` and `labels` are those of the new file, and `new` is None until that is known."""
+    file = _existing(output)
+    damaged = _Loss(f"{output} is a damaged series", _SALVAGE, "the new file")
+    if file is None:
+        return damaged if os.path.isfile(output) and _is_damaged_series(output) else None
+    old = file.about
+    if old.snapshots and labels:
+        if (latest := _latest_label(file)) is None:
+            return damaged
+        what = f"{output} has the snapshot {latest!r}, which the input lacks"
+        return None if latest in labels else _Loss(what, _FORCE, "another series")
+    if old.snapshots:
+        what = f"{output} is a series of {counted(old.snapshots, 'snapshot')}"
+        return _Loss(what, _ADD_SNAPSHOT, "one graph")
+    if new and old.arcs and not new.arcs and not labels:
+        what = f"the input has no arcs, and {output} had {counted(old.arcs, 'arc')}"
+        return _Loss(what, _FORCE, "an empty graph")
+    return None
 
 
 def refuse_series(output: str) -> None:
     """Refuse an output that is a series. The usual advice, --force, would lose its snapshots."""
-    if (file := _existing(output)) and (old := file.about).snapshots:
-        raise GraphzipError(f"{_is_series(output, old)}, so it is kept; use {_ADD_SNAPSHOT}")
+    if loss := _loss_by_replacing(output, None, []):
+        raise loss.refusal()
 
 
 def check_replacement(
@@ -148,21 +198,7 @@ def check_replacement(
 
     `labels` are those of the new file. With `force`, only warn.
     """
-    if (file := _existing(output)) is None:
-        return
-    old = file.about
-    if old.snapshots and labels:
-        if (latest := _latest_label(file)) is None or latest in labels:
-            return
-        loss = f"{output} has the snapshot {latest!r}, which the input lacks"
-        cure, result = "--force to replace it", "another series"
-    elif old.snapshots:
-        loss, cure, result = _is_series(output, old), _ADD_SNAPSHOT, "one graph"
-    elif old.arcs and not new.arcs and not labels:
-        loss = f"the input has no arcs, and {output} had {counted(old.arcs, 'arc')}"
-        cure, result = "--force to replace it", "an empty graph"
-    else:
-        return
-    if not force:
-        raise GraphzipError(f"{loss}, so it is kept; use {cure}")
-    reporter.warn(f"{loss}; it is replaced by {result}")
+    if loss := _loss_by_replacing(output, new, labels):
+        if not force:
+            raise loss.refusal()
+        reporter.warn(f"{loss.what}; it is replaced by {loss.replacement}")
