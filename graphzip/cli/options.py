@@ -83,7 +83,8 @@ reading = _together(
     click.option("--format", type=click.Choice(INPUT_FORMATS), metavar="NAME",
                  help=f"Input format: {', '.join(INPUT_FORMATS)}.  [default: detected]"),
     click.option("--columns", metavar="SRC,DST[,WEIGHT]", callback=_columns,
-                 help="The columns to read, by header name or by number from 1."),
+                 help="The columns to read, by header name or by number from 1. "
+                      "A WEIGHT of 0 counts rows."),
     click.option("--delimiter", metavar="C", help="What separates columns.  [default: detected]"),
     click.option("--encoding", metavar="E", help="Text encoding, if not UTF-8 or marked."),
     click.option("--header/--no-header", default=None, help="Whether a row names the columns."),

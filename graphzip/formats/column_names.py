@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import NamedTuple
 
 URL = re.compile(r" *[A-Za-z]+://[^ \t]+ *")
@@ -31,6 +31,8 @@ _ROLES = [
         ("source", "cible"),
     )
 ]
+#: So many of the first roles make a pair with any further words, if those are the same.
+_LOOSE_ROLES = 5
 #: Words for the two ends that say nothing of direction, so that the columns' order does.
 _ENDS = [(["head", "tail"], ["tail", "head"]), (["1"], ["2"]), (["a"], ["b"])]
 _NOUNS = frozenset(
@@ -129,6 +131,16 @@ def _is_pair(rank: int, left: tuple[str, ...], right: tuple[str, ...]) -> bool:
     if rank > len(_ROLES):
         return bool(left) and left == right and _NOUNS.issuperset(left)
     return _NOUNS.issuperset(left + right) or (rank == 0 and left == right)
+
+
+def loose_pairs(fields: Sequence[str]) -> Iterator[Pair]:
+    """Yield pairs such as `from_city,to_city`, which may also be the two ends of a range."""
+    labels = _labels(fields)
+    for roles in _ROLES[1:_LOOSE_ROLES]:
+        sources, targets = (_with_role(labels, role) for role in roles)
+        for (source, left), (target, right) in product(sources, targets):
+            if left and left == right and _MEASURES.isdisjoint(left):
+                yield Pair(source, target, sure=False)
 
 
 def twins(names: Sequence[str]) -> Iterator[tuple[int, int]]:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from graphzip.errors import InputError, OptionError
 from graphzip.formats import column_names
-from graphzip.formats.column_names import MOST_COLUMNS, URL, find_column, listed, plain
+from graphzip.formats.column_names import MOST_COLUMNS, URL, Pair, find_column, listed, plain
 
 Ends = tuple[int, int]
 Rows = Sequence[Sequence[str]]
@@ -26,6 +26,14 @@ KIND_COLUMN, ONE_WAY, TWO_WAY = "type", (b"directed", b""), (b"undirected", b"mu
 
 #: How many integers two columns must have in common for that to be no accident.
 _ENOUGH_VALUES = 8
+#: Of the values of a column of text, at least one in so many must turn up in the other.
+_LEAST_SHARE = 4
+#: The values of HTML's attribute `target`, which crawlers export beside a link.
+_WINDOWS = frozenset(("_blank", "_self", "_parent", "_top"))
+#: A folder of Spark's or Hive's, which holds the rows with one value of a column that they lack.
+_PARTITION = re.compile(r"(?:^|/)([^/=]+)=[^/]*(?=/)")
+#: As the third of `--columns`: no column holds weights, so each row counts 1.
+_NO_COLUMN = "0"
 #: The sorts of value, other than `text`. A `measure` is a fraction, a date or a time.
 _SORTS = {
     "integer": re.compile(r"[0-9]+(\.0*)?"),
@@ -120,15 +128,41 @@ def _given(name: str, names: Sequence[str], given: Sequence[str]) -> list[int]:
     return found
 
 
-def _by_names(names: Sequence[str], pairs: list[Ends], urls: list[int]) -> Choice | None:
+def _is_contradicted(names: Sequence[str], columns: list[Column], pair: Pair) -> bool:
+    """Tell whether the first two columns look like the nodes, and those of a later pair do not."""
+    source, target, first, second = (columns[at] for at in (*pair[:2], 0, 1))
+    if min(pair[:2]) < 2 or source.sort == "url":
+        return False
+    if first.sort == second.sort == "url":
+        return "integer" not in (source.sort, target.sort) and not source.shares_values(target)
+    are_nodes = column_names.find_pair(names[:2]) and first.shares_values(second)
+    return not pair.sure and bool(are_nodes or source.sort == "measure")
+
+
+def _by_names(
+    names: Sequence[str], columns: list[Column], pairs: list[Pair], urls: list[int]
+) -> Choice | None:
     """Take the best pair. Beside two columns of URLs, a URL pairs with nothing else.
 
     Pages can share a title, so their URLs come before their titles.
     """
     fitting = [pair for pair in pairs if len(urls) < 2 or (pair[0] in urls) == (pair[1] in urls)]
-    if any(source in urls for source, _ in fitting):
-        fitting.sort(key=lambda pair: "title" in plain(names[pair[0]]))
-    return Choice(*fitting[0]) if fitting else None
+    fitting = [pair for pair in fitting if _WINDOWS.isdisjoint(columns[pair.target].values)]
+    if any(pair.source in urls for pair in fitting):
+        fitting.sort(key=lambda pair: "title" in plain(names[pair.source]))
+    if not fitting or _is_contradicted(names, columns, fitting[0]):
+        return None
+    return Choice(fitting[0].source, fitting[0].target)
+
+
+def _by_loose_names(names: Sequence[str], columns: list[Column], first: Ends) -> Choice | None:
+    """Take a pair such as `from_city,to_city` that has one of the first two columns, or both."""
+    linked = columns[first[0]].shares_values(columns[first[1]])
+    for source, target, _ in column_names.loose_pairs(names):
+        leading = len({source, target}.intersection(first))
+        if leading == 2 or (leading and not linked and columns[source].sort != "measure"):
+            return Choice(source, target, "going by their names")
+    return None
 
 
 def _by_urls(names: Sequence[str], urls: list[int], first: Ends) -> Choice | None:
@@ -154,7 +188,16 @@ def _by_twins(names: Sequence[str], columns: list[Column], first: Ends) -> Choic
     return None
 
 
-def _by_shared_values(names: Sequence[str], columns: list[Column], first: Ends) -> Choice | None:
+def _share_across_rows(rows: Rows, left: int, right: int) -> bool:
+    """Tell whether many values are in both columns, other than as a link's text repeats its end."""
+    unequal = [row for row in rows if right < len(row) and row[left] != row[right]]
+    ours, theirs = (column_at(unequal, at).values for at in (left, right))
+    return _LEAST_SHARE * len(ours & theirs) >= min(len(ours), len(theirs)) > 0
+
+
+def _by_shared_values(
+    names: Sequence[str], columns: list[Column], rows: Rows, first: Ends
+) -> Choice | None:
     """Take the one pair that shares its values, if the leading column it displaces is no node."""
 
     def displaces(left: int, right: int) -> bool:
@@ -168,7 +211,8 @@ def _by_shared_values(names: Sequence[str], columns: list[Column], first: Ends) 
             alike = common >= _ENOUGH_VALUES and 2 * common >= len(ours | theirs)
             return bool(names) and other.counts_rows and alike
         is_category = len(other.values) < min(len(ours), len(theirs))
-        return other.counts_rows or other.sort == "measure" or is_category
+        is_label = other.counts_rows or other.sort == "measure"
+        return is_label or (is_category and _share_across_rows(rows, left, right))
 
     found = [
         (left, right)
@@ -193,7 +237,9 @@ def _first_two(names: Sequence[str], columns: list[Column]) -> Ends:
     return (skipped, skipped + 1) if usable else (0, 1)
 
 
-def _without_a_pair(names: Sequence[str], columns: list[Column], urls: list[int]) -> Choice | None:
+def _without_a_pair(
+    names: Sequence[str], columns: list[Column], rows: Rows, urls: list[int]
+) -> Choice | None:
     first = _first_two(names, columns)
     linked = columns[first[0]].shares_values(columns[first[1]])
     if len(urls) > 1 and (set(first) <= set(urls) or not linked):
@@ -201,8 +247,8 @@ def _without_a_pair(names: Sequence[str], columns: list[Column], urls: list[int]
             return choice
         if names and set(first) & set(urls):
             return None
-    choice = _by_twins(names, columns, first)
-    if choice := choice or (None if linked else _by_shared_values(names, columns, first)):
+    choice = _by_loose_names(names, columns, first) or _by_twins(names, columns, first)
+    if choice := choice or (None if linked else _by_shared_values(names, columns, rows, first)):
         return choice
     labelled = len(names) > 2 and names[2] and column_names.is_row_label(names[0])
     measured = any(map(column_names.is_measure, names[:2]))
@@ -220,19 +266,35 @@ def _url_columns(columns: list[Column], rows: Rows) -> list[int]:
     return list(places.values())
 
 
+def _unless_partitioned(name: str, names: Sequence[str], choice: Choice) -> Choice:
+    """Refuse or doubt a part if one end of its arcs is only in the name of its folder."""
+    for key in _PARTITION.findall(name):
+        if column_names.find_pair([key, *names]):
+            raise InputError(
+                f"{name}: the column {key!r} is in its folder's name, and not in the file; "
+                "write the table without that partition, or use --columns"
+            )
+        if column_names.direction(key):
+            return choice._replace(doubt=f"and not from the partition {key!r}, which is not read")
+    return choice
+
+
 def choose_columns(
     name: str, names: Sequence[str], rows: Rows, given: tuple[str, ...] | None
 ) -> Choice:
     """Choose by the header of the input `name`, which may be empty, and by its first rows."""
     if given:
-        source, target, *weight = _given(name, names, given)
+        read = given[:2] if given[2:] == (_NO_COLUMN,) else given
+        source, target, *weight = _given(name, names, read)
         return Choice(source, target, weight=weight[0] if weight else -1)
     width = min(max(2, len(names), *map(len, rows)), MOST_COLUMNS)
     columns = [column_at(rows, at) for at in range(width)]
     urls = _url_columns(columns, rows)
-    pairs = [(pair.source, pair.target) for pair in column_names.find_pairs(names)]
-    if choice := _by_names(names, pairs, urls) if pairs else _without_a_pair(names, columns, urls):
+    pairs = list(column_names.find_pairs(names))
+    if pairs and (choice := _by_names(names, columns, pairs, urls)):
         return choice
+    if not pairs and (choice := _without_a_pair(names, columns, rows, urls)):
+        return _unless_partitioned(name, names, choice)
     raise InputError(
         f"{name}: it is not clear which of the columns {listed(names)} are the source and "
         "the target; use --columns"

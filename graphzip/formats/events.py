@@ -38,6 +38,12 @@ class Layout(NamedTuple):
     ends: tuple[int, int] | None
     #: The column that is read as weights, or -1.
     weight: int = -1
+    #: Whether the nodes are URLs, the rows undirected, and the weights' decimal mark a comma.
+    urls: bool = False
+    undirected: bool = False
+    decimal_comma: bool = False
+    #: The real path of the text that has these columns.
+    path: str = ""
 
 
 @dataclass

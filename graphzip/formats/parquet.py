@@ -196,7 +196,7 @@ def _choose(
     else:
         choice = _choose_ends(name, table, rows)
     found = _candidates(table, rows, choice)
-    if options.weights and choice.weight < 0 and not inherits:
+    if options.weights and given < 3 and not inherits:
         choice = choice._replace(weight=found.chosen(name))
     if options.parts and rows and not options.columns:
         ends, width = (choice.source, choice.target), len(table.names)

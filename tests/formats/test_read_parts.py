@@ -4,6 +4,8 @@ import gzip
 import json
 from pathlib import Path
 
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
 import graphzip
@@ -100,3 +102,41 @@ def test_workers_read_later_parts_by_the_first_header(cluster):
     local = Path("g.grz").read_bytes()
     compressed("in", "--scheduler", cluster.address)
     assert Path("g.grz").read_bytes() == local
+
+
+def test_part_whose_urls_are_in_other_columns_is_read_by_itself():
+    parts = {
+        "0": "Type\tSource\tDestination\nH\thttp://a/\thttp://b/\n",
+        "1": "http://b/\thttp://c/\t5\n",
+    }
+    assert compressed(folder("in", parts)) == b"http://a/\thttp://b/\nhttp://b/\thttp://c/\n"
+
+
+@pytest.mark.parametrize(("later", "last"), [("2\t3\n", b"3\t2\n"), ("# Directed\n2\t3\n", b"")])
+def test_first_part_says_undirected_for_a_later_one_with_no_comments(later, last):
+    parts = {"0": "# Undirected graph\n1\t2\n", "1": later}
+    assert compressed(folder("in", parts)) == b"1\t2\n2\t1\n2\t3\n" + last
+
+
+def test_decimal_comma_of_the_first_part_holds_for_a_later_one():
+    parts = {"0.csv": "src;dst;weight\na;b;1,5\n", "1.csv": "b;c;2,500\n"}
+    assert compressed(folder("in", parts), "--weights") == b"a\tb\t1.5\nb\tc\t2.5\n"
+
+
+@pytest.mark.parametrize(
+    ("path", "text", "status", "said"),
+    [
+        ("src=1/0.csv", "dst,n\n2,10\n", 1, "'src' is in its folder's name"),
+        ("source=a/0.csv", "b,3\n", 0, "not from the partition 'source'"),
+        ("source=web/0.csv", "src,dst\n1,2\n", 0, ""),
+        ("day=1/0.csv", "1,2\n", 0, ""),
+    ],
+)
+def test_partition_that_holds_one_end_is_not_dropped_silently(path, text, status, said):
+    done = run("compress", folder("in", {path: text}))
+    assert done.status == status and (said in done.err if said else not done.err)
+
+
+def test_parquet_rows_are_counted_with_weight_column_0():
+    pq.write_table(pa.table({"src": [1, 1], "dst": [2, 2], "day": [7, 8]}), "in.parquet")
+    assert compressed("in.parquet", "--columns", "src,dst,0") == b"1\t2\t2\n"

@@ -91,6 +91,12 @@ def test_worker_killed_in_the_middle_loses_nothing(cluster, parts, here):
     assert (here / "dask.grz").read_bytes() == (here / "local.grz").read_bytes()
 
 
+def test_note_on_guessed_columns_comes_from_a_worker_too(cluster, here):
+    (here / "0.csv").write_text("x,a,b\nx,b,c\nx,c,a\n")
+    done = run("compress", "0.csv", "--scheduler", cluster.address)
+    assert "from column 2 to column 3" in done.err
+
+
 def test_bad_part_is_named_and_a_killed_runs_folder_is_cleared(cluster, here):
     (here / "bad.txt").write_text("1 2\n2 3\n3 4\n5\n")
     (here / ".graphzip-0123456789ab").mkdir()

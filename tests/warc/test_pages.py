@@ -192,3 +192,13 @@ def test_a_body_that_is_not_html_is_never_held():
     arcs = []
     assert peak_memory(lambda: arcs.extend(collect(path).arcs)) < 16 * MIB
     assert arcs == [NEXT_ARC]
+
+
+def test_xhtml_may_close_a_script_in_its_own_tag():
+    body = b'<html><head><title/><script src="a.js"/></head><body><a href="/x">x</a></body></html>'
+    assert targets(response(body, "Content-Type: application/xhtml+xml")) == [X]
+
+
+def test_description_that_speaks_of_a_charset_declares_none():
+    body = '<meta name=description content="set charset=koi8-r"><meta charset=utf-8><a href="/é">'
+    assert targets(response(body.encode(), HTML)) == ["http://a.org/%C3%A9"]

@@ -13,7 +13,10 @@ DRAWN = re.compile(
     rf"(?P<prose>{_PROSE})??(?:{_RULE}\r?\n)?(?=[^\r\n]*{_BAR})[^\t\r\n]+\r?\n{_RULE}[\r\n]".encode()
 )
 #: What a database shell prints below its result.
-FOOTER = re.compile(r"\([0-9]+ rows?(?: affected)?\)|[0-9]+ rows? in set[^\r\n]*")
+FOOTER = re.compile(
+    r"\([0-9]+ rows?(?: affected)?\)|[0-9]+ rows? (?:in set[^\r\n]*|selected\.)"
+    r"|only showing top [0-9]+ rows?"
+)
 #: A rule under a header whose fields are set apart in the usual ways.
 RULE_FIELD = re.compile(r" *(:?-{2,}:?|={2,})? *")
 

@@ -63,7 +63,8 @@ def use_weights(
     text, notes = table.text, []
     table.shape = table.shape._replace(weight=weight)
     if weight < 0:
-        table.refuses_wide = not header_width and all(filled(row) <= _THIRD for row in rows)
+        narrow = all(filled(row) <= _THIRD for row in rows)
+        table.refuses_wide = narrow and not (header_width or given)
         return []
     if weight == _THIRD and _ends_in_attributes(rows, table.shape) and not text.edit:
         text.edit = lambda lines: _ATTRIBUTES.sub(rb"\1", lines)

@@ -2,12 +2,20 @@
 
 from __future__ import annotations
 
+import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from graphzip.formats.column_names import decoded, find_pair, is_number, plain
-from graphzip.formats.columns import KIND_COLUMN, ONE_WAY, TWO_WAY, Choice, choose_columns
+from graphzip.formats.columns import (
+    KIND_COLUMN,
+    ONE_WAY,
+    TWO_WAY,
+    Choice,
+    choose_columns,
+    column_at,
+)
 from graphzip.formats.events import Event, Layout, Note, ReadOptions
 from graphzip.formats.text import drawn, lookalikes
 from graphzip.formats.text.dialect import (
@@ -28,6 +36,7 @@ from graphzip.formats.text.scan import BLANKS, TAB
 from graphzip.formats.text.split import COMMENTS, Shape
 from graphzip.formats.text.table import Table
 from graphzip.formats.text.tally import ending_notes
+from graphzip.formats.text.weights import Weights, has_points
 from graphzip.formats.text.widths import with_widths
 from graphzip.formats.weight_column import Candidates, weight_remark
 from graphzip.parallel import Pool
@@ -98,6 +107,10 @@ def _is_rule(row: Row) -> bool:
     return all(map(drawn.RULE_FIELD.fullmatch, row.fields))
 
 
+def _is_footer(row: Row) -> bool:
+    return bool(drawn.FOOTER.fullmatch(" ".join(row.fields)))
+
+
 def _start(text: Text, dialect: Dialect, options: ReadOptions, notes: list[Note]) -> Start:
     """Divide the sample. A rule marks the row above it as a header."""
     rows = dialect.rows
@@ -113,17 +126,29 @@ def _start(text: Text, dialect: Dialect, options: ReadOptions, notes: list[Note]
     last, data = header, start.data
     if data and _is_rule(data[0]):
         last, data = data[0], data[1:]
-    data = [row for row in data if not row.repeats(header)]
+    data = [row for row in data if not (row.repeats(header) or _is_rule(row) or _is_footer(row))]
     return start._replace(data=data, lines=last.offset + last.lines)
 
 
-def _inherited(options: ReadOptions, shape: Shape, start: Start, names: list[str]) -> Layout | None:
+def _have_urls(rows: list[Row], columns: Iterable[int]) -> list[bool]:
+    cells = [row.fields for row in rows]
+    return [column_at(cells, at).sort == "url" for at in columns]
+
+
+def _inherited(
+    text: Text, options: ReadOptions, shape: Shape, start: Start, names: list[str]
+) -> Layout | None:
     """Return the first part's layout, if this part has the same header or fits it without one."""
     first = options.parts.layout if options.parts else None
-    if first is None or names:
-        return first if first and first.names == names else None
+    # A worker may read the first part after its layout is known.
+    if first is None or first.path == os.path.realpath(text.name):
+        return None
+    if names:
+        return first if first.names == names else None
     width = usual_width(start.data)
     enough = width > max(first.ends or (1,)) if first.names else width == first.width
+    if first.urls and first.ends and not all(_have_urls(start.data, first.ends)):
+        enough &= not all(_have_urls(start.data, (0, 1)))
     return first if enough and first.delimiter == shape.delimiter else None
 
 
@@ -174,6 +199,33 @@ def _ends(rows: list[Row], choice: Choice) -> list[list[str]]:
     return [[row.fields[at] for at in columns if at < len(row.fields)] for row in rows]
 
 
+def _take_conventions(
+    table: Table, comments: list[bytes], first: Layout | None, rows: list[list[str]]
+) -> Iterator[Note]:
+    """Apply what the comments say, and what holds from the first part for one without a header."""
+    text, continues = table.text, first is not None and not comments
+    if any(map(_UNDIRECTED.match, comments)) or (first and continues and first.undirected):
+        table.undirected, whose = True, "the first part" if continues else "a comment"
+        yield text.note(f"{whose} says the graph is undirected, so each row gives two arcs")
+    if first and first.decimal_comma and not has_points(column_at(rows, first.weight).values):
+        table.weights = Weights("comma")
+
+
+def _layout(table: Table, names: list[str], rows: list[Row]) -> Layout:
+    shape = table.shape
+    return Layout(
+        path=os.path.realpath(table.text.name),
+        delimiter=shape.delimiter,
+        names=names,
+        width=usual_width(rows),
+        ends=(shape.source, shape.target) if rows else None,
+        weight=shape.weight,
+        urls=all(_have_urls(rows, (shape.source, shape.target))),
+        undirected=table.undirected,
+        decimal_comma=table.weights.spelling == "comma",
+    )
+
+
 class _Plan(NamedTuple):
     table: Table
     names: list[str]
@@ -195,14 +247,13 @@ def _plan(text: Text, comments: list[bytes], options: ReadOptions, notes: list[N
         names = commented_names(comments, dialect, start)
         by_name = not all(map(is_number, options.columns or ()))
         names = names if by_name or find_pair(names) else []
-    if first := _inherited(options, shape, start, names):
+    if first := _inherited(text, options, shape, start, names):
         header_width, names = header_width or len(first.names), first.names
     rows = [row for row in start.data if not row.marked] or start.data
     if not options.node_type and _are_comments(rows, shape):
         rows = []
     choice = _choose(text, names, rows, first, options)
     ends = choice.source, choice.target
-    width = usual_width(rows)
     header = _droppable(start.header, rows, choice)
     nodes = [pair for pair in _ends(rows, choice) if any(pair)]
     if options.parts and options.parts.with_names:
@@ -221,14 +272,14 @@ def _plan(text: Text, comments: list[bytes], options: ReadOptions, notes: list[N
     cells = [row.fields for row in rows]
     found = edge_candidates(names, cells, shape)
     if options.weights:
-        if choice.weight < 0 and not (first and first.ends):
-            choice = choice._replace(weight=_weight_column(text, found, cells, shape, options))
         given = len(options.columns or ()) > len(ends)
+        if not (given or (first and first.ends)):
+            choice = choice._replace(weight=_weight_column(text, found, cells, shape, options))
         notes += use_weights(table, choice.weight, names, cells, header_width, given)
         notes += _part_notes(text, choice.weight, options) if rows else []
-    if options.parts and (names or width):
-        layout = Layout(shape.delimiter, names, width, ends if width else None, choice.weight)
-        options.parts.settle(layout)
+    notes += _take_conventions(table, comments, None if start.header else first, cells)
+    if options.parts and (names or rows):
+        options.parts.settle(_layout(table, names, rows))
     remark = weight_remark(names, choice.weight) if options.weights else found.advice()
     bare = not (names or start.header or shape.named) and options.header is None
     return _Plan(table, names, choice, cells if bare else [], remark)
@@ -242,11 +293,6 @@ def read_edges(text: Text, options: ReadOptions, pool: Pool) -> Iterator[Event]:
     shape, first_line = table.shape, text.line
     table.undirected_kinds, table.directed_kinds = TWO_WAY, ONE_WAY
     table.tally[COMMENTS] = sum(not _is_prose(comment, shape) for comment in comments)
-    if any(map(_UNDIRECTED.match, comments)):
-        table.undirected = True
-        notes.append(
-            text.note("a comment says the graph is undirected, so each row gives two arcs")
-        )
     if shape.named:
         notes.extend(encoding_notes(text))
     yield from table.read(pool)

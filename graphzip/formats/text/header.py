@@ -13,6 +13,7 @@ from graphzip.formats.column_names import (
     find_pair,
     has_column_word,
     is_number,
+    loose_pairs,
     plain,
     sounds_like_a_column,
 )
@@ -99,7 +100,7 @@ def _by_names(text: Text, rows: list[Row], options: ReadOptions, notes: list[Not
         if wanted:
             if all(find_column(column, decoded(row.fields)) is not None for column in wanted):
                 return _cut(rows, at, True)
-        elif pair := find_pair(row.fields):
+        elif pair := find_pair(row.fields) or next(loose_pairs(row.fields), None):
             line, recurs = text.line + row.offset, _looks_like_data(row, rows[at + 1 :], pair[:2])
             if options.header and (pair.sure or _could_be_titles(rows, at, pair[:2])):
                 return _cut(rows, at, True)

@@ -5,6 +5,7 @@ Strings here hold a byte a character (Latin-1), so that any bytes come back unch
 
 from __future__ import annotations
 
+import contextlib
 import csv
 import io
 import re
@@ -61,6 +62,9 @@ class Records:
         blanks = r"[ \t]*" if shape.delimiter == BLANKS else " *"
         ending = r"[ \r\n]" if shape.named else ""
         self._comment = re.compile(rf"{blanks}(?!{_ERROR_CELL})[{markers}]+{ending}")
+        mark = re.escape(chr(shape.delimiter))
+        field = f'(?: *+"(?:[^"]|"")*+"|[^"{mark}]*+)'
+        self._is_valid = re.compile(f"{field}(?:{mark}{field})*+\r?\n?").fullmatch
         # The limit is one for the whole process, so it is only ever raised.
         csv.field_size_limit(max(csv.field_size_limit(), 2 * MAX_LINE_BYTES))
 
@@ -95,6 +99,13 @@ class Records:
         self._held, self.last = line, self.line
         return next(self._reader(_ESCAPE.sub(_unescaped, each) for each in self._feed()))
 
+    def _if_escaped(self, line: str, fields: list[str]) -> list[str]:
+        """An escaped quote before a delimiter ends its field early, which `csv` lets pass."""
+        if '\\"' in line and not self._taken and not self._is_valid(line):
+            with contextlib.suppress(csv.Error):
+                return next(self._reader(iter([_ESCAPE.sub(_unescaped, line)])))
+        return fields
+
     def __iter__(self) -> Iterator[tuple[str, list[str] | None]]:
         shape, is_comment = self._shape, self._comment.match
         delimiter, blanks = chr(shape.delimiter), shape.delimiter == BLANKS
@@ -110,6 +121,8 @@ class Records:
                     fields = next(quoted)
                 except csv.Error as error:
                     fields, quoted = self._with_backslashes(line, error), self._reader(self._feed())
+                else:
+                    fields = self._if_escaped(line, fields)
                 yield line, fields[: filled(fields)] if blanks else fields
             elif blanks:
                 remark = None if shape.named else _REMARK.search(line)

@@ -13,6 +13,7 @@ from graphzip.formats.text.scan import (
     HASH,
     QUOTE,
     SPACE,
+    TAB,
     after_line_end,
     closing_quote,
     field_end,
@@ -45,8 +46,9 @@ ANY_WIDTH = 1 << 30
 LINES, ROWS, WIDE_ROWS, COMMENTS, MARKED_ROWS, HEADER_ROWS, EMPTY_ROWS, LONG_ROWS = range(8)
 #: Names with a space at an end, in double or in single quotes, or that spell a missing value.
 SPACED_NAMES, QUOTED_NAMES, SINGLE_QUOTED_NAMES, NULL_NAMES = range(8, 12)
-#: Doubled quotes that a kernel has left in sources and targets.
-DOUBLED_QUOTES, TALLIES = range(12, 14)
+#: Doubled quotes that a kernel has left in sources and targets; and rows between tabs whose last
+#: field opens a quote and does not close it, where quotes belong to the fields.
+DOUBLED_QUOTES, OPEN_QUOTES, TALLIES = range(12, 15)
 
 
 def markers_of(characters: bytes) -> Bytes:
@@ -200,6 +202,8 @@ def _split_row(
         fields += 1
         filled = fields if stop > solid else filled
         if is_line_end(text[at]):
+            if text[start] == QUOTE and delimiter == TAB and not shape.quoting:
+                tally[OPEN_QUOTES] += text[stop - 1] != QUOTE
             break
         at += 1
     if filled == 0:

@@ -24,11 +24,11 @@ from graphzip.formats.text.batches import (
     packed,
     unescaped,
 )
-from graphzip.formats.text.drawn import FOOTER
+from graphzip.formats.text.drawn import FOOTER, RULE_FIELD
 from graphzip.formats.text.ids import BYTE_ORDER_MARK, Bounds, ids_of, parse_id
 from graphzip.formats.text.lines import Chunk, Text, count_lines, shown
 from graphzip.formats.text.records import MARKED, Records, filled
-from graphzip.formats.text.scan import BLANKS
+from graphzip.formats.text.scan import BLANKS, TAB
 from graphzip.formats.text.split import DECLINED, Shape
 from graphzip.formats.text.tally import tally_notes
 from graphzip.formats.text.weights import Weights
@@ -45,8 +45,22 @@ LONG_NAME = f"a name is longer than the limit of {MAX_NAME_BYTES:,} bytes"
 EMPTY_NODE = "a field that should hold a node is empty"
 _SPLIT_NAME = "has more than two words before its attributes; separate such names with tabs"
 _LATE_WEIGHT = "this row has a value after its nodes, but the first row has no weight"
+#: How the fields of a rule under a repeated header start.
+_RULES = ("--", "==")
 #: The memory for a batch of records, and what a field takes besides its text.
 _BATCH_BYTES, _OBJECT_BYTES = 1 << 20, 80
+
+
+def _may_hold_rule(sources: Texts, targets: Texts) -> bool:
+    """Tell whether both ends of some row start and end with one of a rule's strokes."""
+    firsts = sources.data[sources.starts]
+    rows = np.flatnonzero((firsts == ord("-")) | (firsts == ord("=")))
+    others = (
+        ends.data[at[rows] + back]
+        for ends in (sources, targets)
+        for at, back in ((ends.starts, 0), (ends.stops, -1))
+    )
+    return bool(np.all([each == firsts[rows] for each in others], axis=0).any())
 
 
 @dataclass
@@ -128,6 +142,8 @@ class Table:
         sources, targets, kinds, weights = (column.take(slice(rows)) for column in out)
         if tally[split.DOUBLED_QUOTES]:
             sources, targets = unescaped(sources), unescaped(targets)
+        if self.header and self.shape.named and _may_hold_rule(sources, targets):
+            return None
         if self.header and (repeats := self._header_rows(sources, targets)).any():
             count, kept = int(repeats.sum()), np.flatnonzero(~repeats)
             tally[split.HEADER_ROWS], tally[split.ROWS] = count, rows - count
@@ -169,7 +185,10 @@ class Table:
             return split.EMPTY_ROWS
         if self.header:
             spellings = self._spellings(self.shape.source), self._spellings(self.shape.target)
-            if source in spellings[0] and target in spellings[1]:
+            is_rule = all(
+                end.startswith(_RULES) and RULE_FIELD.fullmatch(end) for end in (source, target)
+            )
+            if is_rule or (source in spellings[0] and target in spellings[1]):
                 return split.HEADER_ROWS
         return None
 
@@ -216,7 +235,7 @@ class Table:
     def _read_records(self, records: Records) -> Iterator[Batch]:
         least, most, size, problem = self.shape.least, self.shape.most, 0, None
         starts = " \t#%" if self.shape.delimiter == BLANKS else " #%"
-        source = self.shape.source
+        source, raw_tabs = self.shape.source, self.shape.delimiter == TAB and not self.shape.quoting
         suspects = {"", *(self._spellings(source) if self.header else ())}
         rows: list[list[str]] = []
         lines: list[int] = []
@@ -224,6 +243,8 @@ class Table:
             for line, fields in records:
                 width = 0 if fields is None else filled(fields)
                 marked = line[0] in starts and MARKED.match(line)
+                if self.header and FOOTER.fullmatch(line.strip()):
+                    continue
                 if self.shape.attributes and fields and width > 2 and fields[2][:1] != "{":
                     problem = f"{shown(line.rstrip())} {_SPLIT_NAME}"
                     break
@@ -235,7 +256,8 @@ class Table:
                     fits = True
                     self.tally[split.LONG_ROWS] += 1
                 if fields and fits:
-                    if fields[source] in suspects and (slot := self._reason_to_skip(fields)):
+                    is_suspect = fields[source] in suspects or fields[source].startswith(_RULES)
+                    if is_suspect and (slot := self._reason_to_skip(fields)):
                         self.tally[slot] += 1
                         continue
                     rows.append(fields)
@@ -243,9 +265,11 @@ class Table:
                     size += sum(map(len, fields)) + _OBJECT_BYTES * len(fields)
                     if marked:
                         self.tally[split.MARKED_ROWS] += 1
+                    if raw_tabs and fields[-1][:1] == '"' != fields[-1][-1]:
+                        self.tally[split.OPEN_QUOTES] += 1
                 elif fields is None or marked:
                     self.tally[split.COMMENTS] += 1
-                elif width and not (self.header and FOOTER.fullmatch(line.strip())):
+                elif width:
                     problem = self._ragged(line, fields)
                     break
                 if size >= _BATCH_BYTES:

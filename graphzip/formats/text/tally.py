@@ -21,6 +21,10 @@ _REMARKS = {
         "name",
         "kept the quotes around {}; if they are those of CSV, use --format csv",
     ),
+    split.OPEN_QUOTES: (
+        "row",
+        "a quote is not closed in {}; if quoted fields hold line ends, use --format csv",
+    ),
     split.SINGLE_QUOTED_NAMES: ("name", "kept the single quotes around {}"),
     split.NULL_NAMES: ("field", "took {} such as \\N, NULL or NA for a name, not a missing value"),
 }

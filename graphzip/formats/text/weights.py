@@ -30,11 +30,16 @@ _THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
 _LOWEST_INTEGER = -(2**63)
 
 
+def has_points(cells: frozenset[str]) -> bool:
+    """Tell whether some cell has a point."""
+    return any("." in cell for cell in cells)
+
+
 def has_decimal_commas(cells: frozenset[str]) -> bool:
     """Tell whether some cell has a comma that cannot set thousands apart, and none has a point."""
     commas = filter(_DECIMAL_COMMA.fullmatch, cells)
     telling = not all(map(_THOUSANDS.fullmatch, commas))
-    return telling and not any("." in cell for cell in cells)
+    return telling and not has_points(cells)
 
 
 def _translated(fields: Texts, table: bytes) -> Texts:

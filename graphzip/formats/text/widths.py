@@ -17,6 +17,7 @@ from graphzip.formats.text.scan import BLANKS, TAB
 from graphzip.formats.text.split import ANY_WIDTH, Shape
 
 _LISTS = "; if each line is a node and its successors, use --format adjacency"
+_LISTS_BELOW = f"{_LISTS} --header"
 _PAIRS = "; if the fields after the two nodes do not matter, use --columns {},{}"
 
 
@@ -39,7 +40,9 @@ class Ragged(NamedTuple):
             return True
         is_last = max(shape.source, shape.target) + 1 == shape.most
         if self.urls:
-            return not is_last and all(map(URL.fullmatch, ends))
+            # A query is where a URL has commas.
+            whole = (URL.fullmatch(end) and ("?" not in end or f'"{end}"' in line) for end in ends)
+            return not is_last and all(whole)
         return not is_last or " " not in "".join(fields[: shape.most + 1])
 
 
@@ -48,6 +51,14 @@ def _could_be_lists(rows: Sequence[list[str]]) -> bool:
     further = {Column.of([field]).sort for row in rows for field in row[2:MOST_COLUMNS]} - {"empty"}
     alike = "measure" not in further and (not further or column_at(rows, 1).sort in further)
     return alike and len({row[0] for row in rows}) == len(rows)
+
+
+def _look_like_lists(rows: Sequence[list[str]]) -> bool:
+    """Successors turn up as nodes, and lists have many lengths. Weights and times do neither."""
+    further = [field for row in rows for field in row[2:] if field]
+    is_constant = len(set(further)) == 1 < len(further)
+    recur = not is_constant and not set(further).isdisjoint(f for row in rows for f in row[:2])
+    return _could_be_lists(rows) and (recur or len(set(map(filled, rows))) > 2)
 
 
 def _without_header(shape: Shape, rows: list[Row]) -> tuple[Shape, Ragged]:
@@ -62,9 +73,7 @@ def _without_header(shape: Shape, rows: list[Row]) -> tuple[Shape, Ragged]:
         shape = shape._replace(least=max(shape.least, min(used, most)))
     elif further.sort not in ("empty", column_at(cells, shape.target).sort):
         most = ANY_WIDTH if shape.delimiter == TAB or not shape.named else most
-    # Successors turn up as nodes, and lists have many lengths. Weights and times do neither.
-    recur = not further.values.isdisjoint(field for row in cells for field in row[:2])
-    lists &= recur or len(set(widths)) != 2
+    lists &= _look_like_lists(cells) or len(set(widths)) < 2
     pairs = _PAIRS.format(shape.source + 1, shape.target + 1)
     short = _LISTS * (lists or max(widths, default=0) <= 2) + pairs * (shape.least > 2)
     advice = Ragged(
@@ -91,6 +100,9 @@ def with_widths(
     shifted = {filled(row) for row in cells} == {most + 1} and last.sort == surplus.sort
     if shifted or (blanks and shape.named):
         return shape._replace(most=most), Ragged(long_advice="; the header names too few columns")
+    if most == 2 and not chosen and _look_like_lists(cells):
+        advice = _LISTS_BELOW + _PAIRS.format(shape.source + 1, shape.target + 1)
+        return shape._replace(most=most), Ragged(_LISTS_BELOW, advice)
     if shape.delimiter == TAB or not shape.named:
         return shape, Ragged()
     urls = any(column_at(cells, at).sort == "url" for at in (shape.source, shape.target))

@@ -33,6 +33,9 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16be",
 }
 _CHARSET = re.compile(rb"charset\s*=[\s\"']*([\w.:-]+)", re.I)
+#: A tag's values, other than a media type. A description that speaks of a charset declares none.
+_QUOTED_PROSE = re.compile(rb"""=\s*(["'])(?!\s*(?:\w+/|charset)).*?\1""", re.I | re.S)
+_DECLARES = re.compile(rb"charset|http-equiv", re.I)
 _META_OR_COMMENT = re.compile(rb"<!--.*?(?:-->|\Z)|(<meta[\s/][^>]*)", re.I | re.S)
 
 
@@ -158,7 +161,7 @@ def _labels(content: bytes, content_type: bytes) -> Iterator[tuple[str, bool]]:
     if found := _CHARSET.search(content_type):
         yield found[1].decode(), False
     for tag in _META_OR_COMMENT.findall(content[:_SNIFFED_BYTES]):
-        if found := _CHARSET.search(tag):
+        if _DECLARES.search(_QUOTED_PROSE.sub(b"", tag)) and (found := _CHARSET.search(tag)):
             yield found[1].decode(), True
 
 

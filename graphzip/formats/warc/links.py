@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -15,6 +16,10 @@ from graphzip.formats.warc.protocol import MAX_PAGE_BYTES, MAX_URL_BYTES, Fault,
 from graphzip.formats.warc.urls import WEB, Base, normalised
 
 _WAT_PATHS = ("A@/href", "AREA@/href")
+#: XHTML may close these in their own tag. As HTML, all that follows would be their text.
+_EMPTY_TEXT_ELEMENT = re.compile(
+    r"<(script|style|title|textarea|iframe|noembed|noframes|template)(?:\s[^<>]*)?/>"
+)
 
 
 def _resolved(kind: int, page: str, base: str | None, links: Iterable[str], fault: int) -> Result:
@@ -123,6 +128,8 @@ def examine(task: Task, before_parsing: Callable[[str], object]) -> Result:
         headers = Headers(task.head)
         content, whole = decoded(task.body, headers)
         text, known = text_of(content, headers.get(b"content-type"))
+        if b"xhtml" in headers.get(b"content-type").lower():
+            text = _EMPTY_TEXT_ELEMENT.sub(r"<\1></\1>", text)
         before_parsing(text)
         fault = task.fault if whole else Fault.INCOMPLETE
         fault = fault or (Fault.NONE if known else Fault.UNKNOWN_CHARSET)
