@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from graphzip.formats.column_names import decoded, find_pair, is_number, plain
@@ -14,10 +13,9 @@ from graphzip.formats.columns import (
     TWO_WAY,
     Choice,
     choose_columns,
-    column_at,
 )
 from graphzip.formats.events import Event, Layout, Note, ReadOptions
-from graphzip.formats.text import drawn, lookalikes
+from graphzip.formats.text import drawn, later_parts, lookalikes
 from graphzip.formats.text.dialect import (
     COMMENT,
     Dialect,
@@ -36,7 +34,6 @@ from graphzip.formats.text.scan import BLANKS, TAB
 from graphzip.formats.text.split import COMMENTS, Shape
 from graphzip.formats.text.table import Table
 from graphzip.formats.text.tally import ending_notes
-from graphzip.formats.text.weights import Weights, has_points
 from graphzip.formats.text.widths import with_widths
 from graphzip.formats.weight_column import Candidates, weight_remark
 from graphzip.parallel import Pool
@@ -44,7 +41,6 @@ from graphzip.words import counted
 
 _EXCEL_DELIMITER = re.compile(rb'"?sep=([\t -!#-/:-~])"?[,;\t]*[\r\n]', re.IGNORECASE)
 #: What SNAP's comments declare.
-_UNDIRECTED = re.compile(rb"[#% ]*undirected (graph|network)\b", re.IGNORECASE)
 _EDGE_COUNT = re.compile(rb"# *Nodes: *[0-9]+,? +Edges: *([0-9]{1,19})\b")
 
 
@@ -130,28 +126,6 @@ def _start(text: Text, dialect: Dialect, options: ReadOptions, notes: list[Note]
     return start._replace(data=data, lines=last.offset + last.lines)
 
 
-def _have_urls(rows: list[Row], columns: Iterable[int]) -> list[bool]:
-    cells = [row.fields for row in rows]
-    return [column_at(cells, at).sort == "url" for at in columns]
-
-
-def _inherited(
-    text: Text, options: ReadOptions, shape: Shape, start: Start, names: list[str]
-) -> Layout | None:
-    """Return the first part's layout, if this part has the same header or fits it without one."""
-    first = options.parts.layout if options.parts else None
-    # A worker may read the first part after its layout is known.
-    if first is None or first.path == os.path.realpath(text.name):
-        return None
-    if names:
-        return first if first.names == names else None
-    width = usual_width(start.data)
-    enough = width > max(first.ends or (1,)) if first.names else width == first.width
-    if first.urls and first.ends and not all(_have_urls(start.data, first.ends)):
-        enough &= not all(_have_urls(start.data, (0, 1)))
-    return first if enough and first.delimiter == shape.delimiter else None
-
-
 def _choose(
     text: Text, names: list[str], rows: list[Row], first: Layout | None, options: ReadOptions
 ) -> Choice:
@@ -176,13 +150,6 @@ def _weight_column(
     return only_further_column(rows, shape)
 
 
-def _part_notes(text: Text, weight: int, options: ReadOptions) -> Iterator[Note]:
-    first = options.parts.layout if options.parts else None
-    if first and first.ends and (first.weight < 0) != (weight < 0):
-        bare, other = ("this", "the first") if weight < 0 else ("the first", "this")
-        yield text.note(f"{other} part has weights, but each row of {bare} part counts 1")
-
-
 def _droppable(header: Row | None, rows: list[Row], choice: Choice) -> list[str]:
     """Return the header's fields, unless a row that repeats them could be an arc."""
     if header is None or len(header.fields) <= max(choice.source, choice.target):
@@ -197,33 +164,6 @@ def _droppable(header: Row | None, rows: list[Row], choice: Choice) -> list[str]
 def _ends(rows: list[Row], choice: Choice) -> list[list[str]]:
     columns = choice.source, choice.target
     return [[row.fields[at] for at in columns if at < len(row.fields)] for row in rows]
-
-
-def _take_conventions(
-    table: Table, comments: list[bytes], first: Layout | None, rows: list[list[str]]
-) -> Iterator[Note]:
-    """Apply what the comments say, and what holds from the first part for one without a header."""
-    text, continues = table.text, first is not None and not comments
-    if any(map(_UNDIRECTED.match, comments)) or (first and continues and first.undirected):
-        table.undirected, whose = True, "the first part" if continues else "a comment"
-        yield text.note(f"{whose} says the graph is undirected, so each row gives two arcs")
-    if first and first.decimal_comma and not has_points(column_at(rows, first.weight).values):
-        table.weights = Weights("comma")
-
-
-def _layout(table: Table, names: list[str], rows: list[Row]) -> Layout:
-    shape = table.shape
-    return Layout(
-        path=os.path.realpath(table.text.name),
-        delimiter=shape.delimiter,
-        names=names,
-        width=usual_width(rows),
-        ends=(shape.source, shape.target) if rows else None,
-        weight=shape.weight,
-        urls=all(_have_urls(rows, (shape.source, shape.target))),
-        undirected=table.undirected,
-        decimal_comma=table.weights.spelling == "comma",
-    )
 
 
 class _Plan(NamedTuple):
@@ -247,7 +187,7 @@ def _plan(text: Text, comments: list[bytes], options: ReadOptions, notes: list[N
         names = commented_names(comments, dialect, start)
         by_name = not all(map(is_number, options.columns or ()))
         names = names if by_name or find_pair(names) else []
-    if first := _inherited(text, options, shape, start, names):
+    if first := later_parts.inherited_layout(text, options, shape, start, names):
         header_width, names = header_width or len(first.names), first.names
     rows = [row for row in start.data if not row.marked] or start.data
     if not options.node_type and _are_comments(rows, shape):
@@ -276,10 +216,10 @@ def _plan(text: Text, comments: list[bytes], options: ReadOptions, notes: list[N
         if not (given or (first and first.ends)):
             choice = choice._replace(weight=_weight_column(text, found, cells, shape, options))
         notes += use_weights(table, choice.weight, names, cells, header_width, given)
-        notes += _part_notes(text, choice.weight, options) if rows else []
-    notes += _take_conventions(table, comments, None if start.header else first, cells)
+        notes += later_parts.weight_notes(text, choice.weight, options) if rows else []
+    notes += later_parts.take_conventions(table, comments, None if start.header else first, cells)
     if options.parts and (names or rows):
-        options.parts.settle(_layout(table, names, rows))
+        options.parts.settle(later_parts.layout_of(table, names, rows))
     remark = weight_remark(names, choice.weight) if options.weights else found.advice()
     bare = not (names or start.header or shape.named) and options.header is None
     return _Plan(table, names, choice, cells if bare else [], remark)
