@@ -29,6 +29,7 @@ _ROLES = [
         ("referring referrer referer linking", "target destination linked"),
         ("quelle von origen origem origine bron", "ziel nach destino destinazione doel"),
         ("source", "cible"),
+        ("init", "term"),
     )
 ]
 #: So many of the first roles make a pair with any further words, if those are the same.

@@ -34,12 +34,13 @@ _WINDOWS = frozenset(("_blank", "_self", "_parent", "_top"))
 _PARTITION = re.compile(r"(?:^|/)([^/=]+)=[^/]*(?=/)")
 #: As the third of `--columns`: no column holds weights, so each row counts 1.
 _NO_COLUMN = "0"
+_DATE = r"[0-9]{1,4}([-/:][0-9]{1,4}){2}([T ].*)?"
+#: A date, a time or a year, as `from` and `to` hold where they bound a period.
+_TIME = re.compile(rf"{_DATE}|(19|20)[0-9]{{2}}")
 #: The sorts of value, other than `text`. A `measure` is a fraction, a date or a time.
 _SORTS = {
     "integer": re.compile(r"[0-9]+(\.0*)?"),
-    "measure": re.compile(
-        r"[-+]?[0-9]*[.,]?[0-9]+([eE][-+]?[0-9]+)?|[0-9]{1,4}([-/:][0-9]{1,4}){2}([T ].*)?"
-    ),
+    "measure": re.compile(rf"[-+]?[0-9]*[.,]?[0-9]+([eE][-+]?[0-9]+)?|{_DATE}"),
     "url": URL,
 }
 
@@ -129,14 +130,22 @@ def _given(name: str, names: Sequence[str], given: Sequence[str]) -> list[int]:
 
 
 def _is_contradicted(names: Sequence[str], columns: list[Column], pair: Pair) -> bool:
-    """Tell whether the first two columns look like the nodes, and those of a later pair do not."""
+    """Tell whether the first two columns look like the nodes, and those of another pair do not."""
     source, target, first, second = (columns[at] for at in (*pair[:2], 0, 1))
-    if min(pair[:2]) < 2 or source.sort == "url":
+    if pair.source < 2 or source.sort == "url":
         return False
-    if first.sort == second.sort == "url":
-        return "integer" not in (source.sort, target.sort) and not source.shares_values(target)
-    are_nodes = column_names.find_pair(names[:2]) and first.shares_values(second)
-    return not pair.sure and bool(are_nodes or source.sort == "measure")
+    values, linked = source.values | target.values, first.shares_values(second)
+    is_apart = "integer" not in (source.sort, target.sort) and not source.shares_values(target)
+    if pair.target == 1:
+        # As in `drug,target,source`, a source may be where a fact comes from.
+        return linked and is_apart
+    if first.sort == second.sort == "url" and not column_names.find_pair(names[:2]):
+        return is_apart and not any("." in value for value in values)
+    return linked and not pair.sure and all(map(_TIME.fullmatch, values))
+
+
+def _holds_windows(column: Column) -> bool:
+    return 2 * len(column.values & _WINDOWS) > len(column.values)
 
 
 def _by_names(
@@ -147,7 +156,9 @@ def _by_names(
     Pages can share a title, so their URLs come before their titles.
     """
     fitting = [pair for pair in pairs if len(urls) < 2 or (pair[0] in urls) == (pair[1] in urls)]
-    fitting = [pair for pair in fitting if _WINDOWS.isdisjoint(columns[pair.target].values)]
+    fitting = [
+        pair for pair in fitting if len(names) == 2 or not _holds_windows(columns[pair.target])
+    ]
     if any(pair.source in urls for pair in fitting):
         fitting.sort(key=lambda pair: "title" in plain(names[pair.source]))
     if not fitting or _is_contradicted(names, columns, fitting[0]):
@@ -158,7 +169,10 @@ def _by_names(
 def _by_loose_names(names: Sequence[str], columns: list[Column], first: Ends) -> Choice | None:
     """Take a pair such as `from_city,to_city` that has one of the first two columns, or both."""
     linked = columns[first[0]].shares_values(columns[first[1]])
-    for source, target, _ in column_names.loose_pairs(names):
+    pairs = [pair[:2] for pair in column_names.loose_pairs(names)]
+    # Beside their states, cities are the nodes.
+    pairs.sort(key=lambda pair: -len(columns[pair[0]].values | columns[pair[1]].values))
+    for source, target in pairs:
         leading = len({source, target}.intersection(first))
         if leading == 2 or (leading and not linked and columns[source].sort != "measure"):
             return Choice(source, target, "going by their names")
@@ -188,11 +202,15 @@ def _by_twins(names: Sequence[str], columns: list[Column], first: Ends) -> Choic
     return None
 
 
-def _share_across_rows(rows: Rows, left: int, right: int) -> bool:
-    """Tell whether many values are in both columns, other than as a link's text repeats its end."""
-    unequal = [row for row in rows if right < len(row) and row[left] != row[right]]
+def _share_across_rows(rows: Rows, first: Ends, left: int, right: int) -> bool:
+    """Tell whether values are in both columns, other than as a link's text repeats its end."""
+    unequal = [
+        row for row in rows if right < len(row) and all(row[right] != row[at] for at in first)
+    ]
     ours, theirs = (column_at(unequal, at).values for at in (left, right))
-    return _LEAST_SHARE * len(ours & theirs) >= min(len(ours), len(theirs)) > 0
+    # The sources of a sorted list look like a category, so displacing them takes more evidence.
+    least = min(len(ours), len(theirs)) / _LEAST_SHARE if left == first[1] else 0
+    return len(ours & theirs) >= max(least, 1)
 
 
 def _by_shared_values(
@@ -212,7 +230,7 @@ def _by_shared_values(
             return bool(names) and other.counts_rows and alike
         is_category = len(other.values) < min(len(ours), len(theirs))
         is_label = other.counts_rows or other.sort == "measure"
-        return is_label or (is_category and _share_across_rows(rows, left, right))
+        return is_label or (is_category and _share_across_rows(rows, first, left, right))
 
     found = [
         (left, right)
@@ -269,7 +287,8 @@ def _url_columns(columns: list[Column], rows: Rows) -> list[int]:
 def _unless_partitioned(name: str, names: Sequence[str], choice: Choice) -> Choice:
     """Refuse or doubt a part if one end of its arcs is only in the name of its folder."""
     for key in _PARTITION.findall(name):
-        if column_names.find_pair([key, *names]):
+        pair = column_names.find_pair([*names, key])
+        if pair and (pair.target == choice.source or pair.source == choice.target):
             raise InputError(
                 f"{name}: the column {key!r} is in its folder's name, and not in the file; "
                 "write the table without that partition, or use --columns"

@@ -42,6 +42,7 @@ def test_weighted_list_that_lacks_a_weight_is_not_called_an_adjacency_list():
         f"url,link,source,target\n{A},{B},nav,top\n{B},{C},footer,new\n",
         f"source,href,target\n{A},/b,_blank\n{B},/c,_self\n",
         "u,v,from,to\na,b,2001-01-01,2005-01-01\nb,c,2002-01-01,2006-01-01\n",
+        "Regulator,Target,Source\nMYC,TERT,TRRUST\nTP53,MYC,TRRUST\n",
         "node1,node2,start,end\na,b,2001,2005\nb,c,2002,2006\n",
     ],
 )
@@ -58,6 +59,10 @@ def test_names_that_the_values_contradict_are_refused(text):
         ("date,from_email,to_email", "2020-01-01,{s},{t}"),
         ("citing_doi,cited_doi", "{s},{t}"),
         ("x,y,valid_from,valid_to", "{s},{t},2001,2002"),
+        ("from_id,to_id,from,to", "{s},{t},{s},{t}"),
+        ("id,type,from,to", "9,x,{s},{t}"),
+        ("from_state,from_city,to_state,to_city", "CA,{s},CA,{t}"),
+        ("~,init_node,term_node,capacity", ",{s},{t},9"),
         ("source_kind,target_kind,source,target", "p,p,{s},{t}"),
     ],
 )
@@ -107,3 +112,27 @@ def test_late_quoted_field_with_a_line_end_between_tabs_gets_advice_that_works()
 def test_weight_column_0_counts_rows_beside_a_column_of_numbers(header):
     found = read(f"{header}20091027,a,b\n20091028,a,b\n", columns=("2", "3", "0"), weights=True)
     assert found.arcs == [("a", "b", 1)] * 2
+
+
+@pytest.mark.parametrize(
+    ("text", "arcs"),
+    [
+        ("year,month,citing,cited\n2008,1,0801.0001,0704.0002\n", [("0801.0001", "0704.0002")]),
+        (
+            f"from_url,to_url,source_domain,target_domain\n{A},{B},a.com,b.com\n",
+            [("a.com", "b.com")],
+        ),
+        ("source,target\nNode,_parent\n", [("Node", "_parent")]),
+        (
+            "#Interaction ID,Entrez Interactor A,Entrez Interactor B\n103,64,23\n117,23,88\n",
+            [(23, 88), (64, 23)],
+        ),
+    ],
+)
+def test_unusual_values_do_not_overrule_clear_names(text, arcs):
+    assert read(text, "in.csv").arcs == arcs
+
+
+def test_relation_between_the_ends_is_no_node_though_few_values_recur():
+    arcs = sorted((f"head{i}", f"tail{i}" if i else "head1") for i in range(20))
+    assert read("".join(f"{head}\tknows\t{tail}\n" for head, tail in arcs)).arcs == arcs

@@ -128,6 +128,7 @@ def test_decimal_comma_of_the_first_part_holds_for_a_later_one():
     [
         ("src=1/0.csv", "dst,n\n2,10\n", 1, "'src' is in its folder's name"),
         ("source=a/0.csv", "b,3\n", 0, "not from the partition 'source'"),
+        ("source=bank/0.csv", "drug,target\na,b\n", 0, "not from the partition 'source'"),
         ("source=web/0.csv", "src,dst\n1,2\n", 0, ""),
         ("day=1/0.csv", "1,2\n", 0, ""),
     ],

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from graphzip.formats.column_names import decoded, find_pair, is_number, plain
+from graphzip.formats.column_names import decoded, find_pair, is_number, plain, twins
 from graphzip.formats.columns import (
     KIND_COLUMN,
     ONE_WAY,
@@ -186,7 +186,7 @@ def _plan(text: Text, comments: list[bytes], options: ReadOptions, notes: list[N
     if start.header is None:
         names = commented_names(comments, dialect, start)
         by_name = not all(map(is_number, options.columns or ()))
-        names = names if by_name or find_pair(names) else []
+        names = names if by_name or find_pair(names) or any(twins(names)) else []
     if first := later_parts.inherited_layout(text, options, shape, start, names):
         header_width, names = header_width or len(first.names), first.names
     rows = [row for row in start.data if not row.marked] or start.data
