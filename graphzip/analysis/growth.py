@@ -24,7 +24,7 @@ def _label_axes(axes: Axes, title: str, labels: list[str]) -> None:
     shown = [literal(labels[place][:_LABEL_WIDTH]) for place in places]
     axes.set_xticks(places, shown, rotation=30, ha="right", rotation_mode="anchor")
     axes.set(title=title, xlim=(-0.6, len(labels) - 0.4))
-    axes.yaxis.set_major_locator(ticker.MaxNLocator(integer=True))
+    axes.yaxis.set_major_locator(ticker.MaxNLocator(integer=True, min_n_ticks=1))
     axes.yaxis.set_major_formatter(lambda value, _: f"{abs(value):,.0f}")
     axes.grid(axis="y", alpha=0.3)
 

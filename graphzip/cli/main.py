@@ -40,6 +40,11 @@ class _Commands(click.Group):
                 sys.stdout.flush()
         except BrokenPipeError:
             os._exit(0)
+        except click.UsageError as error:
+            lines = error.format_message().split("\n")
+            if all(map(str.isprintable, lines)):
+                raise
+            raise click.UsageError("\n".join(map(messages.printable, lines)), error.ctx) from None
         except messages.FAILURES as error:
             messages.error(error)
             _drop_unwritable_output()

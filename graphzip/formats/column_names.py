@@ -41,6 +41,7 @@ _NOUNS = frozenset(
      "link", "host", "domain", "site", "address", "ip", "user", "person", "account", "title",
      "article", "paper", "protein", "gene", "station", "airport", "interactor")
 )  # fmt: skip
+_LABEL_NOUNS = frozenset(("id", "ids", "idx", "index", "key", "name", "label", "link"))
 #: Words that tell the end by themselves, in a column of URLs.
 _SOURCES = frozenset(("source", "src", "from", "referring", "referrer", "referer", "linking"))
 _TARGETS = frozenset(("target", "destination", "dest", "dst", "to"))
@@ -165,6 +166,11 @@ def sounds_like_a_column(field: str) -> bool:
     """Tell whether a field has a word that headers often have."""
     words = _words(field)
     return (bool(words) and words[0] in _NOUNS) or field in ("u", "i")
+
+
+def names_a_node(field: str) -> bool:
+    """Tell whether a name such as `node` or `user_id` says more than that it labels something."""
+    return not (_NOUNS - _LABEL_NOUNS).isdisjoint(_words(field))
 
 
 def has_column_word(field: str) -> bool:

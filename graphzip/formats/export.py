@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import IO, Protocol, TypeVar
@@ -58,3 +59,8 @@ class Destination:
         if self.path is None:
             raise OptionError(f"{why}, so it cannot go to standard output; use -o")
         return self._outputs.open(self.path + suffix)
+
+    def note_left_over(self, suffix: str) -> None:
+        """Say so if there is a file `path + suffix`, which this export does not write."""
+        if self.path is not None and os.path.isfile(self.path + suffix):
+            self.notes.append(f"{self.path}{suffix} does not belong to this export; remove it")

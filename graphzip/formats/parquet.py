@@ -10,7 +10,14 @@ import numpy as np
 
 from graphzip.errors import InputError
 from graphzip.extras import require
-from graphzip.formats.column_names import MOST_COLUMNS, is_index, is_row_label, plain, weight_rank
+from graphzip.formats.column_names import (
+    MOST_COLUMNS,
+    is_index,
+    is_row_label,
+    names_a_node,
+    plain,
+    weight_rank,
+)
 from graphzip.formats.columns import (
     KIND_COLUMN,
     SAMPLE_ROWS,
@@ -156,7 +163,7 @@ def _frame_order(table: ParquetTable, rows: list[list[str]]) -> list[int]:
     if len(table.index) == 1 and len(rest) > 1:
         name, index = table.names[table.index[0]], column_at(rows, table.index[0])
         first, second = column_at(rows, rest[0]), column_at(rows, rest[1])
-        unlike = index.sort != first.sort or index.counts_rows
+        unlike = (index.sort != first.sort or index.counts_rows) and not names_a_node(name)
         if is_index(name) or is_row_label(name) or (unlike and first.sort == second.sort):
             return rest + table.index
     return table.index + rest

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from graphzip.container.reader import starts_with_magic
 from graphzip.errors import InputError
@@ -48,15 +48,23 @@ def is_folder(path: str) -> bool:
     return path != "-" and os.path.isdir(path) and not base_name(path)
 
 
-def expand_folders(paths: Iterable[str], output: object = None) -> list[str]:
+def expand_folders(
+    paths: Iterable[str], output: object = None, note: Callable[[str], object] = lambda text: None
+) -> list[str]:
     """Return the paths with each folder replaced by its parts, less an earlier run's `output`."""
     earlier = isinstance(output, str) and starts_with_magic(output) and os.path.realpath(output)
     found = []
     for path in paths:
         if not is_folder(path):
             found.append(path)
-        elif parts := [part for part in _walk(path) if os.path.realpath(part) != earlier]:
-            found += parts
-        else:
+            continue
+        files = list(_walk(path))
+        parts = [part for part in files if os.path.realpath(part) != earlier]
+        if not parts:
             raise InputError(f"{path} is a folder with no parts in it")
+        if len(parts) < len(files):
+            note(f"{output} is the output, so it is not read as a part of {path}")
+        if 0 < len(packed := [part for part in parts if part.endswith(".grz")]) < len(parts):
+            note(f"{path} holds .grz files, such as {packed[0]}, which are read as parts too")
+        found += parts
     return found

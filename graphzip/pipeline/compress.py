@@ -10,7 +10,7 @@ from typing import IO, Any
 
 from graphzip.container.atomic import Outputs, is_plain_path
 from graphzip.container.reader import drop_pages, map_stream, scratch_file, starts_with_magic
-from graphzip.errors import OptionError
+from graphzip.errors import GraphzipError, OptionError
 from graphzip.formats.parts import expand_folders
 from graphzip.formats.readers import files_of
 from graphzip.kernels.runner import emulating_if_small
@@ -99,8 +99,8 @@ def _compress(
         path = output if folder and isinstance(output, str) else None
         about, size = steps.run(source, files, Target(outputs, stream, path, map_stream))
         if path and options.snapshot is None:
-            labels = [entry.label for entry in steps.union.entries] if steps.union else []
-            freshness.check_replacement(path, about, labels, options.force, reporter)
+            entries = steps.union.entries if steps.union else []
+            freshness.check_replacement(path, about, entries, options, reporter)
     more = {"duplicates": steps.duplicates, "spilled_bytes": job.store.file.size}
     return _result("compressed", about, size, **more, notes=reporter.notes)
 
@@ -127,7 +127,7 @@ def compress(
 ) -> dict[str, Any]:
     """Compress a graph to a path or a stream, and return the main facts about the result."""
     if paths := paths_of(source):
-        source = paths = expand_folders(paths, output)
+        source = paths = expand_folders(paths, output, reporter.note)
     options = dataclasses.replace(options, names=tuple(expand_folders(options.names, output)))
     inputs = [file for path in paths or [] for file in files_of(path)]
     names = [file for path in options.names for file in files_of(path)]
@@ -143,6 +143,8 @@ def compress(
     if options.update:
         if not isinstance(output, str) or not paths or "-" in (*paths, *options.names):
             raise OptionError("--update compares times, so the inputs and output must be files")
+        if options.renumber and not options.force and starts_with_magic(options.renumber):
+            raise GraphzipError(f"{options.renumber} is a .grz file, not a map; use --force")
         if file := freshness.current_output(output, files, record, options, reporter):
             return _result("skipped", file.about, len(file.container.data))
     regular = list(filter(os.path.isfile, files))

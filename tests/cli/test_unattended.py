@@ -110,3 +110,7 @@ def test_terminal_gets_a_summary_and_no_raw_bytes(here):
     assert b"2 nodes, 1 arc," in on_terminal("compress", "g.txt", stream="stderr")
     assert on_terminal("compress", "g.txt", "-f", "-q", stream="stderr") == b"."
     assert on_terminal("decompress", "g.grz", stream="stdout").startswith(b"a\\x1b[2Jb\tc\r\n")
+
+
+def test_error_of_usage_spells_out_control_characters():
+    assert r"x\x1b]0" in run("diff", "a.grz", "b.grz", "x\x1b]0").err

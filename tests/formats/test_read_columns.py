@@ -123,6 +123,8 @@ def test_names_with_a_namespace_are_no_header():
         ({"p": [1], "q": [2], "__index_level_0__": [9]}, ["__index_level_0__"], [(1, 2)]),
         ({"p": [1], "q": [2], "id": [9]}, ["id"], [(1, 2)]),
         ({"p": ["a"], "q": ["x"], "seen": [9]}, ["seen"], [("a", "x")]),
+        ({"item": [101], "rating": [5], "user": ["a"]}, ["user"], [("a", "101")]),
+        ({"parent": [0, 1], "depth": [1, 2], "node": [1, 2]}, ["node"], [(1, 0), (2, 1)]),
         ({"source": [1], "target": [2]}, ["target"], [(1, 2)]),
         (
             {"q": [7, 8, 9]},

@@ -141,3 +141,16 @@ def test_partition_that_holds_one_end_is_not_dropped_silently(path, text, status
 def test_parquet_rows_are_counted_with_weight_column_0():
     pq.write_table(pa.table({"src": [1, 1], "dst": [2, 2], "day": [7, 8]}), "in.parquet")
     assert compressed("in.parquet", "--columns", "src,dst,0") == b"1\t2\t2\n"
+
+
+def test_grz_files_in_a_folder_are_named_as_parts_or_as_the_output():
+    run("compress", folder("in", {"a.txt": "1 2\n"}) + "/a.txt")
+    assert "in/a.grz, which are read as parts too" in run("compress", "in").err
+    assert "in/a.grz is the output" in run("compress", "in", "-fo", "in/a.grz").err
+
+
+def test_update_tells_an_older_input_of_the_same_size():
+    folder(".", {"mon.txt": "1 2\n", "tue.txt": "3 4\n"})
+    for day in "mon.txt", "tue.txt":
+        assert run("compress", day, "-o", "g.grz", "--update").status == 0
+    assert decompressed("g.grz") == b"3\t4\n"

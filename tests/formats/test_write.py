@@ -101,3 +101,10 @@ def test_every_real_graph_gives_its_known_digest(data, real):
         graph = graphzip.open(real(name))
         found = {"nodes": graph.num_nodes, "arcs": graph.num_arcs, "sha256": digest(graph.path)}
         assert found == facts, name
+
+
+@pytest.mark.parametrize(("format", "old"), [("npz", "m.names.tsv"), ("webgraph", "m.ef")])
+def test_side_file_of_an_earlier_export_is_named(here, format, old):
+    graphzip.compress(([0], [1]), "g.grz")
+    (here / old).touch()
+    assert f"{old} does not belong" in run("decompress", "g.grz", "--format", format, "-o", "m").err

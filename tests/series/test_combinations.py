@@ -11,7 +11,7 @@ from graphzip.nodes.ids import ABSENT
 from graphzip.storage import schema
 from graphzip.storage.file import GraphFile
 from graphzip.storage.series.subsets import TableIds
-from tests.series.nights import add
+from tests.series.nights import add, write_text
 from tests.support import decompressed, run
 
 pytestmark = pytest.mark.usefixtures("here")
@@ -27,6 +27,30 @@ def damage(path, kind, block):
     payload = bytes(GraphFile.open(path).container.section(kind).block(block).read())
     at = data.rindex(payload)
     Path(path).write_bytes(data[:at] + bytes([data[at] ^ 1]) + data[at + 1 :])
+
+
+def test_update_drops_earlier_snapshots_of_its_output_only_with_keep():
+    add("s.grz", "mon", {("a", "b")})
+    add("s.grz", "tue", {("a", "c")})
+    graphzip.compress("s.grz", "copy.grz")
+    graphzip.compress((["a"], ["d"]), "s.grz", snapshot="wed", keep=2)
+    refused = run("compress", "s.grz", "-o", "copy.grz", "--update")
+    assert refused.status == 1 and "the snapshot 'mon'" in refused.err
+    assert run("compress", "s.grz", "-o", "copy.grz", "--update", "--keep", "2").status == 0
+    assert graphzip.open("copy.grz").snapshots == ["tue", "wed"]
+
+
+def test_update_tells_another_graph_under_the_same_label():
+    add("s.grz", "mon", {("a", "b")})
+    add("other.grz", "mon", {("x", "y"), ("y", "z")})
+    assert "the snapshot 'mon'" in run("compress", "other.grz", "-o", "s.grz", "--update").err
+
+
+def test_update_does_not_write_a_map_over_a_series():
+    add("s.grz", "mon", {("a", "b")})
+    flags = "--update", "--order", "bfs", "--renumber", "s.grz"
+    assert run("compress", write_text("g.tsv", "1 2"), *flags).status == 1
+    assert graphzip.open("s.grz").snapshots == ["mon"]
 
 
 def test_a_series_is_replaced_only_by_a_later_state_of_itself():

@@ -30,7 +30,10 @@ def write_mappings(graph: Export, destination: Destination, format: str) -> None
     ids, names, (title, first) = graph.ids, graph.names, NUMBERED_FORMATS[format]
     # The ids of names are of no interest where they just count the names.
     plain = ids.contiguous and (ids.first == first or (names is not None and ids.first == 0))
-    for what in ["ids"] * (not plain) + ["names"] * (names is not None):
+    for what, is_needed in ("ids", not plain), ("names", names is not None):
+        if not is_needed:
+            destination.note_left_over(f".{what}.tsv")
+            continue
         out, note = open_mapping(destination, title, what)
         destination.notes.append(note)
         table = for_tabbed_text(names, destination.notes) if names and what == "names" else None

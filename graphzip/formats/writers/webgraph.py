@@ -66,6 +66,7 @@ def write_webgraph(graph: Export, destination: Destination) -> None:
         destination.open_beside(suffix, why) for suffix in (".graph", ".offsets", ".properties")
     )
     write_mappings(graph, destination, "webgraph")
+    destination.note_left_over(".ef")
     codec, stream, offsets = BV(graph.bv_params), _BitSink(lists_file), _BitSink(offsets_file)
     if codec.layout.zeta > MOST_RUST_ZETA:
         codec = BV(graph.bv_params | {"zeta": MOST_RUST_ZETA})

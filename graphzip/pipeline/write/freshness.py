@@ -17,6 +17,7 @@ from graphzip.pipeline.resources.report import Reporter
 from graphzip.storage import schema
 from graphzip.storage.file import GraphFile, map_path
 from graphzip.storage.opening import graph_at
+from graphzip.storage.series.catalog import Entry
 from graphzip.storage.series.series import Series
 from graphzip.storage.verify import verify_file
 from graphzip.words import counted
@@ -25,6 +26,7 @@ from graphzip.words import counted
 ATTRIBUTE = "user.graphzip.source"
 #: The fields of `ReadOptions` that do not change what is read.
 _RESOURCES = ("chunk_bytes", "memory", "tmp_dir")
+_END_BYTES = 4096
 _ADD_SNAPSHOT, _FORCE = "--snapshot LABEL to add to it", "--force to replace it"
 _SALVAGE = "decompress --salvage to read it, or another output"
 
@@ -40,8 +42,17 @@ class _Loss(NamedTuple):
         return GraphzipError(f"{self.what}, so it is kept; use {self.cure}")
 
 
+def _fingerprint(path: str) -> tuple[int, str]:
+    """Return a file's size, and a digest of its two ends."""
+    size = os.path.getsize(path)
+    with open(path, "rb") as stream:
+        start = stream.read(_END_BYTES)
+        stream.seek(max(size - _END_BYTES, 0))
+        return size, hashlib.sha256(start + stream.read(_END_BYTES)).hexdigest()
+
+
 def source_record(inputs: list[str], names: list[str], options: BuildOptions) -> bytes:
-    """Return a digest of what a `.grz` does not tell: how it was read, and from files of what size.
+    """Return a digest of what a `.grz` does not tell: how it was read, and from what files.
 
     It holds no path and no time, so that a copy of the inputs has the same one.
     """
@@ -51,8 +62,8 @@ def source_record(inputs: list[str], names: list[str], options: BuildOptions) ->
         "symmetrize": bool(options.symmetrize),
         "repeats": options.rule,
         "renumber": bool(options.renumber),
-        "inputs": sorted(map(os.path.getsize, inputs)),
-        "names": sorted(map(os.path.getsize, names)),
+        "inputs": sorted(map(_fingerprint, inputs)),
+        "names": sorted(map(_fingerprint, names)),
     }
     facts |= {"keep": options.keep} if options.keep else {}
     text = json.dumps(facts, sort_keys=True, default=int)
@@ -155,31 +166,39 @@ def _is_damaged_series(output: str) -> bool:
     return False
 
 
-def _latest_label(file: GraphFile) -> str | None:
-    try:
-        return Series(file).labels[-1]
-    except GraphzipError:
-        return None
+def _lost_snapshot(old: list[Entry], new: list[Entry], keeps_few: bool) -> str | None:
+    """Return the latest label whose snapshot is not among the new ones.
+
+    Snapshots are compared by their counts. With `keeps_few`, all but the latest may be dropped.
+    """
+    counts = {entry.label: (entry.nodes, entry.arcs) for entry in new}
+    for entry in reversed(old):
+        is_dropped = keeps_few and entry is not old[-1] and entry.label not in counts
+        if not is_dropped and counts.get(entry.label) != (entry.nodes, entry.arcs):
+            return entry.label
+    return None
 
 
 def _loss_by_replacing(
-    output: str, new: schema.Description | None, labels: list[str]
+    output: str, new: schema.Description | None, entries: list[Entry], keeps_few: bool = False
 ) -> _Loss | None:
-    """`new` and `labels` are those of the new file, and `new` is None until that is known."""
+    """`new` and `entries` are those of the new file, and `new` is None until that is known."""
     file = _existing(output)
     damaged = _Loss(f"{output} is a damaged series", _SALVAGE, "the new file")
     if file is None:
         return damaged if os.path.isfile(output) and _is_damaged_series(output) else None
     old = file.about
-    if old.snapshots and labels:
-        if (latest := _latest_label(file)) is None:
+    if old.snapshots and entries:
+        try:
+            lost = _lost_snapshot(Series(file).entries, entries, keeps_few)
+        except GraphzipError:
             return damaged
-        what = f"{output} has the snapshot {latest!r}, which the input lacks"
-        return None if latest in labels else _Loss(what, _FORCE, "another series")
+        what = f"{output} has the snapshot {lost!r}, which the input lacks"
+        return None if lost is None else _Loss(what, _FORCE, "another series")
     if old.snapshots:
         what = f"{output} is a series of {counted(old.snapshots, 'snapshot')}"
         return _Loss(what, _ADD_SNAPSHOT, "one graph")
-    if new and old.arcs and not new.arcs and not labels:
+    if new and old.arcs and not new.arcs and not entries:
         what = f"the input has no arcs, and {output} had {counted(old.arcs, 'arc')}"
         return _Loss(what, _FORCE, "an empty graph")
     return None
@@ -192,13 +211,17 @@ def refuse_series(output: str) -> None:
 
 
 def check_replacement(
-    output: str, new: schema.Description, labels: list[str], force: bool, reporter: Reporter
+    output: str,
+    new: schema.Description,
+    entries: list[Entry],
+    options: BuildOptions,
+    reporter: Reporter,
 ) -> None:
     """Refuse to replace arcs by none, or a series by anything but a later state of it.
 
-    `labels` are those of the new file. With `force`, only warn.
+    `entries` are those of the new file. With `--force`, only warn.
     """
-    if loss := _loss_by_replacing(output, new, labels):
-        if not force:
+    if loss := _loss_by_replacing(output, new, entries, options.keep is not None):
+        if not options.force:
             raise loss.refusal()
         reporter.warn(f"{loss.what}; it is replaced by {loss.replacement}")
