@@ -85,7 +85,8 @@ def _set_ticks(axes: Any) -> None:
     axes.minorticks_off()
     if len(sizes := [each for each in _BITS if low <= each <= high]) < 3:
         sizes = [low + (high - low) * step / 4 for step in range(5)]
-    steps = (1,) if slow > 100 * fast else (1, 2, 5)
+    # Only a range of three decades is sure to hold three powers of ten.
+    steps = (1,) if slow > 1000 * fast else (1, 2, 5)
     times = [step * 10.0**power for power in range(12) for step in steps]
     if len(times := [each for each in times if fast <= each <= slow]) < 3:
         times = [fast + (slow - fast) * step / 4 for step in range(5)]

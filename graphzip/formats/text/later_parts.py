@@ -6,14 +6,9 @@ import os
 import re
 from collections.abc import Iterable, Iterator
 
-from graphzip.formats.columns import (
-    column_at,
-)
+from graphzip.formats.columns import column_at
 from graphzip.formats.events import Layout, Note, ReadOptions
-from graphzip.formats.text.dialect import (
-    Row,
-    usual_width,
-)
+from graphzip.formats.text.dialect import Row, usual_width
 from graphzip.formats.text.header import Start
 from graphzip.formats.text.lines import Text
 from graphzip.formats.text.split import Shape
@@ -47,6 +42,7 @@ def inherited_layout(
 
 
 def layout_of(table: Table, names: list[str], rows: list[Row]) -> Layout:
+    """Return what later parts may inherit from a table that is ready to be read."""
     shape = table.shape
     return Layout(
         path=os.path.realpath(table.text.name),
@@ -74,6 +70,7 @@ def take_conventions(
 
 
 def weight_notes(text: Text, weight: int, options: ReadOptions) -> Iterator[Note]:
+    """Say so if only one of this part and the first has weights."""
     first = options.parts.layout if options.parts else None
     if first and first.ends and (first.weight < 0) != (weight < 0):
         bare, other = ("this", "the first") if weight < 0 else ("the first", "this")
